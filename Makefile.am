@@ -34,6 +34,8 @@ rungctl_SOURCES = src/ctl/main.c
 rungctl_LDADD = $(ctl_libraries) $(base_libraries)
 
 include src/util/local.mk
+include src/data/local.mk
+include src/logic/local.mk
 include src/core/local.mk
 include src/family/local.mk
 include src/family/xc/local.mk
@@ -41,7 +43,7 @@ include src/family/ge/local.mk
 include src/family/modicon/local.mk
 include src/family/idec/local.mk
 include src/family/tri/local.mk
-include src/family/ladder/local.mk
+include src/view/local.mk
 include src/proto/local.mk
 include src/proto/modbus/local.mk
 include src/proto/ge/local.mk

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/engine.h"
 #include "core/startup.h"
+#include "logic/engine.h"
 
 static void call_hook(struct plc *plc, void (*hook)(struct plc *))
 {

@@ -6,8 +6,8 @@
 #define RUNGD_CORE_PLC_H
 
 #include "core/channel.h"
-#include "core/program.h"
 #include "core/pulse/pulse.h"
+#include "logic/program.h"
 #include "util/calendar.h"
 #include "util/number.h"
 

@@ -2,7 +2,7 @@
 #ifndef RUNGD_CTL_COMMAND_H
 #define RUNGD_CTL_COMMAND_H
 
-#include "core/program.h"
+#include "logic/program.h"
 
 enum exit_status { EXIT_DONE = 0, EXIT_REFUSED = 1, EXIT_USAGE = 2, EXIT_NO_DAEMON = 3 };
 

@@ -2,7 +2,7 @@
 #ifndef RUNGD_DAEMON_CONFIG_H
 #define RUNGD_DAEMON_CONFIG_H
 
-#include "core/address.h"
+#include "data/address.h"
 #include "util/settings.h"
 
 enum realtime { REALTIME_TRY, REALTIME_REQUIRE, REALTIME_OFF };

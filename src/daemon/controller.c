@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/builder.h"
 #include "daemon/keeper.h"
+#include "logic/builder.h"
 #include "store/payload.h"
 #include "util/checksum.h"
 #include "util/file.h"

@@ -3,13 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/builder.h"
 #include "daemon/control/server.h"
 #include "daemon/field/field.h"
 #include "daemon/keeper.h"
 #include "daemon/port/ports.h"
 #include "daemon/realtime.h"
 #include "family/families.h"
+#include "logic/builder.h"
 #include "store/payload.h"
 #include "util/clock.h"
 #include "util/file.h"

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_DECLARATION_H
 #define RUNGD_FAMILY_DECLARATION_H
 
-#include "core/builder.h"
+#include "logic/builder.h"
 
 /*
  * Takes every TAG and INIT line out of `text`, leaving it blank, and hands them to the builder.

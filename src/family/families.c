@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/builder.h"
+#include "logic/builder.h"
 #include "util/file.h"
 #include "util/text.h"
 

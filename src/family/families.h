@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_FAMILIES_H
 #define RUNGD_FAMILY_FAMILIES_H
 
-#include "core/program.h"
+#include "logic/program.h"
 #include "util/report.h"
 
 /* Ends with NULL. */

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_LISTING_H
 #define RUNGD_FAMILY_LISTING_H
 
-#include "core/builder.h"
+#include "logic/builder.h"
 
 struct statement {
 	uint32_t line;

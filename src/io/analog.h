@@ -2,7 +2,7 @@
 #ifndef RUNGD_IO_ANALOG_H
 #define RUNGD_IO_ANALOG_H
 
-#include "core/area.h"
+#include "data/area.h"
 #include "util/settings.h"
 
 /* The ends differ; `last` may be the lower one. */

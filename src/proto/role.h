@@ -2,7 +2,7 @@
 #ifndef RUNGD_PROTO_ROLE_H
 #define RUNGD_PROTO_ROLE_H
 
-#include "core/family.h"
+#include "data/family.h"
 
 /*
  * `count` items in `view`, from the cell `index` of the area with that role; image_get_at() and

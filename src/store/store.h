@@ -2,7 +2,7 @@
 #ifndef RUNGD_STORE_STORE_H
 #define RUNGD_STORE_STORE_H
 
-#include "core/family.h"
+#include "data/family.h"
 #include "store/generations.h"
 
 struct store {

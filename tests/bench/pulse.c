@@ -10,7 +10,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "core/builder.h"
 #include "core/plc.h"
 #include "daemon/histogram.h"
 #include "daemon/realtime.h"
@@ -18,6 +17,7 @@
 #include "io/pulse/capture.h"
 #include "io/pulse/generator.h"
 #include "io/pulse/pacing.h"
+#include "logic/builder.h"
 #include "util/clock.h"
 #include "util/thread.h"
 

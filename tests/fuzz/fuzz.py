@@ -60,7 +60,7 @@ def prepare(target, folder):
         path.write_bytes(data)
     # A list has an order, which a folder has not.
     (folder / "seed-list").write_text(",".join(map(str, paths)))
-    words = seeds.words(target.parsers, "src/core/address.c", "src/family/declaration.c")
+    words = seeds.words(target.parsers, "src/data/address.c", "src/family/declaration.c")
     (folder / "dictionary").write_text("".join('"' + "".join(f"\\x{b:02x}" for b in w) + '"\n' for w in words if w))
     lines = [line for data in inputs for line in data.splitlines()] + words
     (folder / "lines").write_bytes(b"\n".join(dict.fromkeys(lines)) if target.is_text else b"")

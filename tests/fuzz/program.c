@@ -1,10 +1,10 @@
 /* The input is a program. If it compiles it is drawn, and run on both the plan and the plain evaluator. */
 #include <stdlib.h>
 
-#include "core/builder.h"
 #include "ctl/view/draw.h"
 #include "family/families.h"
 #include "fuzz.h"
+#include "logic/builder.h"
 #include "util/checksum.h"
 #include "util/text.h"
 

@@ -1,8 +1,8 @@
 /* The input is a byte that picks the family, then a state file without its checksum. */
 #include <stdlib.h>
 
-#include "core/builder.h"
 #include "fuzz.h"
+#include "logic/builder.h"
 #include "store/generations.h"
 #include "store/payload.h"
 #include "util/checksum.h"

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/builder.h"
 #include "family/families.h"
+#include "logic/builder.h"
 #include "util/text.h"
 
 static void lock(struct link *link)

@@ -1,10 +1,10 @@
 /* What the language cases cannot see: the port's setup registers, the identity and the nesting limit. */
 #include <stdlib.h>
 
-#include "core/builder.h"
 #include "family/ge/map.h"
 #include "family/ge/pairs.h"
 #include "fixture.h"
+#include "logic/builder.h"
 #include "proto/modbus/modbus.h"
 #include "unit.h"
 

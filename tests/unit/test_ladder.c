@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/instructions.h"
-#include "family/ladder/ladder.h"
 #include "fixture.h"
+#include "logic/instructions.h"
 #include "unit.h"
+#include "view/ladder.h"
 
 enum { INPUTS = 5, PROGRAMS = 60, SIDE = 64 };
 

@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/builder.h"
-#include "core/engine.h"
-#include "core/instructions.h"
 #include "core/plan/step.h"
 #include "family/families.h"
 #include "fixture.h"
+#include "logic/builder.h"
+#include "logic/engine.h"
+#include "logic/instructions.h"
 #include "unit.h"
 
 enum { BITS = 40, WORDS = 12, TIMERS = 3, FLAG = CELL_FIRST + BITS - 3, RECENT_WIRES = 6 };

@@ -2,8 +2,8 @@
 #ifndef RUNGD_CORE_PLAN_PLANNERS_H
 #define RUNGD_CORE_PLAN_PLANNERS_H
 
-#include "core/instructions.h"
 #include "core/plan/wiring.h"
+#include "logic/instructions.h"
 
 typedef bool planner(struct wiring *wiring, const struct node *node);
 

@@ -1,8 +1,8 @@
 /* Solves a plan. Each step mirrors an instruction of the plain evaluator, with masks in place of branches. */
 #include <string.h>
 
-#include "core/engine.h"
 #include "core/plan/step.h"
+#include "logic/engine.h"
 
 #define INLINE static inline __attribute__((always_inline))
 

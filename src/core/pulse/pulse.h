@@ -9,8 +9,8 @@
 #ifndef RUNGD_CORE_PULSE_PULSE_H
 #define RUNGD_CORE_PULSE_PULSE_H
 
-#include "core/area.h"
 #include "core/pulse/train.h"
+#include "data/area.h"
 
 enum { PULSE_INPUTS = 16, PULSE_OUTPUTS = 4, PULSE_COUNTERS = 18, PULSE_TIMERS = 20, PULSE_REQUESTS = 64 };
 enum { PULSE_FASTEST_HZ = 400000 };

@@ -2,7 +2,7 @@
 #ifndef RUNGD_CTL_SCENARIO_SCENARIO_H
 #define RUNGD_CTL_SCENARIO_SCENARIO_H
 
-#include "core/program.h"
+#include "logic/program.h"
 #include "util/report.h"
 
 enum { SCENARIO_MAX_SCANS = 100000000 };

@@ -2,8 +2,8 @@
 #ifndef RUNGD_CTL_TOOLS_RECIPE_H
 #define RUNGD_CTL_TOOLS_RECIPE_H
 
-#include "core/address.h"
-#include "core/value.h"
+#include "data/address.h"
+#include "data/value.h"
 #include "util/report.h"
 
 /* Few enough for one request to the daemon. */

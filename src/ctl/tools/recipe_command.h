@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "core/program.h"
+#include "logic/program.h"
 #include "util/report.h"
 
 /* The one request that writes the file that `report` names. NULL after reporting. */

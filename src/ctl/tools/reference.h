@@ -2,7 +2,7 @@
 #ifndef RUNGD_CTL_TOOLS_REFERENCE_H
 #define RUNGD_CTL_TOOLS_REFERENCE_H
 
-#include "core/address.h"
+#include "data/address.h"
 
 #define REFERENCE_TABLES "RIQ"
 

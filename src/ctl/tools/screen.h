@@ -2,8 +2,8 @@
 #ifndef RUNGD_CTL_TOOLS_SCREEN_H
 #define RUNGD_CTL_TOOLS_SCREEN_H
 
-#include "core/address.h"
-#include "core/value.h"
+#include "data/address.h"
+#include "data/value.h"
 #include "util/alloc.h"
 #include "util/report.h"
 

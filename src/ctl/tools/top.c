@@ -6,7 +6,7 @@
 #include "ctl/tools/console.h"
 #include "ctl/tools/options.h"
 #include "ctl/tools/top_summary.h"
-#include "family/ladder/face.h"
+#include "view/face.h"
 
 enum { MOST_ROWS = 4096, NAME_X = 1, TAG_X = 14, VALUE_X = 30, VALUE_WIDTH = 11, NOTE_X = 44 };
 

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "ctl/client.h"
-#include "family/ladder/face.h"
+#include "view/face.h"
 
 /* Around a column's contents: the edge on which links run, and a piece of wire on each side. */
 enum { COLUMN_MARGIN = 3, BLOCK_MARGIN = 4, CONTINUATION_WIDTH = 5, FULL_WIDTH = 100 };

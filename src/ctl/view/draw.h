@@ -5,7 +5,7 @@
 #include <jansson.h>
 
 #include "ctl/view/canvas.h"
-#include "family/ladder/ladder.h"
+#include "view/ladder.h"
 
 struct drawing {
 	const struct ladder *ladder;

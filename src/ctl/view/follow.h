@@ -4,7 +4,7 @@
 
 #include "ctl/client.h"
 #include "ctl/view/draw.h"
-#include "family/ladder/live.h"
+#include "view/live.h"
 
 struct follower {
 	struct live live;

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "ctl/view/follow.h"
-#include "family/ladder/face.h"
 #include "util/text.h"
+#include "view/face.h"
 
 enum access { READS = 1, WRITES = 2, STARTS = 4, NAMES = 8 };
 

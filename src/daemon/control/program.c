@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/builder.h"
 #include "daemon/control/request.h"
 #include "daemon/keeper.h"
+#include "logic/builder.h"
 #include "store/payload.h"
 #include "util/file.h"
 #include "util/log.h"

@@ -3,8 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/address.h"
 #include "daemon/field/parts.h"
+#include "data/address.h"
 #include "io/analog.h"
 
 struct reader {

@@ -1,9 +1,9 @@
 /* Joins the points that the config binds to the controller's pulse services, and their threads to the scan. */
 #include <math.h>
 
-#include "core/address.h"
 #include "daemon/field/parts.h"
 #include "daemon/realtime.h"
+#include "data/address.h"
 #include "io/pulse/capture.h"
 #include "io/pulse/generator.h"
 #include "util/clock.h"

@@ -1,8 +1,8 @@
 /* The pulse services in the status and in the log. */
 #include <inttypes.h>
 
-#include "core/address.h"
 #include "daemon/field/parts.h"
+#include "data/address.h"
 #include "io/pulse/generator.h"
 #include "util/clock.h"
 #include "util/control.h"

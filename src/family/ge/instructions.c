@@ -1,8 +1,8 @@
 #include "family/ge/instructions.h"
 
-#include "core/engine.h"
-#include "core/instructions.h"
 #include "family/ge/map.h"
+#include "logic/engine.h"
+#include "logic/instructions.h"
 
 enum { INPUT_RUN, INPUT_RESET };
 enum { OPERAND_VALUE, OPERAND_PRESET };

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_GE_INSTRUCTIONS_H
 #define RUNGD_FAMILY_GE_INSTRUCTIONS_H
 
-#include "core/program.h"
+#include "logic/program.h"
 
 /* These take two inputs (run, reset) and two operands (register, preset), and drive one wire. */
 extern const struct instruction ge_on_timer; /* on once the time is up; holds while run is off */

@@ -2,11 +2,11 @@
 
 #include <strings.h>
 
-#include "core/instructions.h"
 #include "family/ge/instructions.h"
 #include "family/ge/map.h"
 #include "family/ge/pairs.h"
 #include "family/ge/setup.h"
+#include "logic/instructions.h"
 #include "util/number.h"
 
 /* The inputs above the terminals of a unit and its expander may serve as internal coils. */

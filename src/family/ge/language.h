@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_GE_LANGUAGE_H
 #define RUNGD_FAMILY_GE_LANGUAGE_H
 
-#include "core/builder.h"
+#include "logic/builder.h"
 
 void ge_compile(struct builder *builder, char *text);
 

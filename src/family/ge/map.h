@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_GE_MAP_H
 #define RUNGD_FAMILY_GE_MAP_H
 
-#include "core/family.h"
+#include "data/family.h"
 
 enum ge_area { GE_AREA_I, GE_AREA_O, GE_AREA_C, GE_AREA_R, GE_AREA_IR, GE_AREA_OR, GE_AREA_CHOSEN, GE_AREA_COUNT };
 

@@ -1,8 +1,8 @@
 #include "family/ge/pairs.h"
 
-#include "core/instructions.h"
 #include "family/ge/instructions.h"
 #include "family/ge/map.h"
+#include "logic/instructions.h"
 
 static void open_zone(struct list *list, bool skips)
 {

@@ -5,8 +5,8 @@
 #ifndef RUNGD_FAMILY_GE_SETUP_H
 #define RUNGD_FAMILY_GE_SETUP_H
 
-#include "core/builder.h"
 #include "core/plc.h"
+#include "logic/builder.h"
 
 /* Keeps them whatever the configured ranges are: cleared, they would ask for 300 baud. */
 void ge_setup_keep(struct builder *builder);

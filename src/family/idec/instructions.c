@@ -1,9 +1,9 @@
 #include "family/idec/instructions.h"
 
-#include "core/engine.h"
-#include "core/instructions.h"
 #include "family/idec/presets.h"
 #include "family/idec/special.h"
+#include "logic/engine.h"
+#include "logic/instructions.h"
 
 static uint32_t slot_of(const struct call *call)
 {

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_IDEC_INSTRUCTIONS_H
 #define RUNGD_FAMILY_IDEC_INSTRUCTIONS_H
 
-#include "core/program.h"
+#include "logic/program.h"
 
 /* These take the operands of core_timer and pass their contact on. */
 extern const struct instruction idec_timer; /* counts down; parameter is the tick in ns */

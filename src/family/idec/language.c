@@ -5,10 +5,10 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/instructions.h"
 #include "family/idec/instructions.h"
 #include "family/idec/map.h"
 #include "family/list.h"
+#include "logic/instructions.h"
 #include "util/words.h"
 
 struct compiler {

@@ -1,5 +1,4 @@
 libfamily_a_SOURCES += \
-	src/core/maintenance.h \
 	src/family/idec/instructions.c \
 	src/family/idec/instructions.h \
 	src/family/idec/language.c \

@@ -2,8 +2,8 @@
 #ifndef RUNGD_FAMILY_MODICON_BLOCK_H
 #define RUNGD_FAMILY_MODICON_BLOCK_H
 
-#include "core/engine.h"
 #include "family/modicon/special.h"
+#include "logic/engine.h"
 
 /* A block's rows. Each has an input, an operand and an output. */
 enum { TOP, MIDDLE, BOTTOM };

@@ -2,9 +2,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "core/instructions.h"
 #include "family/modicon/block.h"
 #include "family/modicon/network.h"
+#include "logic/instructions.h"
 
 static const struct network_cell *below(const struct modicon_compiler *compiler, const struct network_cell *cell,
 					unsigned rows)

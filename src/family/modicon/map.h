@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_MODICON_MAP_H
 #define RUNGD_FAMILY_MODICON_MAP_H
 
-#include "core/family.h"
+#include "data/family.h"
 
 enum modicon_area {
 	MODICON_AREA_0X,

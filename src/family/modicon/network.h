@@ -2,8 +2,8 @@
 #ifndef RUNGD_FAMILY_MODICON_NETWORK_H
 #define RUNGD_FAMILY_MODICON_NETWORK_H
 
-#include "core/builder.h"
 #include "family/modicon/special.h"
+#include "logic/builder.h"
 
 enum { NETWORK_ROWS = 7, NETWORK_COLUMNS = 11 };
 

@@ -4,9 +4,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/instructions.h"
 #include "family/modicon/block.h"
 #include "family/modicon/network.h"
+#include "logic/instructions.h"
 #include "util/nearest.h"
 #include "util/text.h"
 

@@ -1,6 +1,6 @@
 #include "family/modicon/special.h"
 
-#include "core/engine.h"
+#include "logic/engine.h"
 
 static void forget(struct plc *plc, uint16_t cell, uint16_t count)
 {

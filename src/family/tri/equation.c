@@ -3,9 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/instructions.h"
 #include "family/tri/coils.h"
 #include "family/tri/project.h"
+#include "logic/instructions.h"
 #include "util/nearest.h"
 #include "util/text.h"
 

@@ -5,8 +5,8 @@
 #ifndef RUNGD_FAMILY_TRI_MACHINE_H
 #define RUNGD_FAMILY_TRI_MACHINE_H
 
-#include "core/instructions.h"
 #include "family/tri/state.h"
+#include "logic/instructions.h"
 
 /* Below these lie the values of enum relation, which yield 1 or 0. */
 enum tri_operation {

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_TRI_MAP_H
 #define RUNGD_FAMILY_TRI_MAP_H
 
-#include "core/family.h"
+#include "data/family.h"
 
 enum {
 	TRI_POINTS = 256, /* of inputs, of outputs and of relays */

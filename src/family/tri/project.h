@@ -2,8 +2,8 @@
 #ifndef RUNGD_FAMILY_TRI_PROJECT_H
 #define RUNGD_FAMILY_TRI_PROJECT_H
 
-#include "core/builder.h"
 #include "family/tri/state.h"
+#include "logic/builder.h"
 
 enum { TRI_MAX_DEFINES = 10000 };
 

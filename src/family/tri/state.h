@@ -2,8 +2,8 @@
 #ifndef RUNGD_FAMILY_TRI_STATE_H
 #define RUNGD_FAMILY_TRI_STATE_H
 
-#include "core/engine.h"
 #include "family/tri/map.h"
+#include "logic/engine.h"
 
 enum { TRI_FUNCTIONS = 256, TRI_MAX_CALLS = 32, TRI_MAX_LOOPS = 8, TRI_MAX_WAITING = 32, TRI_PID_CHANNELS = 16 };
 

@@ -1,7 +1,7 @@
 /* The calendar: its registers and its instructions. */
-#include "core/functions.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
+#include "logic/functions.h"
 
 enum { YEAR, MONTH, DAY, HOUR, MINUTE, SECOND, WEEKDAY, FIELDS };
 

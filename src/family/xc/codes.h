@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_XC_CODES_H
 #define RUNGD_FAMILY_XC_CODES_H
 
-#include "core/image.h"
+#include "data/image.h"
 
 struct xc_bytes {
 	struct address first;

@@ -1,8 +1,8 @@
 /* Moves, arithmetic, shifts and floats. */
-#include "core/functions.h"
-#include "core/instructions.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
+#include "logic/functions.h"
+#include "logic/instructions.h"
 
 enum { MEAN_MAX_ITEMS = 64 };
 

@@ -1,9 +1,9 @@
 /* The high-speed counters C600 to C634, the precise timers T600 to T618, and FRQM. */
 #include <math.h>
 
-#include "core/instructions.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
+#include "logic/instructions.h"
 
 enum { FIRST_ENCODER = 15, FOURFOLD = 4 };
 /* The operand after those of any counter. */

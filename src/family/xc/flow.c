@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/instructions.h"
 #include "family/xc/language.h"
+#include "logic/instructions.h"
 #include "util/number.h"
 
 enum { LAST_LABEL = 9999, CALL_DEPTH = 10 };

@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/instructions.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
+#include "logic/instructions.h"
 
 enum { TIMED_LABEL = 4000, TIMED_SOURCES = 10, MASKED_TIMED_SOURCES = 3 };
 

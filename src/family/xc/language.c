@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/instructions.h"
 #include "family/xc/state.h"
+#include "logic/instructions.h"
 #include "util/number.h"
 
 static bool read_offset(struct list *list, const char *text, struct operand *operand)

@@ -1,7 +1,3 @@
-libcore_a_SOURCES += \
-	src/core/functions.h \
-	src/core/quantity_functions.c \
-	src/core/word_functions.c
 libfamily_a_SOURCES += \
 	src/family/xc/clock.c \
 	src/family/xc/codes.c \

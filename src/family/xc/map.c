@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 
-#include "core/address.h"
 #include "core/plc.h"
+#include "data/address.h"
 #include "family/xc/language.h"
 #include "family/xc/special.h"
 #include "family/xc/state.h"

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_XC_MAP_H
 #define RUNGD_FAMILY_XC_MAP_H
 
-#include "core/family.h"
+#include "data/family.h"
 
 enum {
 	XC_POINTS = 01040,

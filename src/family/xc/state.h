@@ -2,9 +2,9 @@
 #ifndef RUNGD_FAMILY_XC_STATE_H
 #define RUNGD_FAMILY_XC_STATE_H
 
-#include "core/engine.h"
 #include "family/xc/map.h"
 #include "family/xc/port.h"
+#include "logic/engine.h"
 
 enum { XC_LOOP_DEPTH = 8, XC_FILTERED_INPUTS = 060 };
 

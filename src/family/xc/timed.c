@@ -1,7 +1,7 @@
 /* Timers and counters. */
-#include "core/instructions.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
+#include "logic/instructions.h"
 
 enum { TIMERS_OF_A_KIND = 100 };
 

@@ -1,9 +1,9 @@
 /* The paired instructions: master control, flows and loops. */
 #include <inttypes.h>
 
-#include "core/instructions.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
+#include "logic/instructions.h"
 
 static const struct {
 	const char *start, *end;

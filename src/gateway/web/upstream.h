@@ -5,8 +5,8 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "family/ladder/live.h"
 #include "util/control.h"
+#include "view/live.h"
 
 struct upstream_line {
 	pthread_mutex_t lock;

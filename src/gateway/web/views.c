@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "family/ladder/face.h"
 #include "util/control.h"
 #include "util/text.h"
+#include "view/face.h"
 
 /* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
 static json_t *json_prose(const char *text)

@@ -2,8 +2,8 @@
 #ifndef RUNGD_GATEWAY_WEB_VIEWS_H
 #define RUNGD_GATEWAY_WEB_VIEWS_H
 
-#include "family/ladder/live.h"
 #include "util/buffer.h"
+#include "view/live.h"
 
 enum { VIEW_MAX_RUNGS = 200, VIEW_MAX_ITEMS = 10000, VIEW_MAX_WATCHED = 512, VIEW_MAX_POINTS = 256 };
 

@@ -3,7 +3,7 @@
 #include <modbus.h>
 #include <stdlib.h>
 
-#include "core/image.h"
+#include "data/image.h"
 
 /* A point's items, and the requests that carry them. */
 struct remote_share {

@@ -2,7 +2,7 @@
 #ifndef RUNGD_PROTO_GE_MESSAGE_H
 #define RUNGD_PROTO_GE_MESSAGE_H
 
-#include "core/area.h"
+#include "data/area.h"
 #include "proto/ge/frame.h"
 #include "proto/packed.h"
 

@@ -1,5 +1,5 @@
 /* Information on timers and counters, and changed presets. */
-#include "core/instructions.h"
+#include "logic/instructions.h"
 #include "proto/idec/request.h"
 #include "proto/role.h"
 

@@ -1,0 +1,149 @@
+/* The image's areas, and addresses within them. Each family declares its areas in a table. */
+#ifndef RUNGD_DATA_AREA_H
+#define RUNGD_DATA_AREA_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Bits and words are numbered apart. Cell 0 of each is in no area, so it can stand for "none". */
+enum { IMAGE_CELLS = 32768, CELL_NONE = 0, CELL_FIRST = 16 };
+/* The bits above these are the engine's. */
+enum { FAMILY_BITS = IMAGE_CELLS - 2048 };
+
+/* What an area is for. Protocols and drivers ask for roles, so that they fit every family. */
+enum role {
+	ROLE_OTHER,
+	ROLE_INPUTS,
+	ROLE_OUTPUTS,
+	ROLE_RELAYS,
+	ROLE_SPECIAL_RELAYS,
+	ROLE_STEPS, /* flow states, shift register bits */
+	ROLE_TIMERS,
+	ROLE_TIMER_VALUES,
+	ROLE_TIMER_PRESETS,
+	ROLE_COUNTERS,
+	ROLE_COUNTER_VALUES,
+	ROLE_COUNTER_PRESETS,
+	ROLE_REGISTERS,
+	ROLE_SPECIAL_REGISTERS,
+	ROLE_ANALOG_INPUTS,
+	ROLE_ANALOG_OUTPUTS,
+	ROLE_FLASH, /* words that are always retentive */
+	ROLE_VARIABLES, /* 32-bit integers */
+	ROLE_STRINGS,
+};
+
+/* How the cells at an address are read. A number in a bit area takes 16 bits for each word. */
+enum view { VIEW_BIT, VIEW_I16, VIEW_U16, VIEW_I32, VIEW_U32, VIEW_I64, VIEW_F32, VIEW_TEXT };
+
+/* A text takes a length word, then two characters a word, the first in the low byte. */
+enum { TEXT_CAPACITY = 70, TEXT_WORDS = 1 + TEXT_CAPACITY / 2 };
+
+enum numbering { NUMBERING_DECIMAL, NUMBERING_OCTAL, NUMBERING_LAST_DIGIT_OCTAL };
+
+enum area_flag {
+	AREA_READ_ONLY = 1 << 0, /* to programs; hosts and drivers may write it */
+	AREA_ALWAYS_KEPT = 1 << 1, /* retentive whatever the config says */
+	AREA_HIDDEN = 1 << 2, /* the generic address reader does not know its name */
+	AREA_HIGH_WORD_FIRST = 1 << 3,
+	AREA_HIGH_BIT_FIRST = 1 << 4, /* the lowest of 16 bits is a word's most significant */
+	AREA_EXACT_DIGITS = 1 << 5, /* its numbers have exactly `digits` digits */
+};
+
+struct area {
+	const char *name; /* with `first`, also its key in state files: never change either */
+	enum role role;
+	enum view view; /* VIEW_BIT makes it a bit area, any other a word area */
+	uint16_t base; /* its first cell in the image */
+	uint16_t count; /* of cells */
+	uint16_t first; /* the number of its first item */
+	uint8_t digits; /* numbers are printed with at least as many */
+	enum numbering numbering;
+	uint8_t flags;
+};
+
+struct address {
+	const struct area *area;
+	uint16_t index; /* in cells from the area's start */
+	uint8_t bit; /* with VIEW_BIT in a word area: which one, 0 being the least significant */
+	enum view view;
+};
+
+/* Cells of one area. */
+struct range {
+	const struct area *area;
+	uint16_t index, count;
+};
+
+static inline bool area_holds_bits(const struct area *area)
+{
+	return area->view == VIEW_BIT;
+}
+
+static inline bool area_is_input(const struct area *area)
+{
+	return area->role == ROLE_INPUTS || area->role == ROLE_ANALOG_INPUTS;
+}
+
+static inline bool area_is_output(const struct area *area)
+{
+	return area->role == ROLE_OUTPUTS || area->role == ROLE_ANALOG_OUTPUTS;
+}
+
+static inline uint32_t view_words(enum view view)
+{
+	static const uint8_t words[] = { [VIEW_BIT] = 1, [VIEW_I16] = 1, [VIEW_U16] = 1, [VIEW_I32] = 2,
+					 [VIEW_U32] = 2, [VIEW_I64] = 4, [VIEW_F32] = 2, [VIEW_TEXT] = TEXT_WORDS };
+
+	return words[view];
+}
+
+/* The cell `index` of an area, in the area's own view. */
+static inline struct address address_at(const struct area *area, uint32_t index)
+{
+	return (struct address){ .area = area, .index = (uint16_t)index, .view = area->view };
+}
+
+static inline struct address address_as(struct address address, enum view view)
+{
+	address.view = view;
+	return address;
+}
+
+static inline uint32_t address_cell(const struct address *address)
+{
+	return (uint32_t)address->area->base + address->index;
+}
+
+/* How many cells one item at this address takes. */
+static inline uint32_t address_width(const struct address *address)
+{
+	return view_words(address->view) * (area_holds_bits(address->area) && address->view != VIEW_BIT ? 16 : 1);
+}
+
+/* How many whole items lie between this address and the end of its area. */
+static inline uint32_t address_room(const struct address *address)
+{
+	const uint32_t cells =
+		address->index < address->area->count ? (uint32_t)address->area->count - address->index : 0;
+
+	if (address->view == VIEW_BIT && !area_holds_bits(address->area))
+		return cells ? cells * 16 - address->bit : 0;
+	return cells / address_width(address);
+}
+
+/* The address `items` further on. Past the area's end it reads as 0 and ignores writes. */
+static inline struct address address_plus(struct address address, uint32_t items)
+{
+	uint64_t cells = (uint64_t)items * address_width(&address);
+
+	if (address.view == VIEW_BIT && !area_holds_bits(address.area)) {
+		cells = ((uint64_t)items + address.bit) / 16;
+		address.bit = (uint8_t)((items + address.bit) % 16);
+	}
+	cells += address.index;
+	address.index = cells < address.area->count ? (uint16_t)cells : address.area->count;
+	return address;
+}
+
+#endif

@@ -1,0 +1,148 @@
+#include "data/value.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "util/number.h"
+#include "util/words.h"
+
+static bool parse_text(const char *text, struct value *value, struct error *error)
+{
+	size_t length = strlen(text);
+
+	/* A shell takes the quotes off, so text without them counts as it stands. */
+	if (text[0] == '"') {
+		if (!words_unquote(text, value->text, TEXT_CAPACITY, &length, error))
+			return false;
+	} else if (length > TEXT_CAPACITY) {
+		return FAIL(error, "the text is longer than the limit of %d characters", TEXT_CAPACITY);
+	} else {
+		memcpy(value->text, text, length);
+	}
+	value->length = (uint8_t)length;
+	return true;
+}
+
+static bool parse_real(const char *text, struct value *value, struct error *error)
+{
+	double real = 0;
+	int64_t integer = 0;
+
+	if (number_parse(text, &integer))
+		real = (double)integer;
+	else if (!number_parse_real(text, &real))
+		return FAIL(error, "'%.40s' is not a number", text);
+	if (fabs(real) > FLT_MAX * (1 + 2e-8))
+		return FAIL(error, "%.40s is too large for a 32-bit float", text);
+	value->real = (float)fmax(-FLT_MAX, fmin(real, FLT_MAX));
+	return true;
+}
+
+static bool parse_bit(const char *text, struct value *value, struct error *error)
+{
+	value->integer = strcasecmp(text, "on") == 0 || strcasecmp(text, "true") == 0;
+	if (value->integer || strcasecmp(text, "off") == 0 || strcasecmp(text, "false") == 0)
+		return true;
+	return number_parse_within(text, 0, 1, &value->integer) || FAIL(error, "a bit is 0 or 1, not '%.40s'", text);
+}
+
+static bool parse_integer(const char *text, struct value *value, struct error *error)
+{
+	const unsigned bits = 16 * view_words(value->view);
+
+	if (!number_parse(text, &value->integer))
+		return FAIL(error, "'%.40s' is not a whole number; write it in decimal or as 0x hex", text);
+	if (bits < 64 && (value->integer < -(INT64_C(1) << (bits - 1)) || value->integer >= INT64_C(1) << bits))
+		return FAIL(error, "%.40s does not fit in %u bits", text, bits);
+	value->integer = view_wrap(value->view, value->integer);
+	return true;
+}
+
+bool value_parse(const char *text, enum view view, struct value *value, struct error *error)
+{
+	*value = (struct value){ .view = view };
+	if (view == VIEW_TEXT)
+		return parse_text(text, value, error);
+	if (view == VIEW_F32)
+		return parse_real(text, value, error);
+	return view == VIEW_BIT ? parse_bit(text, value, error) : parse_integer(text, value, error);
+}
+
+static void format_text(const struct value *value, char *out)
+{
+	*out++ = '"';
+	for (size_t i = 0; i < value->length; i++) {
+		const uint8_t byte = (uint8_t)value->text[i];
+
+		if (byte == '"' || byte == '\\')
+			*out++ = '\\';
+		if (byte >= ' ' && byte <= '~')
+			*out++ = (char)byte;
+		else
+			out += snprintf(out, 5, "\\x%02X", byte);
+	}
+	memcpy(out, "\"", 2);
+}
+
+struct value_text value_format(const struct value *value)
+{
+	struct value_text out;
+
+	if (value->view == VIEW_TEXT) {
+		format_text(value, out.text);
+	} else if (value->view == VIEW_F32) {
+		/* The fewest digits that still name this float. */
+		for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
+			snprintf(out.text, sizeof(out.text), "%.*g", digits, (double)value->real);
+			if (strtof(out.text, NULL) == value->real)
+				break;
+		}
+	} else {
+		snprintf(out.text, sizeof(out.text), "%" PRId64, value->integer);
+	}
+	return out;
+}
+
+bool value_equals(const struct value *a, const struct value *b)
+{
+	if (a->view != b->view)
+		return false;
+	if (a->view == VIEW_TEXT)
+		return a->length == b->length && memcmp(a->text, b->text, a->length) == 0;
+	if (a->view == VIEW_F32)
+		return a->real == b->real || (isnan(a->real) && isnan(b->real));
+	return a->integer == b->integer;
+}
+
+double value_as_double(const struct value *value)
+{
+	return value->view == VIEW_F32 ? (double)value->real : (double)value->integer;
+}
+
+struct value value_load(const struct image *image, const struct address *address)
+{
+	struct value value = { .view = address->view };
+
+	if (address->view == VIEW_TEXT)
+		value.length = (uint8_t)image_get_text(image, address, value.text);
+	else if (address->view == VIEW_F32)
+		value.real = image_get_float(image, address);
+	else
+		value.integer = image_get(image, address);
+	return value;
+}
+
+void value_store(struct image *image, const struct address *address, const struct value *value)
+{
+	if (value->view == VIEW_TEXT)
+		image_set_text(image, address, value->text, value->length);
+	else if (value->view == VIEW_F32)
+		image_set_float(image, address, value->real);
+	else
+		image_set(image, address, value->integer);
+}

@@ -1,0 +1,14 @@
+libcore_a_SOURCES += \
+	src/logic/arithmetic.c \
+	src/logic/builder.c \
+	src/logic/builder.h \
+	src/logic/engine.c \
+	src/logic/engine.h \
+	src/logic/functions.h \
+	src/logic/instructions.h \
+	src/logic/program.c \
+	src/logic/program.h \
+	src/logic/quantity_functions.c \
+	src/logic/relay.c \
+	src/logic/timer.c \
+	src/logic/word_functions.c

@@ -1,0 +1,78 @@
+#include "logic/program.h"
+
+#include <stdlib.h>
+
+#include "core/plan/plan.h"
+
+void program_free(struct program *program)
+{
+	if (!program)
+		return;
+	free(program->name);
+	free(program->source);
+	free(program->nodes);
+	free(program->rungs);
+	free(program->routines);
+	free(program->initials);
+	free(program->kept);
+	tags_free(&program->tags);
+	arena_free(&program->arena);
+	plan_free(program->plan);
+	free(program->wires);
+	free(program->shown_wires);
+	free(program->memories);
+	free(program->memory_keys);
+	keymap_free(&program->memory_by_key);
+	free(program->inherited);
+	free(program->initial_is_new);
+	free(program);
+}
+
+static void find_new_initials(struct program *program, const struct program *old)
+{
+	struct keymap old_initials = { 0 };
+
+	for (uint32_t i = 0; i < old->initial_count; i++)
+		keymap_put(&old_initials, address_key(&old->initials[i].address), i);
+	for (uint32_t i = 0; i < program->initial_count; i++) {
+		const struct initial *initial = &program->initials[i];
+		uint32_t twin = 0;
+
+		program->initial_is_new[i] = !keymap_get(&old_initials, address_key(&initial->address), &twin) ||
+					     !value_equals(&old->initials[twin].value, &initial->value);
+	}
+	keymap_free(&old_initials);
+}
+
+void program_prepare_change(struct program *program, const struct program *old)
+{
+	for (uint32_t i = 1; i < program->memory_count; i++) {
+		if (!keymap_get(&old->memory_by_key, program->memory_keys[i], &program->inherited[i]))
+			program->inherited[i] = 0;
+	}
+	find_new_initials(program, old);
+}
+
+const struct routine *program_routine(const struct program *program, uint32_t number)
+{
+	for (uint32_t i = 0; i < program->routine_count; i++) {
+		if (program->routines[i].number == number)
+			return &program->routines[i];
+	}
+	return NULL;
+}
+
+uint32_t program_rung_of(const struct program *program, uint32_t node)
+{
+	uint32_t low = 0, high = program->rung_count;
+
+	while (high - low > 1) {
+		const uint32_t middle = low + (high - low) / 2;
+
+		if (program->rungs[middle].first_node <= node)
+			low = middle;
+		else
+			high = middle;
+	}
+	return low;
+}

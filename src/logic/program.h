@@ -1,0 +1,179 @@
+/*
+ * A compiled program: rungs of nodes joined by wires.
+ *
+ * Nodes are solved in the order in which they stand. Each reads up to three wires and drives up to
+ * three new ones, so a rung is a graph that can be drawn as a ladder or folded into a truth table.
+ * A node may read a wire of an earlier rung: that is how master control and flows gate their zones.
+ */
+#ifndef RUNGD_LOGIC_PROGRAM_H
+#define RUNGD_LOGIC_PROGRAM_H
+
+#include "data/address.h"
+#include "data/value.h"
+#include "util/alloc.h"
+
+enum { PROGRAM_MAX_NODES = 250000, NODE_MAX_WIRES = 3, NODE_MAX_OPERANDS = 8 };
+
+/* Two wires exist before any node: one is never powered, the other always. */
+enum { WIRE_OFF, WIRE_RAIL, WIRE_FIRST };
+
+enum operand_kind { OPERAND_ADDRESS, OPERAND_INTEGER, OPERAND_REAL };
+
+struct operand {
+	struct address address; /* for a constant only the view is set */
+	union {
+		int32_t integer;
+		float real;
+	};
+	uint16_t offset_cell; /* the word that holds a signed offset in cells, or CELL_NONE */
+	uint16_t items; /* how many are used from the address on, if that is known and more than one */
+	enum operand_kind kind;
+	bool written;
+	bool implied; /* added by the front end, so not drawn */
+};
+
+/* What a place in the program remembers from scan to scan. It starts zeroed. */
+enum edge_state { EDGE_OFF, EDGE_ON, EDGE_UNKNOWN /* new in an online change: no edge yet */ };
+
+struct memory {
+	int64_t time_ns;
+	uint32_t count;
+	uint8_t edge[NODE_MAX_WIRES]; /* each an enum edge_state */
+	uint8_t phase;
+};
+
+struct plc;
+struct node;
+
+/* One execution of a node. Offsets in `operands` are resolved already. */
+struct call {
+	struct plc *plc;
+	struct image *image;
+	const struct node *node;
+	const struct operand *operands;
+	struct memory *memory;
+	uint8_t power; /* bit n is input wire n */
+};
+
+enum shape { SHAPE_BLOCK, SHAPE_CONTACT, SHAPE_COIL, SHAPE_JOIN, SHAPE_HIDDEN };
+
+enum instruction_flag {
+	RUNS_UNPOWERED = 1 << 0, /* else it is skipped, with its outputs off, while input 0 is off */
+	REMEMBERS_POWER = 1 << 1, /* its memory survives an online change if the logic feeding it does */
+	REMEMBERS_OPERAND = 1 << 2, /* its memory survives as long as its first operand is the same */
+	SHARES_MEMORY = 1 << 3, /* all such nodes with one first operand have one memory: timers */
+	JUMPS = 1 << 4, /* it may jump, call, return or end the scan */
+	DRIVES_COIL = 1 << 5, /* it writes its first operand every scan, so a second one is warned of */
+	LETS_GO_UNPOWERED = 1 << 6, /* unpowered it needs no operand, so a bad offset does not keep it from running */
+};
+
+struct instruction {
+	const char *name;
+	enum shape shape;
+	uint8_t inputs, outputs;
+	uint8_t flags;
+	/* Returns the outputs, bit n for wire n. Runs on the scan thread: no allocation, no waiting. */
+	uint8_t (*execute)(const struct call *call);
+};
+
+struct node {
+	const struct instruction *instruction;
+	const char *label; /* the mnemonic to draw; NULL for the instruction's name */
+	const struct operand *operands;
+	const void *data; /* the instruction's own; static, or kept by builder_keep() */
+	uint32_t inputs[NODE_MAX_WIRES];
+	uint32_t output; /* the first of its wires */
+	uint32_t memory; /* index into the program's memories; 0 is shared by all that need none */
+	uint32_t target; /* a rung, for nodes that jump */
+	uint32_t line;
+	int32_t parameter; /* the instruction's own */
+	uint8_t operand_count;
+	uint8_t row, column; /* from 1 in languages that place their nodes, else 0 */
+	bool has_offsets;
+};
+
+/* The shorts on one row of a network with placed nodes, for drawing. Bit n is column n + 1. */
+struct rung_row {
+	uint16_t across; /* through the cell */
+	uint16_t down; /* from its output to the next row's */
+};
+
+struct rung {
+	uint32_t first_node, node_count;
+	uint32_t line;
+	const char *title; /* a label, network title or function name; may be NULL */
+	const char *comment; /* may be NULL */
+	const struct rung_row *rows; /* NULL unless its nodes are placed */
+	uint8_t row_count;
+	bool is_code; /* lowered from statements rather than ladder, so not drawn */
+};
+
+/* An entry point that is found by number: a subroutine, a function or an interrupt routine. */
+struct routine {
+	uint32_t number; /* the family's own */
+	uint32_t rung;
+};
+
+struct initial {
+	struct address address;
+	struct value value;
+};
+
+struct program {
+	const struct family *family;
+	char *name;
+	char *source; /* decoded */
+
+	struct node *nodes;
+	struct rung *rungs;
+	struct routine *routines;
+	struct initial *initials;
+	struct range *kept; /* retentive because the program says so */
+	uint32_t node_count, rung_count, routine_count, initial_count, kept_count;
+	struct tags tags;
+	const void *family_data; /* kept by builder_keep() */
+	struct arena arena;
+
+	struct plan *plan; /* the optimised form */
+
+	/* What changes while it runs. */
+	uint8_t *wires;
+	uint8_t *shown_wires; /* a copy from the last scan that recorded them all */
+	struct memory *memories;
+	uint32_t wire_count, memory_count;
+
+	/* For online changes. */
+	uint64_t *memory_keys;
+	struct keymap memory_by_key;
+	uint32_t *inherited; /* for each memory, its index in the program being replaced, or 0 */
+	bool *initial_is_new;
+};
+
+void program_free(struct program *program);
+/* Works out what `program` takes over from `old`. Call it off the scan thread, before plc_swap(). */
+void program_prepare_change(struct program *program, const struct program *old);
+const struct routine *program_routine(const struct program *program, uint32_t number);
+/* The rung that holds a node. */
+uint32_t program_rung_of(const struct program *program, uint32_t node);
+
+static inline struct operand operand_at(struct address address)
+{
+	return (struct operand){ .address = address };
+}
+
+static inline struct operand operand_written(struct address address)
+{
+	return (struct operand){ .address = address, .written = true };
+}
+
+static inline struct operand operand_integer(int32_t integer)
+{
+	return (struct operand){ .kind = OPERAND_INTEGER, .integer = integer, .address.view = VIEW_I32 };
+}
+
+static inline struct operand operand_real(float real)
+{
+	return (struct operand){ .kind = OPERAND_REAL, .real = real, .address.view = VIEW_F32 };
+}
+
+#endif

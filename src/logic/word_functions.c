@@ -1,0 +1,118 @@
+/* Shifts, rotations, exchanges, means and BCD. */
+#include "logic/engine.h"
+#include "logic/functions.h"
+
+static uint8_t shift(const struct call *call)
+{
+	const enum shift_kind kind = (enum shift_kind)call->node->parameter;
+	const uint32_t width = 16 * view_words(call->operands[0].address.view);
+	const uint64_t mask = (UINT64_C(1) << width) - 1, bits = (uint64_t)call_get(call, 0) & mask;
+	const int64_t wanted = call_get(call, 1);
+
+	if (wanted <= 0)
+		return wanted < 0 ? call_mishap(call, MISHAP_RANGE) : 0;
+
+	/* The last place is moved on its own, because the bit that it pushes out is the carry. */
+	const bool rotates = kind == ROTATE_LEFT || kind == ROTATE_RIGHT;
+	const uint32_t places = rotates ? (uint32_t)(wanted - 1) % width : (uint32_t)MIN_OF(wanted - 1, (int64_t)width);
+	const uint64_t incoming = rotates ? bits : kind == SHIFT_RIGHT_SIGNED && bits >> (width - 1) ? mask : 0;
+	const bool left = kind == SHIFT_LEFT || kind == ROTATE_LEFT;
+	const uint64_t moved =
+		left ? bits << places | incoming >> (width - places) : bits >> places | incoming << (width - places);
+	const uint64_t carry = moved >> (left ? width - 1 : 0) & 1, last = rotates ? carry : incoming & 1;
+
+	image_set_bit(call->image, call->plc->family->flags.carry, carry);
+	return call_set(call, 0, (int64_t)(left ? moved << 1 | last : (moved & mask) >> 1 | last << (width - 1)));
+}
+
+static uint8_t shift_stack(const struct call *call)
+{
+	const struct address *from = &call->operands[0].address, *stack = &call->operands[1].address;
+	const int64_t length = call_get(call, 2), wanted_step = call_get(call, 3);
+	const bool left = call->node->parameter == SHIFT_LEFT;
+	int32_t incoming[STACK_MAX_STEP];
+
+	if (wanted_step < 0 || wanted_step > MIN_OF(length, STACK_MAX_STEP) || length > address_room(stack) ||
+	    wanted_step > address_room(from))
+		return call_mishap(call, MISHAP_RANGE);
+
+	/* The source is read first, so a stack can feed on its own end. */
+	const uint32_t step = (uint32_t)wanted_step, staying = (uint32_t)length - step;
+	for (uint32_t i = 0; i < step; i++)
+		incoming[i] = (int32_t)image_get_at(call->image, from, i);
+	for (uint32_t i = 0; i < staying; i++) {
+		const uint32_t low = left ? staying - 1 - i : i, high = low + step;
+
+		image_set_at(call->image, stack, left ? high : low,
+			     image_get_at(call->image, stack, left ? low : high));
+	}
+	for (uint32_t i = 0; i < step; i++)
+		image_set_at(call->image, stack, left ? i : staying + i, incoming[i]);
+	engine_charge(call->plc, (uint32_t)length);
+	return 0;
+}
+
+static uint8_t exchange(const struct call *call)
+{
+	const int64_t a = call_get(call, 0), b = call_get(call, 1);
+
+	call_set(call, 0, b);
+	return call_set(call, 1, a);
+}
+
+static uint8_t swap_bytes(const struct call *call)
+{
+	const uint16_t word = (uint16_t)call_get(call, 0);
+
+	return call_set(call, 0, word << 8 | word >> 8);
+}
+
+static uint8_t negate(const struct call *call)
+{
+	return call_set(call, 0, -call_get(call, 0));
+}
+
+static uint8_t mean(const struct call *call)
+{
+	const struct address *from = &call->operands[0].address;
+	const int64_t count = call_get(call, 2);
+	int64_t sum = 0;
+
+	if (count < 1 || count > call->node->parameter || count > address_room(from))
+		return call_mishap(call, MISHAP_RANGE);
+	for (uint32_t i = 0; i < count; i++)
+		sum += image_get_at(call->image, from, i);
+	engine_charge(call->plc, (uint32_t)count);
+	return call_set(call, 1, sum / count);
+}
+
+static bool is_one_word(const struct call *call, unsigned n)
+{
+	return view_words(call->operands[n].address.view) == 1;
+}
+
+static uint8_t to_bcd(const struct call *call)
+{
+	const int64_t value = call_get(call, 0);
+
+	if (value < 0 || value > (is_one_word(call, 1) ? 9999 : 99999999))
+		return call_mishap(call, MISHAP_RANGE);
+	return call_set(call, 1, number_to_bcd((uint32_t)value));
+}
+
+static uint8_t from_bcd(const struct call *call)
+{
+	const uint32_t digits = (uint32_t)call_get(call, 0) & (is_one_word(call, 0) ? UINT16_MAX : UINT32_MAX);
+	uint32_t value = 0;
+
+	return number_from_bcd(digits, &value) ? call_set(call, 1, value) : call_mishap(call, MISHAP_RANGE);
+}
+
+const struct instruction core_shift = FUNCTION("shift", shift);
+const struct instruction core_shift_stack = FUNCTION("shift stack", shift_stack);
+const struct instruction core_exchange = FUNCTION("exchange", exchange);
+const struct instruction core_swap_bytes = FUNCTION("swap bytes", swap_bytes);
+const struct instruction core_negate = FUNCTION("negate", negate);
+const struct instruction core_mean = FUNCTION("mean", mean);
+const struct instruction core_to_bcd = FUNCTION("to bcd", to_bcd);
+const struct instruction core_from_bcd = FUNCTION("from bcd", from_bcd);

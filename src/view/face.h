@@ -1,0 +1,33 @@
+/* What is written on and around a node in a drawing. */
+#ifndef RUNGD_VIEW_FACE_H
+#define RUNGD_VIEW_FACE_H
+
+#include "logic/program.h"
+
+struct face_operand {
+	char text[96]; /* an address, a constant or a label; safe to print */
+	const struct tag *tag; /* may be NULL */
+	struct address shown; /* whose value goes beside it; without an area if none does */
+};
+
+/* What makes a contact or coil light up. */
+enum face_sense { SENSE_POWER, SENSE_ON /* its first operand */, SENSE_OFF };
+
+struct face {
+	const char *symbol; /* inside a contact or coil, where it may be empty, or on top of a block */
+	enum face_sense sense;
+	struct face_operand operands[NODE_MAX_OPERANDS];
+	uint32_t count;
+};
+
+void face_describe(const struct program *program, const struct node *node, struct face *face);
+
+static inline const char *face_name(const struct node *node)
+{
+	return node->label ? node->label : node->instruction->name;
+}
+
+/* The register that holds an operand's offset; without an area if it has none. */
+struct address face_offset(const struct family *family, const struct operand *operand);
+
+#endif

@@ -1,0 +1,135 @@
+#include "view/live.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "family/families.h"
+#include "logic/builder.h"
+#include "util/control.h"
+#include "view/face.h"
+
+static json_t *ask(const struct live *live, const char *command, struct error *error)
+{
+	return live->ask(live->context, json_pack("{s:s}", "command", command), error);
+}
+
+static void forget_program(struct live *live)
+{
+	ladder_close(&live->ladder);
+	program_free(live->program);
+	free(live->hash);
+	live->program = NULL;
+	live->hash = NULL;
+}
+
+static bool is_current(const struct live *live, const json_t *program)
+{
+	return live->hash && strcmp(live->hash, json_get_text(program, "hash")) == 0;
+}
+
+static bool fetch_program(struct live *live, struct error *error)
+{
+	json_t *reply = ask(live, "upload", error);
+	const struct family *family = reply ? family_named(json_get_text(reply, "family"), error) : NULL;
+	struct report report = { .file = "" };
+
+	forget_program(live);
+	if (family) {
+		live->program =
+			builder_compile(family, json_get_text(reply, "name"), json_get_text(reply, "source"), &report);
+		if (!live->program)
+			error_set(error, "the running program does not compile here: is rungd of another release?");
+	}
+	if (live->program) {
+		live->hash = alloc_string(json_get_text(reply, "hash"));
+		ladder_open(&live->ladder, live->program);
+	}
+	report_free(&report);
+	json_decref(reply);
+	return live->program;
+}
+
+/* If the program has changed meanwhile, this frame shows no power and the next one catches up. */
+static bool fetch_wires(struct live *live, struct error *error)
+{
+	json_t *reply = ask(live, "wires", error);
+	const char *wires = json_get_text(reply, "wires");
+	const bool answered = reply;
+
+	if (is_current(live, reply) && strlen(wires) == live->program->wire_count)
+		live->wires = alloc_string(wires);
+	json_decref(reply);
+	return answered;
+}
+
+bool live_refresh(struct live *live, bool with_wires, struct error *error)
+{
+	json_decref(live->status);
+	free(live->wires);
+	live->wires = NULL;
+	live->status = ask(live, "status", error);
+	if (!live->status)
+		return false;
+
+	const json_t *program = json_object_get(live->status, "program");
+	const bool is_same = is_current(live, program) &&
+			     strcmp(json_get_text(program, "name"), live->program->name) == 0 &&
+			     strcmp(json_get_text(live->status, "family"), live->program->family->name) == 0;
+	if (!is_same && !fetch_program(live, error))
+		return false;
+	return !with_wires || strcmp(json_get_text(live->status, "mode"), "run") != 0 || fetch_wires(live, error);
+}
+
+void live_free(struct live *live)
+{
+	forget_program(live);
+	json_decref(live->status);
+	free(live->wires);
+	live->status = NULL;
+	live->wires = NULL;
+}
+
+void live_want(const struct live *live, const struct address *address, json_t *values)
+{
+	if (address->area && json_object_size(values) < LIVE_MAX_VALUES)
+		json_object_set_new(values, address_format(live->program->family, address).text, json_null());
+}
+
+void live_want_rung(const struct live *live, const struct ladder_rung *rung, json_t *values)
+{
+	for (uint32_t i = 0; i < rung->item_count; i++) {
+		struct face face;
+
+		if (!rung->items[i].node)
+			continue;
+		face_describe(live->program, rung->items[i].node, &face);
+		for (uint32_t k = 0; k < face.count; k++)
+			live_want(live, &face.operands[k].shown, values);
+	}
+}
+
+bool live_read(const struct live *live, json_t *values, struct error *error)
+{
+	if (json_object_size(values) == 0)
+		return true;
+
+	json_t *addresses = json_array();
+	for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at))
+		json_array_append_new(addresses, json_string(json_object_iter_key(at)));
+
+	json_t *reply = live->ask(
+		live->context, json_pack("{s:s, s:o, s:b}", "command", "get", "addresses", addresses, "details", true),
+		error);
+	if (!reply)
+		return false;
+
+	size_t i = 0;
+	for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at), i++)
+		json_object_iter_set_new(values, at,
+					 json_pack("{s:O?, s:O?, s:O?}", "value",
+						   json_array_get(json_object_get(reply, "values"), i), "view",
+						   json_array_get(json_object_get(reply, "views"), i), "forced",
+						   json_array_get(json_object_get(reply, "forced"), i)));
+	json_decref(reply);
+	return true;
+}

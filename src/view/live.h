@@ -1,0 +1,34 @@
+/* Follows a controller: its program, compiled again here, and the power and values that a drawing shows. */
+#ifndef RUNGD_VIEW_LIVE_H
+#define RUNGD_VIEW_LIVE_H
+
+#include <jansson.h>
+
+#include "view/ladder.h"
+
+enum { LIVE_MAX_VALUES = 8192 };
+
+/* Start one with `ask` and `context` set. */
+struct live {
+	/* Takes the request over. Returns a reply that is ok, else NULL and an error. See rungd-control(7). */
+	json_t *(*ask)(void *context, json_t *request, struct error *error);
+	void *context;
+
+	struct program *program; /* NULL before the first refresh */
+	struct ladder ladder;
+	char *hash; /* of the program, as the daemon gave it */
+	json_t *status;
+	char *wires; /* '0' or '1' for each; NULL unless it runs */
+};
+
+/* Reads the status, and the program if it has changed. Reading the wires too waits for a scan. */
+bool live_refresh(struct live *live, bool with_wires, struct error *error);
+void live_free(struct live *live);
+
+/* A set of values is an object with a member for each address. These add null ones, up to the limit. */
+void live_want(const struct live *live, const struct address *address, json_t *values);
+void live_want_rung(const struct live *live, const struct ladder_rung *rung, json_t *values);
+/* Makes each member { "value", "view", "forced" }. */
+bool live_read(const struct live *live, json_t *values, struct error *error);
+
+#endif

@@ -1,0 +1,11 @@
+libfamily_a_SOURCES += \
+	src/view/face.c \
+	src/view/face.h \
+	src/view/graph.c \
+	src/view/grid.h \
+	src/view/ladder.c \
+	src/view/ladder.h \
+	src/view/live.c \
+	src/view/live.h \
+	src/view/places.c
+tests_unit_run_SOURCES += tests/unit/test_ladder.c
