@@ -35,6 +35,7 @@ rungctl_LDADD = $(ctl_libraries) $(base_libraries)
 
 include src/util/local.mk
 include src/data/local.mk
+include src/code/local.mk
 include src/logic/local.mk
 include src/core/local.mk
 include src/family/local.mk
