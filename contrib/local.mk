@@ -72,7 +72,7 @@ uninstall-local:
 # They need no C++ compiler, which is among the built-in build dependencies.
 deb_profile = $(if $(and $(filter rungd-web,$(services)),$(filter rungd-mqtt,$(services))),,-Ppkg.rungd.nogateways)
 
-.PHONY: deb check-deb check-service check-cross check-arm64 check-armhf
+.PHONY: deb check-deb check-service check-debian-13 check-cross check-arm64 check-armhf
 deb: dist
 	@test "$$(dpkg-parsechangelog -l $(srcdir)/contrib/debian/changelog -S Version)" = $(VERSION) || \
 		{ echo "contrib/debian/changelog needs an entry for $(VERSION)" >&2; exit 1; }
@@ -90,6 +90,8 @@ check-deb: deb
 	lintian --fail-on error,warning --suppress-tags groff-message rungd*.deb
 check-service: check-deb
 	$(srcdir)/tests/service/check-service rungd*.deb
+check-debian-13: dist
+	$(srcdir)/tests/service/check-debian-13 $(distdir).tar.gz
 check-cross: check-arm64 check-armhf
 check-arm64 check-armhf: dist
 	$(srcdir)/tests/cross/check-cross $(@:check-%=%) $(distdir).tar.gz

@@ -5,9 +5,7 @@ import termios
 
 import pytest
 from harness import free_port, rungctl, wait_until
-from pymodbus.client import ModbusTcpClient
-from pymodbus.diag_message import ReturnQueryDataRequest
-from pymodbus.other_message import ReadExceptionStatusRequest
+from modbus_peers import ask, master
 
 
 def test_the_modbus_map(rungd):
@@ -17,20 +15,20 @@ def test_the_modbus_map(rungd):
     plc.set("I256", 1)
     plc.set("IR2", 255)
     plc.wait_for("O9", 1)
-    with ModbusTcpClient("127.0.0.1", port, timeout=30) as client:
-        assert client.execute(ReadExceptionStatusRequest(unit=1)).status == 0x81
-        assert not client.execute(ReturnQueryDataRequest(0x1234, unit=1)).isError()
-        assert client.read_coils(7, 3, slave=1).bits[:3] == [True, True, False]
-        assert client.read_discrete_inputs(254, 2, slave=1).bits[:2] == [False, True]
-        assert client.read_input_registers(0, 2, slave=1).registers == [0, 255]
+    with master("tcp", port) as client:
+        assert ask(client, "exception status").status == 0x81
+        assert not ask(client, "loop back", 0x1234).isError()
+        assert client.read_coils(7, count=3, slave=1).bits[:3] == [True, True, False]
+        assert client.read_discrete_inputs(254, count=2, slave=1).bits[:2] == [False, True]
+        assert client.read_input_registers(0, count=2, slave=1).registers == [0, 255]
         client.write_coils(254, [True, True], slave=1)
         client.write_registers(498, [1, 65535], slave=1)
         assert plc.get("O255..O256", "R499..R500") == [1, 1, 1, 65535]
-        assert client.read_holding_registers(509, 3, slave=1).registers == [0, 1, 5]
-        assert client.read_coils(256, 1, slave=1).exception_code == 2
-        assert client.read_discrete_inputs(255, 2, slave=1).exception_code == 2
-        assert client.read_holding_registers(511, 2, slave=1).exception_code == 2
-        assert client.read_input_registers(256, 1, slave=1).exception_code == 2
+        assert client.read_holding_registers(509, count=3, slave=1).registers == [0, 1, 5]
+        assert client.read_coils(256, count=1, slave=1).exception_code == 2
+        assert client.read_discrete_inputs(255, count=2, slave=1).exception_code == 2
+        assert client.read_holding_registers(511, count=2, slave=1).exception_code == 2
+        assert client.read_input_registers(256, count=1, slave=1).exception_code == 2
 
 
 def test_a_host_changes_protocol_and_station_for_good(rungd):

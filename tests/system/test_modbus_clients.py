@@ -6,10 +6,7 @@ import subprocess
 
 import pytest
 from harness import PATIENCE_S, free_port
-from pymodbus.client import ModbusSerialClient, ModbusTcpClient
-from pymodbus.mei_message import ReadDeviceInformationRequest
-from pymodbus.other_message import ReadExceptionStatusRequest, ReportSlaveIdRequest
-from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer
+from modbus_peers import ask, master
 from wires import ports
 
 Y0 = 0x4800
@@ -46,23 +43,18 @@ def test_mbpoll(slave, framing):
 @pytest.mark.parametrize("framing", ["tcp", "rtu", "ascii"])
 def test_pymodbus(slave, framing):
     daemon, place = slave(framing)
-    if framing == "tcp":
-        client = ModbusTcpClient("127.0.0.1", place, timeout=PATIENCE_S)
-    else:
-        framer = ModbusRtuFramer if framing == "rtu" else ModbusAsciiFramer
-        client = ModbusSerialClient(place, framer=framer, baudrate=115200, timeout=10, strict=False)
-    with client:
+    with master(framing, place) as client:
         assert not client.write_registers(1, list(range(123)), slave=1).isError()
         assert not client.write_register(124, 65535, slave=1).isError()
-        assert client.read_holding_registers(0, 125, slave=1).registers == [4660, *range(123), 65535]
+        assert client.read_holding_registers(0, count=125, slave=1).registers == [4660, *range(123), 65535]
         assert not client.write_coils(Y0, [True, False, True], slave=1).isError()
         assert not client.write_coil(Y0 + 8, True, slave=1).isError()
         assert daemon.get("Y0..Y2", "Y10", "D124") == [1, 0, 1, 1, -1]
-        assert client.read_discrete_inputs(Y0, 3, slave=1).bits[:3] == [True, False, True]
-        assert client.execute(ReadExceptionStatusRequest(unit=1)).status == 5
-        assert b"rungd" in client.execute(ReportSlaveIdRequest(unit=1)).identifier
-        assert client.execute(ReadDeviceInformationRequest(unit=1)).information[0] == b"rungd"
-        assert client.read_input_registers(7999, 2, slave=1).exception_code == 2
+        assert client.read_discrete_inputs(Y0, count=3, slave=1).bits[:3] == [True, False, True]
+        assert ask(client, "exception status").status == 5
+        assert b"rungd" in ask(client, "slave id").identifier
+        assert ask(client, "device information").information[0] == b"rungd"
+        assert client.read_input_registers(7999, count=2, slave=1).exception_code == 2
 
 
 @pytest.mark.parametrize("framing", ["tcp", "rtu"])

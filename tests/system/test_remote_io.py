@@ -1,66 +1,15 @@
 """The modbus driver against pymodbus servers, scripted stations and another rungd."""
 
-import asyncio
 import concurrent.futures
 import contextlib
 import struct
-import threading
 
 import pytest
-from harness import PATIENCE_S, SOURCE, free_port, run, wait_until
-from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
-from pymodbus.server.async_io import ModbusTcpServer
-from pymodbus.transaction import ModbusRtuFramer, ModbusSocketFramer
+from harness import SOURCE, free_port, run, wait_until
+from modbus_peers import Station, gateway
 from wires import Pty, rtu
 
 COILS, INPUTS, HOLDING, INPUT_REGISTERS = 1, 2, 3, 4
-
-
-class Station(ModbusSlaveContext):
-    """It notes each request as (function, start, count)."""
-
-    def __init__(self):
-        tables = {name: ModbusSequentialDataBlock(0, [0] * 400) for name in ("co", "di", "hr", "ir")}
-        super().__init__(**tables, zero_mode=True)
-        self.requests = []
-
-    def validate(self, function, start, count=1):
-        self.requests.append((function, start, count))
-        return super().validate(function, start, count)
-
-
-@contextlib.contextmanager
-def gateway(port, stations, framer=ModbusSocketFramer):
-    """A pymodbus server that is silent for the stations that it lacks."""
-    loop, context = asyncio.new_event_loop(), ModbusServerContext(stations, single=False)
-
-    async def start():
-        server = ModbusTcpServer(
-            context, framer, address=("127.0.0.1", port), allow_reuse_address=True, ignore_missing_slaves=True
-        )
-        task = asyncio.create_task(server.serve_forever())
-        await server.serving
-        return server, task
-
-    async def stop():
-        for handler in list(server.active_connections.values()):
-            handler.transport.close()
-        await server.shutdown()
-        task.cancel()
-        await asyncio.gather(task, return_exceptions=True)
-
-    thread = threading.Thread(target=loop.run_forever)
-    thread.start()
-    try:
-        server, task = asyncio.run_coroutine_threadsafe(start(), loop).result(PATIENCE_S)
-        try:
-            yield
-        finally:
-            asyncio.run_coroutine_threadsafe(stop(), loop).result(PATIENCE_S)
-    finally:
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-        loop.close()
 
 
 def io(shared, *entries):
@@ -71,14 +20,14 @@ def at(port, timeout="10s"):
     return f'connect = "127.0.0.1:{port}"; period = "10ms"; timeout = "{timeout}";'
 
 
-@pytest.mark.parametrize("framer", [ModbusSocketFramer, ModbusRtuFramer])
-def test_every_table_in_the_fewest_requests(rungd, framer):
+@pytest.mark.parametrize("framing", ["tcp", "rtu"])
+def test_every_table_in_the_fewest_requests(rungd, framing):
     port, station = free_port(), Station()
     station.setValues(INPUTS, 3, [1, 0, 1])
     station.setValues(INPUT_REGISTERS, 0, [65535, 0x8001])
     station.setValues(HOLDING, 124, [1, 2, 3, 4])
     config = io(
-        at(port) + f" rtu = {str(framer is ModbusRtuFramer).lower()};",
+        at(port) + f" rtu = {str(framing == 'rtu').lower()};",
         'address = "X102"; table = "inputs"; start = 5;',
         'address = "X100"; table = "inputs"; start = 3; count = 2; health = "M0";',
         'address = "ID0"; table = "input-registers";',
@@ -89,7 +38,7 @@ def test_every_table_in_the_fewest_requests(rungd, framer):
         'address = "Y110"; table = "holding"; start = 300; count = 3;',
         'address = "D300.f32"; table = "holding"; start = 310; direction = "output";',
     )
-    with gateway(port, {1: station}, framer):
+    with gateway(port, {1: station}, framing):
         daemon = rungd("LD X100\nOUT Y102\nOUT Y112\nDMOV H3FC00000 D300\n", config)
         daemon.wait_for("M0", 1)
         assert daemon.get("X100..X102", "ID0", "M100", "M101", "M115") == [1, 0, 1, -1, 1, 0, 1]

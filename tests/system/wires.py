@@ -9,12 +9,16 @@ import tty
 
 import pytest
 from harness import EMULATOR, PATIENCE_S
-from pymodbus.utilities import computeCRC
 
 
 def rtu(message):
     message = bytes.fromhex(message) if isinstance(message, str) else message
-    return message + struct.pack(">H", computeCRC(message))
+    crc = 0xFFFF
+    for byte in message:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
+    return message + struct.pack("<H", crc)
 
 
 def mbap(message, transaction=1):
