@@ -22,9 +22,6 @@ struct timed_facts {
 enum protection { PROTECT_WRITE = 1 << 0, PROTECT_READ = 1 << 1 };
 enum { PASSWORD_SIZE = 8 };
 
-/* What hosts and programs are told of the controller: the 40-I/O FC4A, and its system program. */
-enum { MAINTENANCE_CPU_TYPE = 4, MAINTENANCE_VERSION = 210 };
-
 struct error_codes {
 	uint16_t general, execution;
 };

@@ -20,7 +20,7 @@ struct plc *plc_create(struct program *program)
 	plc->family = program->family;
 	plc->program = program;
 	plc->family_state = alloc_touched(1, plc->family->state_size);
-	plc->period_ns = 10 * NS_PER_MS;
+	plc->period_ns = program_period(program, 0);
 	return plc;
 }
 

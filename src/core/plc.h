@@ -76,7 +76,8 @@ struct plc {
 	uint64_t scans;
 
 	int64_t period_ns;
-	int64_t wanted_period_ns; /* a family's constant sweep; 0 for the configured period */
+	int64_t configured_period_ns; /* 0 leaves it to the program */
+	int64_t wanted_period_ns; /* a family's constant sweep; 0 for none */
 	int64_t now_ns; /* monotonic, at the start of this cycle */
 	int64_t logic_ns; /* 0 in the first scan; stands still while stopped or frozen */
 	int64_t elapsed_ns; /* what logic_ns gained in this scan */
@@ -164,10 +165,19 @@ struct date plc_date(const struct plc *plc);
 /* Fails for a date that does not exist or lies outside 1970 to 2199. The system clock is never set. */
 bool plc_set_date(struct plc *plc, const struct date *date);
 
+/*
+ * The time that clock bits show. Scans fall on their very edges, so it runs a little ahead: else a scan that
+ * woke a microsecond sooner than the first one did would miss a pulse.
+ */
+static inline int64_t plc_clock_ns(const struct plc *plc)
+{
+	return plc->logic_ns + MIN_OF(plc->period_ns / 2, 900 * NS_PER_US);
+}
+
 /* A square wave of logic time that is on for the first half of its period. */
 static inline bool plc_clock_bit(const struct plc *plc, int64_t period_ns)
 {
-	return plc->logic_ns % period_ns < period_ns / 2;
+	return plc_clock_ns(plc) % period_ns < period_ns / 2;
 }
 
 /* The port with that number, from 1; NULL if there can be none. */

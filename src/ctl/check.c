@@ -5,6 +5,7 @@
 #include "ctl/command.h"
 #include "ctl/scenario/scenario.h"
 #include "family/families.h"
+#include "family/pace.h"
 #include "util/control.h"
 #include "util/text.h"
 
@@ -27,8 +28,10 @@ enum exit_status command_check(const struct invocation *invocation)
 
 	for (int i = 0; i < invocation->count; i++) {
 		struct report report = { .file = invocation->arguments[i] };
+		struct program *program = family_load(report.file, invocation->family, &report);
 
-		program_free(family_load(report.file, invocation->family, &report));
+		pace_check(program, 0, &report);
+		program_free(program);
 		print_report(invocation, &report);
 		if (report.errors)
 			status = EXIT_USAGE;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "family/families.h"
+#include "logic/program.h"
 #include "util/checksum.h"
 #include "util/control.h"
 #include "util/file.h"
@@ -32,8 +33,8 @@ static const char *const realtime_choices[] = {
 };
 
 static const struct setting scan_settings[] = {
-	{ "period", SETTING_DURATION, offsetof(struct scan_config, period_ns), .min = 100 * NS_PER_US,
-	  .max = NS_PER_S },
+	{ "period", SETTING_DURATION, offsetof(struct scan_config, period_ns), .min = PERIOD_SHORTEST_NS,
+	  .max = PERIOD_LONGEST_NS },
 	{ "watchdog", SETTING_DURATION, offsetof(struct scan_config, watchdog_ns), .min = NS_PER_MS,
 	  .max = 10 * NS_PER_S },
 	{ "priority", SETTING_INTEGER, offsetof(struct scan_config, priority), .min = 1, .max = 99 },
@@ -100,7 +101,7 @@ bool config_open(struct config *config, const struct overrides *overrides, struc
 	struct settings *settings = &config->settings;
 
 	*config = (struct config){
-		.scan = { .period_ns = 10 * NS_PER_MS, .watchdog_ns = 250 * NS_PER_MS, .priority = 80, .cpu = -1 },
+		.scan = { .watchdog_ns = 250 * NS_PER_MS, .priority = 80, .cpu = -1 },
 		.retain.interval_ns = 10 * NS_PER_S,
 	};
 	report->file = path ? path : "rungd";

@@ -8,7 +8,8 @@
 enum realtime { REALTIME_TRY, REALTIME_REQUIRE, REALTIME_OFF };
 
 struct scan_config {
-	int64_t period_ns, watchdog_ns;
+	int64_t period_ns; /* 0 leaves it to the program */
+	int64_t watchdog_ns;
 	int64_t priority;
 	int64_t cpu; /* -1: any */
 	enum realtime realtime;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "daemon/keeper.h"
+#include "family/pace.h"
 #include "logic/builder.h"
 #include "store/payload.h"
 #include "util/checksum.h"
@@ -68,6 +69,7 @@ static bool change(struct controller *controller, const char *name, char *text, 
 
 	struct program *program = text ? builder_compile(controller->plc->family, name, text, report) : NULL;
 	const bool compiled = program != NULL;
+	pace_check(program, controller->plc->configured_period_ns, report);
 	if (compiled)
 		swap_in(controller, program);
 	pthread_mutex_unlock(&controller->change_lock);

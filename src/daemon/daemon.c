@@ -9,6 +9,7 @@
 #include "daemon/port/ports.h"
 #include "daemon/realtime.h"
 #include "family/families.h"
+#include "family/pace.h"
 #include "logic/builder.h"
 #include "store/payload.h"
 #include "util/clock.h"
@@ -21,6 +22,7 @@ static bool compile_configured(struct daemon *daemon)
 	struct report report = { .file = daemon->config.program };
 
 	daemon->program = family_load(report.file, daemon->config.family, &report);
+	pace_check(daemon->program, daemon->config.scan.period_ns, &report);
 	report_print(&report, stderr);
 	report_free(&report);
 	return daemon->program != NULL;
@@ -73,15 +75,15 @@ static bool prefer_loaded(struct daemon *daemon, struct buffer *payload)
 
 	struct report report = { .file = stored.name };
 	struct program *program = builder_compile(daemon->config.family, stored.name, stored.source, &report);
+	pace_check(program, daemon->config.scan.period_ns, &report);
 	if (program) {
 		program_free(daemon->program);
 		daemon->program = program;
 		controller->runs_loaded_program = true;
 		if (!generations_are_both_good(&daemon->store.program))
 			keeper_store_program(controller->keeper, payload);
-	} else {
-		report_print(&report, stderr);
 	}
+	report_print(&report, stderr);
 	report_free(&report);
 	return program != NULL;
 }
@@ -107,7 +109,8 @@ static struct plc *create_plc(struct daemon *daemon)
 	struct plc *plc = plc_create(daemon->program);
 
 	daemon->program = NULL;
-	plc->period_ns = config->scan.period_ns;
+	plc->configured_period_ns = config->scan.period_ns;
+	plc->period_ns = program_period(plc->program, config->scan.period_ns);
 	plc->health.watchdog_ns = config->scan.watchdog_ns;
 	plc->configured_kept = config->retain.ranges;
 	plc->configured_kept_count = config->retain.range_count;

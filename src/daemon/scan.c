@@ -57,7 +57,7 @@ static bool begin_routine(void *context)
 	const int64_t now_ns = clock_now_ns();
 
 	scan->routine_credit_ns = MIN_OF(scan->routine_credit_ns + (now_ns - scan->credited_ns) / ROUTINE_SHARE,
-					 MIN_OF(scan->config->period_ns / 2, MOST_ROUTINE_CREDIT_NS));
+					 MIN_OF(scan->controller->plc->period_ns / 2, MOST_ROUTINE_CREDIT_NS));
 	note_routine_time(scan, now_ns);
 	return scan->routine_credit_ns > 0;
 }
@@ -149,7 +149,8 @@ static int64_t cycle(struct scan *scan, const struct timing *timing, int64_t wok
 	note_wishes(scan, plc);
 	ports_after_cycle(scan->ports, plc);
 	keeper_after_cycle(scan->controller->keeper, plc);
-	plc->period_ns = MIN_OF(MAX_OF(plc->wanted_period_ns, scan->config->period_ns), NS_PER_S);
+	plc->period_ns = MIN_OF(MAX_OF(plc->wanted_period_ns, program_period(plc->program, plc->configured_period_ns)),
+				PERIOD_LONGEST_NS);
 
 	const int64_t period_ns = plc->period_ns;
 	controller_unlock(scan->controller);

@@ -163,9 +163,10 @@ void daemon_supervise(struct daemon *daemon)
 	struct feeder feeder = { .scan = &daemon->scan };
 	int received = 0;
 
-	log_info("a scan every %s; control socket %s; state in %s",
-		 number_format_duration(daemon->config.scan.period_ns).text, daemon->config.socket,
-		 daemon->config.state_dir);
+	const int64_t period_ns = controller_lock(&daemon->controller)->period_ns;
+	controller_unlock(&daemon->controller);
+	log_info("a scan every %s; control socket %s; state in %s", number_format_duration(period_ns).text,
+		 daemon->config.socket, daemon->config.state_dir);
 	sd_notify(0, "READY=1");
 
 	const bool is_feeding = start_feeder(&feeder);

@@ -9,6 +9,7 @@
 
 struct builder;
 struct maintenance;
+struct pace;
 struct plc;
 struct pulse_profile;
 
@@ -57,7 +58,7 @@ struct address_text {
 
 struct family {
 	const char *name;
-	const char *extensions[2]; /* without the dot */
+	const char *extensions[6]; /* without the dot */
 	const struct area *areas;
 	size_t area_count;
 	struct family_flags flags;
@@ -72,6 +73,10 @@ struct family {
 
 	/* Changed presets, error codes and program protection, for protocols that ask about them. */
 	const struct maintenance *maintenance;
+	/* Its clock bits and timers, to tell whether the scan period will do. */
+	const struct pace *pace;
+	/* The registers that set up its serial ports, such as "R510..R512". A recipe must leave them alone. */
+	const char *port_settings;
 	/* Its high-speed points, and what their events do. */
 	const struct pulse_profile *pulse;
 

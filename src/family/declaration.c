@@ -1,6 +1,7 @@
 #include "family/declaration.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -69,6 +70,22 @@ static void read_init(struct builder *builder, const struct words *words)
 	}
 }
 
+static void read_period(struct builder *builder, const struct words *words)
+{
+	char text[64];
+	int64_t ns = 0;
+
+	snprintf(text, sizeof(text), "%.30s%.30s", words->count > 1 ? words->word[1] : "",
+		 words->count > 2 ? words->word[2] : "");
+	if (builder->program->period_ns)
+		builder_error(builder, "the program has a PERIOD already");
+	else if (words->count > 3 || (words->count == 3 && !isalpha((unsigned char)words->word[2][0])) ||
+		 !number_parse_duration(text, &ns) || ns < PERIOD_SHORTEST_NS || ns > PERIOD_LONGEST_NS)
+		builder_error(builder, "write PERIOD and a time from 100us to 1s, such as PERIOD 2ms");
+	else
+		builder->program->period_ns = ns;
+}
+
 static bool starts_with_keyword(char *line, const char *keyword)
 {
 	const size_t length = strlen(keyword);
@@ -76,8 +93,13 @@ static bool starts_with_keyword(char *line, const char *keyword)
 	line = skip_step_number(line);
 	if (strncasecmp(line, keyword, length) != 0 || !strchr(" \t,", line[length]))
 		return false;
+
+	const char next = line[length + strspn(line + length, " \t")];
+	/* A program may have a tag of that name, which stands alone on its line as an operand. */
+	if (strcmp(keyword, "PERIOD") == 0)
+		return isdigit((unsigned char)next) || next == '.';
 	/* In an equation the word would be a coil's name. */
-	return line[length + strspn(line + length, " \t")] != '=';
+	return next != '=';
 }
 
 static void read_all(struct builder *builder, char *text, const char *keyword,
@@ -109,5 +131,6 @@ void declarations_read(struct builder *builder, char *text)
 {
 	read_all(builder, text, "TAG", read_tag);
 	read_all(builder, text, "INIT", read_init);
+	read_all(builder, text, "PERIOD", read_period);
 	builder->line = 1;
 }

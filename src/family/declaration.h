@@ -1,11 +1,11 @@
-/* TAG and INIT, which read the same in every family. */
+/* TAG, INIT and PERIOD, which read the same in every family. */
 #ifndef RUNGD_FAMILY_DECLARATION_H
 #define RUNGD_FAMILY_DECLARATION_H
 
 #include "logic/builder.h"
 
 /*
- * Takes every TAG and INIT line out of `text`, leaving it blank, and hands them to the builder.
+ * Takes every such line out of `text`, leaving it blank, and hands them to the builder.
  * Call it first: a tag may be used above its definition.
  */
 void declarations_read(struct builder *builder, char *text);

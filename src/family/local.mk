@@ -8,4 +8,6 @@ libfamily_a_SOURCES += \
 	src/family/list_operand.c \
 	src/family/list_rung.c \
 	src/family/listing.c \
-	src/family/listing.h
+	src/family/listing.h \
+	src/family/pace.c \
+	src/family/pace.h

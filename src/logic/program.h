@@ -11,8 +11,13 @@
 #include "data/address.h"
 #include "data/value.h"
 #include "util/alloc.h"
+#include "util/number.h"
 
 enum { PROGRAM_MAX_NODES = 250000, NODE_MAX_WIRES = 3, NODE_MAX_OPERANDS = 8 };
+
+#define PERIOD_SHORTEST_NS (100 * NS_PER_US)
+#define PERIOD_DEFAULT_NS (10 * NS_PER_MS)
+#define PERIOD_LONGEST_NS NS_PER_S
 
 /* Two wires exist before any node: one is never powered, the other always. */
 enum { WIRE_OFF, WIRE_RAIL, WIRE_FIRST };
@@ -123,6 +128,7 @@ struct program {
 	const struct family *family;
 	char *name;
 	char *source; /* decoded */
+	int64_t period_ns; /* the scan period that it states, or 0 */
 
 	struct node *nodes;
 	struct rung *rungs;
@@ -155,6 +161,12 @@ void program_prepare_change(struct program *program, const struct program *old);
 const struct routine *program_routine(const struct program *program, uint32_t number);
 /* The rung that holds a node. */
 uint32_t program_rung_of(const struct program *program, uint32_t node);
+
+/* A period from the config, if it is not 0, wins over the program's own. */
+static inline int64_t program_period(const struct program *program, int64_t configured_ns)
+{
+	return configured_ns ? configured_ns : program->period_ns ? program->period_ns : PERIOD_DEFAULT_NS;
+}
 
 static inline struct operand operand_at(struct address address)
 {

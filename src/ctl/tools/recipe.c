@@ -9,10 +9,6 @@
 #include "util/number.h"
 #include "util/words.h"
 
-static const struct {
-	const char *family, *range;
-} port_settings[] = { { "ge", "R510..R512" }, { "xc", "FD8210..FD8216" } };
-
 /* Where values go. Only a bank takes those of the lines below it. */
 enum bank { BANK_NONE, BANK_OPEN, BANK_BROKEN /* reported already */ };
 
@@ -45,16 +41,12 @@ static bool shares_cells(const struct address *address, const struct address *fi
 
 bool recipe_is_port_setting(const struct family *family, const struct address *address)
 {
-	for (size_t i = 0; i < COUNT_OF(port_settings); i++) {
-		struct address first;
-		uint32_t count = 0;
+	struct address first;
+	uint32_t count = 0;
 
-		if (strcmp(family->name, port_settings[i].family) == 0 &&
-		    address_parse_range(family, NULL, port_settings[i].range, &first, &count, NULL) &&
-		    shares_cells(address, &first, count))
-			return true;
-	}
-	return false;
+	return family->port_settings &&
+	       address_parse_range(family, NULL, family->port_settings, &first, &count, NULL) &&
+	       shares_cells(address, &first, count);
 }
 
 static uint32_t line_that_set(const struct recipe *recipe, const struct address *address)

@@ -4,6 +4,7 @@
 
 #include "daemon/control/request.h"
 #include "daemon/keeper.h"
+#include "family/pace.h"
 #include "logic/builder.h"
 #include "store/payload.h"
 #include "util/file.h"
@@ -28,7 +29,9 @@ static bool only_compile(struct controller *controller, const json_t *source, st
 {
 	pthread_mutex_lock(&controller->change_lock);
 	char *text = text_decode(json_string_value(source), json_string_length(source), report);
-	program_free(text ? builder_compile(controller->plc->family, report->file, text, report) : NULL);
+	struct program *program = text ? builder_compile(controller->plc->family, report->file, text, report) : NULL;
+	pace_check(program, controller->plc->configured_period_ns, report);
+	program_free(program);
 	pthread_mutex_unlock(&controller->change_lock);
 	free(text);
 	return report->errors == 0;

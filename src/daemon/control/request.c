@@ -14,7 +14,10 @@ enum { MOST_STEPS = 1000000, MOST_JSON_ITEMS = 4 * REQUEST_MAX_VALUES };
 
 bool request_pause(const struct request *request)
 {
-	clock_sleep_until(clock_now_ns() + MAX_OF(request->daemon->config.scan.period_ns / 4, NS_PER_MS / 2));
+	const int64_t period_ns = controller_lock(request->controller)->period_ns;
+
+	controller_unlock(request->controller);
+	clock_sleep_until(clock_now_ns() + MAX_OF(period_ns / 4, NS_PER_MS / 2));
 	return !atomic_load(&request->caller->is_leaving);
 }
 

@@ -6,6 +6,7 @@
 
 enum { INPUT_RUN, INPUT_RESET };
 enum { OPERAND_VALUE, OPERAND_PRESET };
+enum { TICK_NS = 100 * NS_PER_MS };
 
 static uint8_t on_timer(const struct call *call)
 {
@@ -21,7 +22,7 @@ static uint8_t on_timer(const struct call *call)
 	/* The time that it spent in a skipped zone does not count. */
 	call->memory->time_ns = MAX_OF(call->memory->time_ns, plc->logic_ns - plc->elapsed_ns);
 
-	const uint32_t ticks = timer_ticks(plc, call->memory, running, 100 * NS_PER_MS);
+	const uint32_t ticks = timer_ticks(plc, call->memory, running, TICK_NS);
 	if (value < preset) {
 		value = MIN_OF(value + ticks, preset);
 		call_set(call, OPERAND_VALUE, value);
@@ -33,6 +34,19 @@ static uint8_t on_timer(const struct call *call)
 static uint8_t off_timer(const struct call *call)
 {
 	return !on_timer(call);
+}
+
+bool ge_describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
+{
+	(void)program;
+	if (node->instruction != &ge_on_timer && node->instruction != &ge_off_timer)
+		return false;
+	*facts = (struct timer_facts){ .tick_ns = TICK_NS,
+				       .preset = pace_preset(&node->operands[OPERAND_PRESET]),
+				       .done_outputs = node->instruction == &ge_on_timer,
+				       .reset = RESET_WHILE_ON,
+				       .reset_input = INPUT_RESET };
+	return true;
 }
 
 static uint8_t up_counter(const struct call *call)

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_GE_INSTRUCTIONS_H
 #define RUNGD_FAMILY_GE_INSTRUCTIONS_H
 
-#include "logic/program.h"
+#include "family/pace.h"
 
 /* These take two inputs (run, reset) and two operands (register, preset), and drive one wire. */
 extern const struct instruction ge_on_timer; /* on once the time is up; holds while run is off */
@@ -21,5 +21,7 @@ extern const struct instruction ge_move_indirect; /* value pointer: a fault unle
 extern const struct instruction ge_master_control;
 /* Shows where a zone ends, and does nothing. */
 extern const struct instruction ge_zone_end;
+
+bool ge_describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts);
 
 #endif

@@ -3,8 +3,10 @@
 #include <string.h>
 
 #include "core/plc.h"
+#include "family/ge/instructions.h"
 #include "family/ge/language.h"
 #include "family/ge/setup.h"
+#include "family/pace.h"
 
 const struct area ge_areas[GE_AREA_COUNT] = {
 	[GE_AREA_I] = { "I", ROLE_INPUTS, VIEW_BIT, GE_I, GE_POINTS, .first = 1, .digits = 3 },
@@ -84,6 +86,9 @@ static void begin_scan(struct plc *plc)
 	image_set_bit(&plc->image, GE_COIL(GE_START_UP_COIL), plc->first_scan);
 }
 
+static const struct clock_bit clock_coil = { GE_COIL(GE_CLOCK_COIL), 100 };
+static const struct pace pace = { &clock_coil, 1, ge_describe_timer };
+
 const struct family family_ge = {
 	.name = "ge",
 	.extensions = { "ge" },
@@ -97,6 +102,8 @@ const struct family family_ge = {
 		    .identify = identify },
 	.state_size = sizeof(struct ge_state),
 	.compile = ge_compile,
+	.pace = &pace,
+	.port_settings = "R510..R512",
 	.keep_defaults = keep_defaults,
 	.cold_start = ge_setup_cold_start,
 	.mode_changed = mode_changed,

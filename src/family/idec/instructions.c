@@ -155,3 +155,22 @@ const struct instruction idec_shift = { "shift register", SHAPE_BLOCK, 3, 0, RUN
 const struct instruction idec_compare = FUNCTION("compare to bit", compare);
 const struct instruction idec_multiply = FUNCTION("checked multiply", multiply);
 const struct instruction idec_preset_error = FUNCTION("preset error", preset_error);
+
+static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
+{
+	(void)program;
+	if (node->instruction != &idec_timer)
+		return false;
+	*facts = (struct timer_facts){ .tick_ns = node->parameter,
+				       .preset = pace_preset(&node->operands[TIMED_PRESET]),
+				       .has_contact = true,
+				       .done_outputs = 1,
+				       .reset = RESET_WHILE_OFF };
+	return true;
+}
+
+static const struct clock_bit clocks[] = { { IDEC_SPECIAL_M(8121), 1000 },
+					   { IDEC_SPECIAL_M(8122), 100 },
+					   { IDEC_SPECIAL_M(8123), 10 } };
+
+const struct pace idec_pace = { clocks, COUNT_OF(clocks), describe_timer };

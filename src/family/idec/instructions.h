@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_IDEC_INSTRUCTIONS_H
 #define RUNGD_FAMILY_IDEC_INSTRUCTIONS_H
 
-#include "logic/program.h"
+#include "family/pace.h"
 
 /* These take the operands of core_timer and pass their contact on. */
 extern const struct instruction idec_timer; /* counts down; parameter is the tick in ns */
@@ -17,5 +17,7 @@ extern const struct instruction idec_compare;
 extern const struct instruction idec_multiply; /* a b product: an execution error if it does not fit */
 /* Stands in for a function that would write a preset which a register holds. */
 extern const struct instruction idec_preset_error;
+
+extern const struct pace idec_pace;
 
 #endif

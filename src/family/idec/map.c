@@ -1,5 +1,6 @@
 #include "family/idec/map.h"
 
+#include "family/idec/instructions.h"
 #include "family/idec/language.h"
 #include "family/idec/presets.h"
 #include "family/idec/special.h"
@@ -74,6 +75,7 @@ const struct family family_idec = {
 	.state_size = sizeof(struct idec_state),
 	.compile = idec_compile,
 	.maintenance = &maintenance,
+	.pace = &idec_pace,
 	.keep_defaults = idec_keep_defaults,
 	.cold_start = idec_cold_start,
 	.mode_changed = idec_mode_changed,

@@ -32,6 +32,7 @@ enum {
 };
 enum { YEAR, MONTH, DAY, WEEKDAY, HOUR, MINUTE, SECOND };
 enum { GENERAL_WATCHDOG = 0x2, GENERAL_DATA_LINK = 0x4, GENERAL_KEEP_DATA = 0x40, GENERAL_IO_BUS = 0x2000 };
+enum { CPU_OF_40_POINTS = 4, VERSION_2_10 = 210 };
 enum { CLEAR_ERRORS = 0x8000, LONGEST_CONSTANT_SCAN_MS = 1000 };
 
 void idec_flag_error(struct plc *plc, enum idec_error error)
@@ -199,8 +200,8 @@ void idec_begin_cycle(struct plc *plc)
 	idec_show_preset_change(plc);
 	image_set_bit(&plc->image, RUNNING, plc->mode == MODE_RUN);
 	image_set_bit(&plc->image, LINK_ERROR, plc->health.remote_failed);
-	image_set_word(&plc->image, CPU_TYPE, MAINTENANCE_CPU_TYPE);
-	image_set_word(&plc->image, SYSTEM_VERSION, MAINTENANCE_VERSION);
+	image_set_word(&plc->image, CPU_TYPE, CPU_OF_40_POINTS);
+	image_set_word(&plc->image, SYSTEM_VERSION, VERSION_2_10);
 	image_set_word(&plc->image, SHORTEST_SCAN_TIME, milliseconds(plc->health.shortest_scan_ns));
 	image_set_word(&plc->image, SCAN_TIME, milliseconds(plc->health.scan_ns));
 	image_set_word(&plc->image, LONGEST_SCAN_TIME, milliseconds(plc->health.longest_scan_ns));

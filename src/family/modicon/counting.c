@@ -1,5 +1,6 @@
 /* Counters and timers. The top input counts or runs, and the one below it enables. */
 #include "family/modicon/block.h"
+#include "family/pace.h"
 
 /* Their operands. The total comes first, as the block's name in an online change. */
 enum { TOTAL, PRESET };
@@ -56,3 +57,18 @@ uint8_t modicon_timer(const struct call *call)
 	memory->time_ns = MAX_OF(memory->time_ns, plc->logic_ns - plc->elapsed_ns);
 	return count_up_by(call, timer_ticks(plc, memory, call_powered(call, TOP), (uint32_t)call->node->parameter));
 }
+
+static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
+{
+	(void)program;
+	if (node->instruction->execute != modicon_timer)
+		return false;
+	*facts = (struct timer_facts){ .tick_ns = node->parameter,
+				       .preset = pace_preset(&node->operands[PRESET]),
+				       .done_outputs = OUT_TOP,
+				       .reset = RESET_WHILE_OFF,
+				       .reset_input = LOWER };
+	return true;
+}
+
+const struct pace modicon_pace = { .describe_timer = describe_timer };

@@ -61,6 +61,7 @@ const struct family family_modicon = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans), .identify = modicon_identify },
 	.state_size = sizeof(struct modicon_state),
 	.compile = modicon_compile,
+	.pace = &modicon_pace,
 	.pulse = &modicon_pulse_profile,
 	.parse_address = parse_address,
 	.format_address = format_address,

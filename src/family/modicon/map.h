@@ -34,6 +34,7 @@ enum {
 
 extern const struct area modicon_areas[MODICON_AREA_COUNT];
 extern const struct family family_modicon;
+extern const struct pace modicon_pace;
 extern const struct pulse_profile modicon_pulse_profile;
 
 #endif

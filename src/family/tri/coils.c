@@ -197,3 +197,18 @@ const struct instruction tri_end_of_ladder = { "end of ladder", SHAPE_HIDDEN, 1,
 const struct instruction tri_call_powered = { "function", SHAPE_BLOCK, 1, 0, JUMPS, call_powered_function };
 const struct instruction tri_call_rising = { "function on edge", SHAPE_BLOCK,	      1, 0,
 					     JUMPS | ON_EDGES,	 call_rising_function };
+
+static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
+{
+	const struct tri_program *own = program->family_data;
+
+	if (node->instruction != &tri_timer)
+		return false;
+	*facts = (struct timer_facts){ .tick_ns = TICK_NS,
+				       .preset = (int16_t)own->presets[node->operands[0].address.index],
+				       .has_contact = true,
+				       .reset = RESET_WHILE_OFF };
+	return true;
+}
+
+const struct pace tri_pace = { tri_clocks, COUNT_OF(tri_clocks), describe_timer };

@@ -53,7 +53,9 @@ const struct area tri_areas[TRI_AREA_COUNT] = {
 	[TRI_AREA_SCRATCH] = { "Scratch", ROLE_OTHER, VIEW_I32, TRI_SCRATCH, TRI_SCRATCH_WORDS, .flags = AREA_HIDDEN },
 };
 
-const uint16_t tri_clock_ms[] = { 10, 20, 50, 100, 200, 500, 1000, 60000 };
+#define CLOCK(n) (TRI_SPECIAL + TRI_FIRST_CLOCK + (n))
+const struct clock_bit tri_clocks[] = { { CLOCK(0), 10 },  { CLOCK(1), 20 },  { CLOCK(2), 50 },	  { CLOCK(3), 100 },
+					{ CLOCK(4), 200 }, { CLOCK(5), 500 }, { CLOCK(6), 1000 }, { CLOCK(7), 60000 } };
 
 /* Table 5.1 of the manual. */
 static const struct modbus_span modbus_spans[] = {
@@ -82,6 +84,7 @@ const struct family family_tri = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.state_size = sizeof(struct tri_state),
 	.compile = tri_compile,
+	.pace = &tri_pace,
 	.pulse = &tri_pulse_profile,
 	.parse_address = tri_parse_address,
 	.format_address = tri_format_address,

@@ -2,7 +2,7 @@
 #ifndef RUNGD_FAMILY_TRI_MAP_H
 #define RUNGD_FAMILY_TRI_MAP_H
 
-#include "data/family.h"
+#include "family/pace.h"
 
 enum {
 	TRI_POINTS = 256, /* of inputs, of outputs and of relays */
@@ -112,8 +112,10 @@ enum tri_area {
 extern const struct area tri_areas[TRI_AREA_COUNT];
 extern const struct family family_tri;
 
-/* The periods of the clock bits, in the order of their cells. */
-extern const uint16_t tri_clock_ms[TRI_SPECIALS - TRI_FIRST_CLOCK];
+extern const struct pace tri_pace;
+
+/* In the order of their cells. */
+extern const struct clock_bit tri_clocks[TRI_SPECIALS - TRI_FIRST_CLOCK];
 
 /* An area's item, from 0. */
 static inline struct address tri_item(enum tri_area area, uint32_t n)

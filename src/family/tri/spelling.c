@@ -111,8 +111,8 @@ static enum address_match parse_clock(const char *text, struct address *address,
 	int64_t ns = 0;
 
 	snprintf(period, sizeof(period), "0%s", text + strlen("Clk:"));
-	for (uint32_t i = 0; i < COUNT_OF(tri_clock_ms); i++) {
-		if (number_parse_duration(period, &ns) && ns == tri_clock_ms[i] * NS_PER_MS) {
+	for (uint32_t i = 0; i < COUNT_OF(tri_clocks); i++) {
+		if (number_parse_duration(period, &ns) && ns == tri_clocks[i].period_ms * NS_PER_MS) {
 			*address = tri_item(TRI_AREA_SPECIAL, TRI_FIRST_CLOCK + i);
 			return ADDRESS_FOUND;
 		}

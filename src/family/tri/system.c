@@ -124,12 +124,12 @@ void tri_begin_cycle(struct plc *plc)
 
 static void show_clock_bits(struct plc *plc)
 {
-	const int64_t steps = plc->logic_ns / (CLOCK_STEP_MS * NS_PER_MS);
+	const int64_t steps = plc_clock_ns(plc) / (CLOCK_STEP_MS * NS_PER_MS);
 	const uint32_t ms = (uint32_t)(steps % (MS_PER_MINUTE / CLOCK_STEP_MS)) * CLOCK_STEP_MS;
 
-	for (uint32_t i = 0; i < COUNT_OF(tri_clock_ms); i++)
+	for (uint32_t i = 0; i < COUNT_OF(tri_clocks); i++)
 		image_set_bit(&plc->image, TRI_SPECIAL + TRI_FIRST_CLOCK + i,
-			      ms % tri_clock_ms[i] < tri_clock_ms[i] / 2U);
+			      ms % tri_clocks[i].period_ms < tri_clocks[i].period_ms / 2U);
 	tri_state(plc)->next_clock_ns = (steps + 1) * CLOCK_STEP_MS * NS_PER_MS;
 }
 
@@ -140,7 +140,7 @@ void tri_begin_scan(struct plc *plc)
 	image_set_bit(&plc->image, TRI_SPECIAL + TRI_ALWAYS_ON, true);
 	image_set_bit(&plc->image, TRI_SPECIAL + TRI_FIRST_SCAN, plc->first_scan || state->restarted);
 	state->restarted = false;
-	if (plc->logic_ns >= state->next_clock_ns)
+	if (plc_clock_ns(plc) >= state->next_clock_ns)
 		show_clock_bits(plc);
 	if (plc->forced_cells)
 		show_all_steps(plc);

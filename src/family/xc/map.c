@@ -88,6 +88,8 @@ const struct family family_xc = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.state_size = sizeof(struct xc_state),
 	.compile = xc_compile,
+	.pace = &xc_pace,
+	.port_settings = "FD8210..FD8216",
 	.pulse = &xc_pulse_profile,
 	.parse_address = parse_address,
 	.format_address = format_address,

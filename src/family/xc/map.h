@@ -73,6 +73,7 @@ enum xc_area {
 
 extern const struct area xc_areas[XC_AREA_COUNT];
 extern const struct family family_xc;
+extern const struct pace xc_pace;
 extern const struct pulse_profile xc_pulse_profile;
 
 #endif

@@ -52,11 +52,12 @@ void xc_mode_changed(struct plc *plc)
 static void set_clock_relays(struct plc *plc)
 {
 	struct xc_state *state = xc_state(plc);
+	const int64_t now_ns = plc_clock_ns(plc);
 
-	if (plc->logic_ns - state->minute_ns >= NS_PER_MINUTE)
-		state->minute_ns = plc->logic_ns - plc->logic_ns % NS_PER_MINUTE;
+	if ((uint64_t)(now_ns - state->minute_ns) >= (uint64_t)NS_PER_MINUTE)
+		state->minute_ns = now_ns - now_ns % NS_PER_MINUTE;
 
-	const uint32_t ms = (uint32_t)((plc->logic_ns - state->minute_ns) >> 6) / (uint32_t)(NS_PER_MS >> 6);
+	const uint32_t ms = (uint32_t)((now_ns - state->minute_ns) >> 6) / (uint32_t)(NS_PER_MS >> 6);
 	image_set_bit(&plc->image, XC_SPECIAL_M(8011), ms % 10 < 5);
 	image_set_bit(&plc->image, XC_SPECIAL_M(8012), ms % 100 < 50);
 	image_set_bit(&plc->image, XC_SPECIAL_M(8013), ms % 1000 < 500);

@@ -1,4 +1,5 @@
 /* Timers and counters. */
+#include "family/pace.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
 #include "logic/instructions.h"
@@ -184,3 +185,22 @@ void xc_run_skipped_timers(struct plc *plc)
 		node->instruction->execute(&(struct call){ plc, &plc->image, node, operands, memory, 1 });
 	}
 }
+
+static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
+{
+	(void)program;
+	if (node->instruction != &core_timer && node->instruction != &core_timer_accumulating)
+		return false;
+	*facts = (struct timer_facts){ .tick_ns = node->parameter,
+				       .preset = pace_preset(&node->operands[TIMED_PRESET]),
+				       .has_contact = true,
+				       .reset = node->instruction == &core_timer ? RESET_WHILE_OFF
+										 : RESET_BY_COIL_ONLY };
+	return true;
+}
+
+static const struct clock_bit clocks[] = { { XC_SPECIAL_M(8011), 10 },
+					   { XC_SPECIAL_M(8012), 100 },
+					   { XC_SPECIAL_M(8013), 1000 } };
+
+const struct pace xc_pace = { clocks, COUNT_OF(clocks), describe_timer };

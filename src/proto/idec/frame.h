@@ -5,7 +5,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "core/maintenance.h"
 #include "util/buffer.h"
 
 enum { IDEC_ENQ = 0x05, IDEC_ACK = 0x06, IDEC_CR = 0x0D, IDEC_NAK = 0x15 };
@@ -14,7 +13,8 @@ enum { IDEC_HEAD_SIZE = 3, IDEC_BCC_SIZE = 2, IDEC_ANY_DEVICE = 0xFF, IDEC_MAX_B
 /* The first character of a body. */
 enum { IDEC_LAST = '0', IDEC_CONTINUED = '1', IDEC_NOT_GOOD = '2' };
 
-enum { IDEC_CPU_TYPE = '0' + MAINTENANCE_CPU_TYPE };
+/* Whatever the family, the link answers as the 40-I/O FC4A with system program 2.10. */
+enum { IDEC_CPU_TYPE = '4', IDEC_SYSTEM_VERSION = 210 };
 
 /* The low byte of a refusal, in hex, is the code that is sent. */
 enum idec_result {

@@ -117,6 +117,6 @@ enum idec_result idec_read_scan_time(struct idec_request *request)
 
 enum idec_result idec_read_version(struct idec_request *request)
 {
-	idec_reply_hex(request, MAINTENANCE_VERSION, 4);
+	idec_reply_hex(request, IDEC_SYSTEM_VERSION, 4);
 	return IDEC_OK;
 }
