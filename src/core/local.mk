@@ -1,8 +1,12 @@
 libcore_a_SOURCES += \
+	src/core/bindings.c \
+	src/core/bindings.h \
 	src/core/channel.c \
 	src/core/channel.h \
 	src/core/force.c \
 	src/core/maintenance.h \
+	src/core/patch.c \
+	src/core/patch.h \
 	src/core/plc.c \
 	src/core/plc.h \
 	src/core/startup.c \

@@ -51,7 +51,7 @@ static inline struct io_wave io_wave_unpack(int64_t value)
 struct io_point {
 	/* From the keys that all drivers share, before configure(). */
 	const struct io_driver *driver;
-	char label[IO_MAX_NAME]; /* its address, for messages */
+	const char *_Atomic label; /* its address, for messages; an online change may replace it */
 	enum view view; /* of each item: a bit, a 16- or 32-bit integer, or a float */
 	uint32_t count;
 	enum io_direction direction; /* from the address or the `direction` key; configure() may decide it */

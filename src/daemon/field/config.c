@@ -124,7 +124,7 @@ static bool read_addresses(struct reader *reader, const config_setting_t *group,
 	const enum io_direction natural = area_is_input(area)	 ? IO_INPUT
 					  : area_is_output(area) ? IO_OUTPUT
 								 : point->direction;
-	snprintf(point->label, sizeof(point->label), "%s", address_format(reader->family, &binding->address).text);
+	point->label = arena_string(&reader->field->arena, address_format(reader->family, &binding->address).text);
 	point->view = binding->address.view;
 	if (point->view == VIEW_TEXT || point->view == VIEW_I64)
 		return SETTINGS_FAIL(settings, group, "address", "%s is neither a bit nor a number of 16 or 32 bits",
@@ -268,7 +268,7 @@ static void read_panel_part(struct reader *reader, const config_setting_t *group
 
 	if (!binding)
 		return;
-	snprintf(binding->point.label, sizeof(binding->point.label), "%s", panel_keys[part].name);
+	binding->point.label = panel_keys[part].name;
 	if (add_binding(reader, group, &entry, binding))
 		reader->field->panel.parts[part] = binding;
 	if (part == PANEL_HEARTBEAT)

@@ -10,25 +10,14 @@
 /* How long the first scan waits for the first inputs. */
 #define FIRST_CONTACT_NS (3 * NS_PER_S)
 
-static void fill(struct image *image, const struct binding *binding, int64_t value)
-{
-	for (uint32_t item = 0; item < binding->point.count; item++)
-		image_set_at(image, &binding->address, item, value);
-}
-
 void field_declare(const struct field *field, struct plc *plc)
 {
-	struct image *safe = alloc_zeroed(2, sizeof(*safe)), *held = safe + 1;
+	struct bound_outputs *outputs = alloc_zeroed(1, sizeof(*outputs));
 
-	for (size_t i = 0; i < field->point_count; i++) {
-		const struct binding *binding = binding_of(field->points[i]);
-
-		if (binding->address.area && binding->point.direction == IO_OUTPUT)
-			fill(binding->holds ? held : safe, binding, binding->holds ? -1 : binding->safe);
-	}
-	plc->safe = safe->value;
-	plc->held = held->value;
-	free(safe);
+	field_list_outputs(field, outputs);
+	plc->safe = outputs->safe.value;
+	plc->held = outputs->held.value;
+	free(outputs);
 }
 
 static struct bus *bus_for(struct field *field, const struct io_point *point)

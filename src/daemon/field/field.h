@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 
+#include "core/bindings.h"
 #include "daemon/controller.h"
 #include "util/settings.h"
 
@@ -23,6 +24,15 @@ bool field_open(struct field *field, struct controller *controller, struct error
 void field_destroy(struct field *field);
 /* For rungd --safe, in place of declare and open: drives what safe values it can, and lets go. */
 bool field_make_safe(struct field *field, struct error *error);
+
+/* For an online change. `next` comes from field_configure() with the same settings and the new program's tags. */
+/* Adds the bindings that move, or reports by the config's line why one cannot. */
+bool field_plan_moves(const struct field *field, const struct field *next, struct moves *moves, struct report *report);
+/* `outputs` starts zeroed. */
+void field_list_outputs(const struct field *field, struct bound_outputs *outputs);
+void field_follow(struct field *field, const struct field *next, struct plc *plc); /* locked */
+/* Then, unlocked: messages name the new addresses too. */
+void field_relabel(struct field *field, const struct field *next);
 
 /* The scan thread calls these four each period, in this order, and plc_cycle() in the middle. */
 void field_read(struct field *field); /* unlocked */

@@ -10,4 +10,5 @@ libdaemon_a_SOURCES += \
 	src/daemon/field/panel.c \
 	src/daemon/field/parts.h \
 	src/daemon/field/pulse.c \
+	src/daemon/field/rebind.c \
 	src/daemon/field/pulse_report.c

@@ -15,6 +15,7 @@ enum on_loss { LOSS_ZERO, LOSS_HOLD };
 struct binding {
 	struct io_point point; /* first, so that a device's points lead back here */
 	uint32_t line; /* in the config */
+	/* Under the controller's lock, since an online change may move them. */
 	struct address address, health; /* without an area: a part of the panel; no health bit */
 	int64_t safe;
 	bool holds; /* its safe value is "hold" */
@@ -78,7 +79,7 @@ struct pulse_notice {
 };
 
 struct pulse_pin {
-	struct binding *binding; /* NULL if it is simulated */
+	struct binding *_Atomic binding; /* NULL if it is simulated */
 	struct pulse_notice trouble, slowness;
 };
 
@@ -130,6 +131,8 @@ bool pulses_check(struct binding *binding, const struct family *family, struct s
 		  const config_setting_t *group);
 /* Before any device is opened. */
 bool pulses_open(struct field *field, struct controller *controller, struct error *error);
+/* With the controller locked: finds the binding of each pulse point, at the start and after one has moved. */
+void pulses_wire(struct field *field, struct plc *plc);
 /* Ends the trains before the safe values go out, and frees the threads after the devices are closed. */
 void pulses_end(struct pulses *pulses);
 void pulses_close(struct pulses *pulses);

@@ -61,7 +61,31 @@ static void wire_item(struct pulses *pulses, struct binding *binding, uint32_t i
 		pulses->outputs[output].binding = binding;
 		plc->pulse.outputs[output].wiring = wiring;
 		plc->pulse.outputs[output].max_hz = binding->point.pulse.max_hz;
-		binding->point.pulse.train = &plc->pulse.outputs[output].train;
+		/* Only a plain point can move, and other threads are reading the train of the rest. */
+		if (wiring > WIRING_PLAIN && !binding->point.pulse.train)
+			binding->point.pulse.train = &plc->pulse.outputs[output].train;
+	}
+}
+
+void pulses_wire(struct field *field, struct plc *plc)
+{
+	struct pulses *pulses = &field->pulses;
+
+	for (uint32_t i = 0; i < PULSE_INPUTS; i++) {
+		pulses->inputs[i].binding = NULL;
+		plc->pulse.inputs[i].wiring = WIRING_NONE;
+	}
+	for (uint32_t i = 0; i < PULSE_OUTPUTS; i++) {
+		pulses->outputs[i].binding = NULL;
+		plc->pulse.outputs[i].wiring = WIRING_NONE;
+		plc->pulse.outputs[i].max_hz = 0;
+	}
+	for (size_t i = 0; i < field->point_count; i++) {
+		struct binding *binding = binding_of(field->points[i]);
+
+		for (uint32_t item = 0;
+		     binding->address.area && item < binding->point.count * address_width(&binding->address); item++)
+			wire_item(pulses, binding, item, plc);
 	}
 }
 
@@ -105,13 +129,7 @@ bool pulses_open(struct field *field, struct controller *controller, struct erro
 	}
 
 	struct plc *plc = controller_lock(controller);
-	for (size_t i = 0; i < field->point_count; i++) {
-		struct binding *binding = binding_of(field->points[i]);
-
-		for (uint32_t item = 0;
-		     binding->address.area && item < binding->point.count * address_width(&binding->address); item++)
-			wire_item(pulses, binding, item, plc);
-	}
+	pulses_wire(field, plc);
 	if (pulses->generator)
 		plc->pulse.guard = generator_guard(pulses->generator);
 	controller_unlock(controller);

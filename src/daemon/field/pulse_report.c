@@ -60,7 +60,9 @@ static struct address_text name_of(const struct moment *moment, bool is_output, 
 
 static const char *driver_of(const struct pulse_pin *pin)
 {
-	return pin->binding ? pin->binding->point.driver->name : "simulated";
+	const struct binding *binding = pin->binding;
+
+	return binding ? binding->point.driver->name : "simulated";
 }
 
 static struct error explain(const struct output_moment *output)

@@ -1,0 +1,29 @@
+/* What the config has bound to a program's addresses and tags, as far as an online change must know. */
+#ifndef RUNGD_CORE_BINDINGS_H
+#define RUNGD_CORE_BINDINGS_H
+
+#include "data/image.h"
+
+/* Each is a set of places, but for `safe`. */
+struct bound_outputs {
+	struct image bound;
+	struct image safe; /* their safe values */
+	struct image held; /* those whose safe value is "hold" */
+};
+
+/* A binding whose tag the new program puts elsewhere. Its values go with it. */
+struct move {
+	struct address from, to;
+	uint32_t count; /* of items */
+	bool is_input; /* the place that it leaves is cleared, or it would keep the last reading for ever */
+};
+
+struct moves {
+	struct move *items;
+	uint32_t count;
+};
+
+/* Adds the move unless both are the same place. */
+void moves_add(struct moves *moves, const struct move *move);
+
+#endif
