@@ -188,10 +188,16 @@ json_t *json_findings(const struct report *report)
 
 	for (uint32_t i = 0; i < report->count; i++) {
 		const struct finding *finding = &report->findings[i];
+		json_t *item = json_pack("{s:i, s:b, s:o}", "line", (int)finding->line, "warning", finding->is_warning,
+					 "message", json_text(finding->message.text));
 
-		json_array_append_new(findings,
-				      json_pack("{s:i, s:b, s:o}", "line", (int)finding->line, "warning",
-						finding->is_warning, "message", json_text(finding->message.text)));
+		if (finding->column)
+			json_object_set_new(item, "column", json_integer(finding->column));
+		if (finding->file)
+			json_object_set_new(item, "file", json_string(finding->file));
+		if (finding->excerpt)
+			json_object_set_new(item, "excerpt", json_string(finding->excerpt));
+		json_array_append_new(findings, item);
 	}
 	return findings;
 }
@@ -199,11 +205,18 @@ json_t *json_findings(const struct report *report)
 void json_to_report(const json_t *findings, struct report *report)
 {
 	for (size_t i = 0; i < json_array_size(findings); i++) {
-		const json_t *finding = json_array_get(findings, i);
-		const uint32_t line = (uint32_t)json_integer_value(json_object_get(finding, "line"));
+		const json_t *item = json_array_get(findings, i);
+		struct finding finding = {
+			.line = (uint32_t)json_integer_value(json_object_get(item, "line")),
+			.is_warning = json_is_true(json_object_get(item, "warning")),
+			.column = (uint32_t)json_integer_value(json_object_get(item, "column")),
+			.order = (uint32_t)i,
+			.file = (char *)json_string_value(json_object_get(item, "file")),
+			.excerpt = (char *)json_string_value(json_object_get(item, "excerpt")),
+		};
 
-		(json_is_true(json_object_get(finding, "warning")) ? report_warning : report_error)(
-			report, line, "%s", json_get_text(finding, "message"));
+		error_set(&finding.message, "%s", json_get_text(item, "message"));
+		report_add(report, &finding);
 	}
 }
 

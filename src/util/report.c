@@ -3,25 +3,103 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "util/alloc.h"
 #include "util/text.h"
 
-__attribute__((format(printf, 4, 0))) static void add(struct report *report, uint32_t line, bool is_warning,
-						      const char *format, va_list arguments)
+enum { SHOWN_BEFORE = 70, SHOWN_AFTER = 50 };
+
+static char *printable_excerpt(const char *excerpt)
 {
-	struct finding finding = { .line = line, .is_warning = is_warning };
-	uint32_t *tally = is_warning ? &report->warnings : &report->errors;
+	char *line = excerpt ? alloc_string(excerpt) : NULL, *mark = line ? strchr(line, '\n') : NULL, *both = NULL;
+
+	if (mark) {
+		*mark++ = 0;
+		text_sanitize(line);
+		text_sanitize(mark);
+		both = alloc_format("%s\n%s", line, mark);
+	}
+	free(line);
+	return both;
+}
+
+void report_add(struct report *report, const struct finding *finding)
+{
+	uint32_t *tally = finding->is_warning ? &report->warnings : &report->errors;
 
 	if (++*tally > REPORT_MAX_FINDINGS)
 		return;
-	vsnprintf(finding.message.text, sizeof(finding.message.text), format, arguments);
-	text_sanitize(finding.message.text);
 
 	struct finding *place = APPEND(report->findings, report->count);
-	for (; place > report->findings && place[-1].line > line; place--)
+	for (; place > report->findings && place[-1].order > finding->order; place--)
 		*place = place[-1];
-	*place = finding;
+	*place = *finding;
+	text_sanitize(place->message.text);
+	place->excerpt = printable_excerpt(finding->excerpt);
+	place->file = finding->file ? alloc_string(finding->file) : NULL;
+	if (place->file)
+		text_sanitize(place->file);
+}
+
+static bool continues_character(char byte)
+{
+	return (byte & 0xC0) == 0x80;
+}
+
+static uint32_t characters_in(const char *text, size_t size)
+{
+	uint32_t count = 0;
+
+	for (size_t i = 0; i < size; i++)
+		count += !continues_character(text[i]);
+	return count;
+}
+
+static char *excerpt_at(const char *text, size_t offset, size_t length)
+{
+	const size_t whole = strcspn(text, "\n");
+	size_t from = MAX_OF(MIN_OF(strspn(text, " \t"), offset), offset - MIN_OF(offset, (size_t)SHOWN_BEFORE));
+	size_t to = MIN_OF(whole, offset + SHOWN_AFTER);
+	struct buffer out = { 0 };
+
+	while (from < offset && continues_character(text[from]))
+		from++;
+	while (to < whole && continues_character(text[to]))
+		to++;
+	for (size_t i = from; i < to; i++)
+		buffer_add_char(&out, text[i] == '\t' ? ' ' : text[i]);
+	buffer_format(&out, "\n%*s^", (int)characters_in(text + from, offset - from), "");
+	for (uint32_t i = characters_in(text + offset, MIN_OF(length, to - offset)); i > 1; i--)
+		buffer_add_char(&out, '~');
+	return buffer_take(&out);
+}
+
+__attribute__((format(printf, 4, 0))) static void add(struct report *report, const struct report_place *place,
+						      bool is_warning, const char *format, va_list arguments)
+{
+	struct finding finding = {
+		.line = place->line, .is_warning = is_warning, .order = place->order, .file = (char *)place->file
+	};
+
+	if (place->text) {
+		const size_t offset = MIN_OF(place->offset, strcspn(place->text, "\n"));
+
+		finding.column = characters_in(place->text, offset) + 1;
+		finding.excerpt = excerpt_at(place->text, offset, place->length);
+	}
+	vsnprintf(finding.message.text, sizeof(finding.message.text), format, arguments);
+	report_add(report, &finding);
+	free(finding.excerpt);
+}
+
+void report_at(struct report *report, const struct report_place *place, bool is_warning, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	add(report, place, is_warning, format, arguments);
+	va_end(arguments);
 }
 
 void report_error(struct report *report, uint32_t line, const char *format, ...)
@@ -29,7 +107,7 @@ void report_error(struct report *report, uint32_t line, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	add(report, line, false, format, arguments);
+	add(report, &(struct report_place){ .line = line, .order = line }, false, format, arguments);
 	va_end(arguments);
 }
 
@@ -38,7 +116,7 @@ void report_warning(struct report *report, uint32_t line, const char *format, ..
 	va_list arguments;
 
 	va_start(arguments, format);
-	add(report, line, true, format, arguments);
+	add(report, &(struct report_place){ .line = line, .order = line }, true, format, arguments);
 	va_end(arguments);
 }
 
@@ -55,10 +133,17 @@ void report_format(const struct report *report, struct buffer *out)
 	for (uint32_t i = 0; i < report->count; i++) {
 		const struct finding *finding = &report->findings[i];
 
-		buffer_format(out, "%s:", file);
+		buffer_format(out, "%s:", finding->file ? finding->file : file);
 		if (finding->line)
 			buffer_format(out, "%" PRIu32 ":", finding->line);
+		if (finding->column)
+			buffer_format(out, "%" PRIu32 ":", finding->column);
 		buffer_format(out, " %s%s\n", finding->is_warning ? "warning: " : "", finding->message.text);
+
+		const char *mark = finding->excerpt ? strchr(finding->excerpt, '\n') : NULL;
+		if (mark)
+			buffer_format(out, "    %.*s\n    %s\n", (int)(mark - finding->excerpt), finding->excerpt,
+				      mark + 1);
 	}
 	if (report->errors + report->warnings > report->count)
 		buffer_format(out, "%s: there is more; only the first %d are shown\n", file, REPORT_MAX_FINDINGS);
@@ -76,6 +161,10 @@ void report_print(const struct report *report, FILE *stream)
 
 void report_free(struct report *report)
 {
+	for (uint32_t i = 0; i < report->count; i++) {
+		free(report->findings[i].file);
+		free(report->findings[i].excerpt);
+	}
 	free(report->findings);
 	*report = (struct report){ .file = report->file };
 }
