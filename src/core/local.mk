@@ -1,16 +1,23 @@
 libcore_a_SOURCES += \
 	src/core/bindings.c \
 	src/core/bindings.h \
+	src/core/bulk.c \
+	src/core/bulk.h \
+	src/core/change.c \
+	src/core/change.h \
 	src/core/channel.c \
 	src/core/channel.h \
 	src/core/force.c \
+	src/core/host_marks.h \
 	src/core/maintenance.h \
 	src/core/patch.c \
 	src/core/patch.h \
 	src/core/plc.c \
 	src/core/plc.h \
 	src/core/startup.c \
-	src/core/startup.h
+	src/core/startup.h \
+	src/core/usage.c \
+	src/core/usage.h
 
 libcore_a_SOURCES += \
 	src/core/plan/formula.c \

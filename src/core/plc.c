@@ -193,20 +193,6 @@ bool plc_cycle(struct plc *plc, struct plc_time time)
 	return true;
 }
 
-/* Where presets are start values they belong to the program, so an edit takes effect at once. */
-static void apply_new_presets(struct plc *plc)
-{
-	const struct program *program = plc->program;
-
-	for (uint32_t i = 0; i < program->initial_count; i++) {
-		const struct initial *initial = &program->initials[i];
-		const enum role role = initial->address.area->role;
-
-		if (program->initial_is_new[i] && (role == ROLE_TIMER_PRESETS || role == ROLE_COUNTER_PRESETS))
-			value_store(&plc->image, &initial->address, &initial->value);
-	}
-}
-
 struct program *plc_swap(struct plc *plc, struct program *program)
 {
 	static const struct memory unknown = { .edge = { EDGE_UNKNOWN, EDGE_UNKNOWN, EDGE_UNKNOWN } };
@@ -218,7 +204,6 @@ struct program *plc_swap(struct plc *plc, struct program *program)
 	plc->force_changes++;
 	if (old->kept_count || program->kept_count)
 		plc_update_kept(plc);
-	apply_new_presets(plc);
 	call_hook(plc, plc->family->program_changed);
 	if (plc->mode == MODE_FAULT)
 		plc_stop(plc);
@@ -230,6 +215,8 @@ static void note_host_write(struct plc *plc, const struct address *address, bool
 {
 	for (uint32_t i = 0; changed && i < address_width(address) && address->index + i < address->area->count; i++)
 		plc->host_writes += cells_get(&plc->kept, address->area, address->index + i) != 0;
+	host_marks_add(&plc->set_by_host,
+		       (struct range){ address->area, address->index, (uint16_t)address_width(address) });
 	if (plc->family->host_wrote)
 		plc->family->host_wrote(plc, address);
 }

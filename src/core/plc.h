@@ -6,6 +6,7 @@
 #define RUNGD_CORE_PLC_H
 
 #include "core/channel.h"
+#include "core/host_marks.h"
 #include "core/pulse/pulse.h"
 #include "logic/program.h"
 #include "util/calendar.h"
@@ -94,6 +95,7 @@ struct plc {
 	struct cells kept; /* not 0: retentive */
 	struct cells safe; /* the safe value of each output */
 	struct cells held; /* not 0: the safe value is "hold" */
+	struct host_marks set_by_host;
 	const struct range *configured_kept; /* borrowed; replaces the family's defaults unless NULL */
 	size_t configured_kept_count;
 
@@ -145,7 +147,7 @@ enum output_state plc_output_state(const struct plc *plc);
 /* Puts the safe values in the image, except for retentive and "hold" points. */
 void plc_make_outputs_safe(struct plc *plc);
 
-/* Changes to a program that program_prepare_change() has seen. A fault becomes a stop. Returns the old one. */
+/* The last step of change_commit(), after program_prepare_change(). A fault becomes a stop. Returns the old one. */
 struct program *plc_swap(struct plc *plc, struct program *program);
 
 /* Writes on behalf of a protocol or a user: the family hears of it, and the store soon after. */

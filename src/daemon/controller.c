@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/change.h"
 #include "daemon/keeper.h"
 #include "family/pace.h"
 #include "logic/builder.h"
@@ -49,14 +50,20 @@ static void store_choice(struct controller *controller, const struct program *pr
 	}
 }
 
-static void swap_in(struct controller *controller, struct program *program)
+static void swap_in(struct controller *controller, struct program *program, struct report *report)
 {
 	const uint64_t hash = controller_hash(program->source);
 
 	pthread_mutex_lock(&controller->program_lock);
-	program_prepare_change(program, controller->plc->program);
-	struct program *old = plc_swap(controller_lock(controller), program);
+	struct change *change = change_create(program);
+	change->outputs.safe.value = controller->plc->safe;
+	change->outputs.held.value = controller->plc->held;
+	change_look(change, controller_lock(controller));
 	controller_unlock(controller);
+	change_plan(change, controller->plc->program, report, NULL);
+	struct program *old = change_commit(change, controller_lock(controller));
+	controller_unlock(controller);
+	change_destroy(change);
 	controller->program_hash = hash;
 	pthread_mutex_unlock(&controller->program_lock);
 	program_free(old);
@@ -71,7 +78,7 @@ static bool change(struct controller *controller, const char *name, char *text, 
 	const bool compiled = program != NULL;
 	pace_check(program, controller->plc->configured_period_ns, report);
 	if (compiled)
-		swap_in(controller, program);
+		swap_in(controller, program, report);
 	pthread_mutex_unlock(&controller->change_lock);
 	free(text);
 	if (compiled)

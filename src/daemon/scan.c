@@ -13,7 +13,7 @@
 
 /* What is known of a cycle only once the lock is let go. It is booked in the next one. */
 struct timing {
-	int64_t deadline_ns, work_ns;
+	int64_t deadline_ns, work_ns, latency_ns;
 	uint64_t skipped;
 };
 
@@ -123,9 +123,11 @@ static void book(struct scan *scan, struct plc *plc, const struct timing *timing
 {
 	struct health *health = &plc->health;
 
-	histogram_add(&scan->figures.latency, woke_ns - timing->deadline_ns);
-	if (timing->work_ns)
+	histogram_add(&scan->figures.wake, woke_ns - timing->deadline_ns);
+	if (timing->work_ns) {
 		histogram_add(&scan->figures.work, timing->work_ns);
+		histogram_add(&scan->figures.latency, timing->latency_ns);
+	}
 	scan->figures.overruns += timing->skipped;
 	health->overruns += (uint32_t)timing->skipped;
 	health->scan_ns = timing->work_ns ? woke_ns - plc->now_ns : plc->period_ns;
@@ -171,6 +173,7 @@ static void *run(void *argument)
 
 		atomic_fetch_add(&scan->cycles, 1);
 		timing.work_ns = MAX_OF(done_ns - woke_ns, 1);
+		timing.latency_ns = done_ns - timing.deadline_ns;
 		timing.deadline_ns += period_ns;
 		timing.skipped =
 			done_ns > timing.deadline_ns ? (uint64_t)((done_ns - timing.deadline_ns) / period_ns + 1) : 0;

@@ -9,7 +9,8 @@
 #include "daemon/histogram.h"
 
 struct scan_figures {
-	struct histogram latency, work;
+	struct histogram wake, work; /* from the deadline to the thread's waking, and from there to the outputs */
+	struct histogram latency; /* both together */
 	uint64_t overruns; /* periods that had no scan */
 };
 

@@ -268,7 +268,7 @@ void builder_initial(struct builder *builder, struct address address, const stru
 	if (program->initial_count == BUILDER_MAX_INITIALS)
 		builder_error(builder, "more start values than the limit of %d", BUILDER_MAX_INITIALS);
 	else
-		*APPEND(program->initials, program->initial_count) = (struct initial){ address, *value };
+		*APPEND(program->initials, program->initial_count) = (struct initial){ address, *value, builder->line };
 }
 
 void builder_routine(struct builder *builder, uint32_t number, uint32_t rung)

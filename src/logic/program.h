@@ -122,6 +122,7 @@ struct routine {
 struct initial {
 	struct address address;
 	struct value value;
+	uint32_t line;
 };
 
 struct program {

@@ -11,6 +11,8 @@ libutil_a_SOURCES += \
 	src/util/clock.h \
 	src/util/control.c \
 	src/util/control.h \
+	src/util/descriptors.c \
+	src/util/descriptors.h \
 	src/util/error.c \
 	src/util/error.h \
 	src/util/file.c \

@@ -67,7 +67,7 @@ def latency(folder: pathlib.Path) -> Figures:
         with running(folder, "1ms") as (plc, port), background(MODBUS_TOOL, "load", port, 1, 3600):
             plc.ask("status", reset=True)
             time.sleep(seconds)
-            ours.update(dict(plc.status()["latency_us"]["histogram"]))
+            ours.update(dict(plc.status()["wake_us"]["histogram"]))
         with running(folder, "1s") as (plc, port), background(MODBUS_TOOL, "load", port, 1, 3600):
             theirs += cyclictest(1000, seconds)
     for name, share in ("p50", 0.5), ("p99", 0.99), ("p99.9", 0.999):

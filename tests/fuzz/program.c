@@ -114,10 +114,7 @@ static void feed_edges(struct plc *plc, uint64_t *dice)
 
 static void change_program(struct plc *plc)
 {
-	struct program *program = compile(plc->family, plc->program->source);
-
-	program_prepare_change(program, plc->program);
-	program_free(plc_swap(plc, program));
+	fixture_change(plc, compile(plc->family, plc->program->source), NULL);
 }
 
 static void disturb(struct plc *plc, uint64_t *dice)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/change.h"
 #include "family/families.h"
 #include "logic/builder.h"
 #include "util/text.h"
@@ -53,6 +54,20 @@ static struct program *compile(const struct family *family, const void *source, 
 	return program;
 }
 
+void fixture_change(struct plc *plc, struct program *program, struct buffer *warnings)
+{
+	struct change *change = change_create(program);
+	struct report report = { .file = "new" };
+
+	change_look(change, plc);
+	change_plan(change, plc->program, &report, NULL);
+	program_free(change_commit(change, plc));
+	if (warnings)
+		report_format(&report, warnings);
+	report_free(&report);
+	change_destroy(change);
+}
+
 static bool load_program(struct link *link, const void *source, size_t size, struct error *error)
 {
 	struct plc *plc = unlocked(link)->plc;
@@ -60,8 +75,7 @@ static bool load_program(struct link *link, const void *source, size_t size, str
 
 	if (!program)
 		return false;
-	program_prepare_change(program, plc->program);
-	program_free(plc_swap(plc, program));
+	fixture_change(plc, program, NULL);
 	return true;
 }
 

@@ -18,6 +18,8 @@ struct fixture *fixture_create(const char *family, const char *source);
 void fixture_destroy(struct fixture *fixture);
 /* An online change. */
 bool fixture_load(struct fixture *fixture, const char *source);
+/* The same for a compiled program, which it takes over. `warnings` may be NULL. */
+void fixture_change(struct plc *plc, struct program *program, struct buffer *warnings);
 /* Scans of 10 ms. */
 void fixture_scan(struct fixture *fixture, uint32_t count);
 struct address fixture_address(const struct fixture *fixture, const char *text);

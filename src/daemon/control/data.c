@@ -4,11 +4,12 @@
 #include <string.h>
 #include <strings.h>
 
+#include "core/bulk.h"
 #include "daemon/control/request.h"
 #include "util/log.h"
 #include "util/text.h"
 
-/* Up to here it is quicker to read under the lock than to copy the image. */
+/* Up to here it is quicker to read and write under the lock than to go through a copy of the image. */
 enum { FEW_VALUES = 64 };
 
 struct item {
@@ -208,19 +209,47 @@ static void log_items(const struct request *request, const char *verb, const str
 			 value_format(&first->value).text, more);
 }
 
+/* These two store all or nothing. Else `*forced` is the place that is in the way. */
+static bool store_few(struct controller *controller, const struct items *items, struct address *forced)
+{
+	struct plc *plc = controller_lock(controller);
+	bool is_free = true;
+
+	for (uint32_t i = 0; plc->forced_cells && is_free && i < items->count; i++) {
+		*forced = items->all[i].address;
+		is_free = !plc_is_forced(plc, forced);
+	}
+	for (uint32_t i = 0; is_free && i < items->count; i++)
+		plc_host_store(plc, &items->all[i].address, &items->all[i].value);
+	controller_unlock(controller);
+	return is_free;
+}
+
+static bool store_many(struct controller *controller, const struct items *items, struct address *forced)
+{
+	struct patch *patch = patch_create();
+
+	for (uint32_t i = 0; i < items->count; i++)
+		patch_store(patch, &items->all[i].address, &items->all[i].value);
+	patch_seal(patch, controller->plc->family);
+
+	struct plc *plc = controller_lock(controller);
+	const bool is_free = !plc->forced_cells || !patch_meets(patch, &plc->image.forced, forced);
+	if (is_free)
+		bulk_store(plc, patch);
+	controller_unlock(controller);
+	patch_destroy(patch);
+	return is_free;
+}
+
 static bool store_items(struct request *request, const struct items *items)
 {
-	struct plc *plc = controller_lock(request->controller);
-	const struct item *forced = NULL;
+	struct controller *controller = request->controller;
+	struct address forced;
 
-	for (uint32_t i = 0; plc->forced_cells && !forced && i < items->count; i++)
-		forced = plc_is_forced(plc, &items->all[i].address) ? &items->all[i] : NULL;
-	for (uint32_t i = 0; !forced && i < items->count; i++)
-		plc_host_store(plc, &items->all[i].address, &items->all[i].value);
-	controller_unlock(request->controller);
-	if (forced)
+	if (!(items->count > FEW_VALUES ? store_many : store_few)(controller, items, &forced))
 		return REFUSE(request, "%s is forced; unforce it first",
-			      address_format(plc->family, &forced->address).text);
+			      address_format(controller->plc->family, &forced).text);
 	log_items(request, "set", items);
 	return true;
 }
@@ -238,6 +267,35 @@ bool answer_set(struct request *request)
 	return good;
 }
 
+/* Without a value it lets go. */
+static void force_range(struct controller *controller, const struct address *first, uint32_t count,
+			const struct value *value)
+{
+	struct patch *patch = count > FEW_VALUES ? patch_create() : NULL;
+
+	for (uint32_t i = 0; patch && i < count; i++) {
+		const struct address address = address_plus(*first, i);
+
+		patch_store(patch, &address, value ? value : &(struct value){ .view = address.view });
+	}
+	if (patch)
+		patch_seal(patch, controller->plc->family);
+
+	struct plc *plc = controller_lock(controller);
+	if (patch)
+		(value ? bulk_force : bulk_unforce)(plc, patch);
+	for (uint32_t i = 0; !patch && i < count; i++) {
+		const struct address address = address_plus(*first, i);
+
+		if (value)
+			plc_force(plc, &address, value);
+		else
+			plc_unforce(plc, &address);
+	}
+	controller_unlock(controller);
+	patch_destroy(patch);
+}
+
 bool answer_force(struct request *request)
 {
 	struct item item;
@@ -247,13 +305,7 @@ bool answer_force(struct request *request)
 	    !value_from_json(json_object_get(request->body, "value"), item.address.view, &item.value, &request->error))
 		return false;
 
-	struct plc *plc = controller_lock(request->controller);
-	for (uint32_t i = 0; i < count; i++) {
-		const struct address address = address_plus(item.address, i);
-
-		plc_force(plc, &address, &item.value);
-	}
-	controller_unlock(request->controller);
+	force_range(request->controller, &item.address, count, &item.value);
 	log_notice("%s: force %s %s", request->caller->name, json_get_text(request->body, "address"),
 		   value_format(&item.value).text);
 	return true;
@@ -269,12 +321,12 @@ bool answer_unforce(struct request *request)
 	if (!all && !resolve(request, json_object_get(request->body, "address"), &address, &count))
 		return false;
 
-	struct plc *plc = controller_lock(request->controller);
-	if (all)
-		plc_unforce_all(plc);
-	for (uint32_t i = 0; i < count; i++, address = address_plus(address, 1))
-		plc_unforce(plc, &address);
-	controller_unlock(request->controller);
+	if (all) {
+		plc_unforce_all(controller_lock(request->controller));
+		controller_unlock(request->controller);
+	} else {
+		force_range(request->controller, &address, count, NULL);
+	}
 	log_notice("%s: unforce %s", request->caller->name, name);
 	return true;
 }

@@ -11,6 +11,7 @@
 
 #include "daemon/control/request.h"
 #include "util/clock.h"
+#include "util/descriptors.h"
 #include "util/file.h"
 #include "util/thread.h"
 
@@ -114,23 +115,36 @@ static void dismiss(struct client *client)
 	client->fd = -1;
 }
 
-static struct client *free_slot(struct control_server *server)
+static struct client *idlest_client(struct control_server *server)
 {
 	struct client *idlest = server->clients;
 
 	for (struct client *client = server->clients; client < server->clients + MOST_CLIENTS; client++) {
-		if (client->fd < 0)
-			return client;
-		if (atomic_load(&client->active_ns) < atomic_load(&idlest->active_ns))
+		if (client->fd >= 0 &&
+		    (idlest->fd < 0 || atomic_load(&client->active_ns) < atomic_load(&idlest->active_ns)))
 			idlest = client;
 	}
+	return idlest;
+}
+
+/* The longest idle makes way if the slots, or the descriptors that the state files do not need, are used up. */
+static struct client *free_slot(struct control_server *server, int fd)
+{
+	const bool is_short = !descriptor_is_spare(fd, DESCRIPTORS_LEFT_BY_CONTROL);
+
+	for (struct client *client = server->clients; !is_short && client < server->clients + MOST_CLIENTS; client++) {
+		if (client->fd < 0)
+			return client;
+	}
+
+	struct client *idlest = idlest_client(server);
 	dismiss(idlest);
 	return idlest;
 }
 
 static void admit(struct control_server *server)
 {
-	const int fd = accept4(server->listener, NULL, NULL, SOCK_CLOEXEC);
+	int fd = accept4(server->listener, NULL, NULL, SOCK_CLOEXEC);
 	struct ucred peer = { .uid = (uid_t)-1 };
 	socklen_t size = sizeof(peer);
 
@@ -141,7 +155,10 @@ static void admit(struct control_server *server)
 	}
 	getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size);
 
-	struct client *client = free_slot(server);
+	struct client *client = free_slot(server, fd);
+	fd = descriptor_make_spare(fd, DESCRIPTORS_LEFT_BY_CONTROL);
+	if (fd < 0)
+		return;
 	*client = (struct client){ .server = server, .fd = fd, .active_ns = clock_now_ns() };
 	snprintf(client->caller.name, sizeof(client->caller.name), "uid %u", (unsigned)peer.uid);
 	if (!thread_start(&client->thread, "client", 0, serve, client, NULL)) {

@@ -8,6 +8,7 @@
 
 #include "daemon/port/port.h"
 #include "util/clock.h"
+#include "util/descriptors.h"
 #include "util/log.h"
 
 #define SHORTAGE_PAUSE_NS (20 * NS_PER_MS)
@@ -71,8 +72,26 @@ static int move_high(int fd)
 
 	if (high < 0)
 		return fd;
-	close(fd);
-	return high;
+
+	const bool is_spare = descriptor_is_spare(high, DESCRIPTORS_LEFT_BY_PORTS);
+	close(is_spare ? fd : high);
+	return is_spare ? high : fd;
+}
+
+/* Clients never get the last descriptors, which the state files and the control socket need. */
+static void admit(struct port *port, int fd, const struct sockaddr_storage *peer)
+{
+	struct stream *stream = make_room(port);
+
+	fd = move_high(fd);
+	if (!descriptor_is_spare(fd, DESCRIPTORS_LEFT_BY_PORTS))
+		evict(port);
+	fd = descriptor_make_spare(fd, DESCRIPTORS_LEFT_BY_PORTS);
+	if (fd >= 0)
+		stream_open(port, stream, fd, net_format_peer(peer).text, clock_now_ns());
+	else if (port->now.turned_away++ == 0)
+		log_warning("port %s: turned away %s for want of descriptors; further ones are only counted",
+			    port->config.name, net_format_peer(peer).text);
 }
 
 void listener_accept(struct port *port, int64_t now_ns)
@@ -92,7 +111,7 @@ void listener_accept(struct port *port, int64_t now_ns)
 			break;
 		}
 		if (is_allowed(&port->config, &peer)) {
-			stream_open(port, make_room(port), move_high(fd), net_format_peer(&peer).text, clock_now_ns());
+			admit(port, fd, &peer);
 			continue;
 		}
 		if (port->now.turned_away++ == 0)

@@ -8,6 +8,7 @@
 
 #include "daemon/port/port.h"
 #include "util/control.h"
+#include "util/descriptors.h"
 #include "util/thread.h"
 
 struct ports {
@@ -72,10 +73,10 @@ void ports_declare(const struct ports *ports, struct plc *plc)
 	}
 }
 
-/* Clients must never use up the descriptors that the retentive files need. */
+/* Raises the limit, as far as that is allowed, so that every client that the config admits fits. */
 static void reserve_descriptors(const struct ports *ports)
 {
-	rlim_t wanted = FD_SETSIZE;
+	rlim_t wanted = FD_SETSIZE + DESCRIPTORS_LEFT_BY_PORTS;
 	struct rlimit limit;
 
 	for (size_t i = 0; i < ports->count; i++)

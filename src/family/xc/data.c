@@ -100,7 +100,12 @@ static void lower_wide_result(struct list *list)
 
 static void lower_block_move(struct list *list)
 {
+	struct operand *to = &list->operands[1];
+	const struct operand *count = &list->operands[2];
+
 	xc_warn_negative(list, 2);
+	if (count->kind == OPERAND_INTEGER && count->integer > 0 && to->offset_cell == CELL_NONE)
+		to->items = (uint16_t)MIN_OF((uint32_t)count->integer, address_room(&to->address));
 	list_action(list);
 }
 

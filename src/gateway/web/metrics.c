@@ -21,7 +21,7 @@ static const struct scalar {
 	{ "retain_ok", "gauge", "retain", "ok", 1, "Whether retentive data is being stored." },
 	{ "retain_writes_total", "counter", "retain", "writes", 1, "Writes of retentive data." },
 	{ "scan_latency_max_seconds", "gauge", "latency_us", "max", SECONDS_PER_US,
-	  "The latest that the scan thread has woken." },
+	  "The longest from a scan's deadline to its outputs." },
 	{ "scan_work_max_seconds", "gauge", "scan_us", "max", SECONDS_PER_US, "The longest that a scan has worked." },
 };
 
@@ -98,7 +98,7 @@ void view_metrics(const json_t *status, struct buffer *out)
 			      number_of(json_object_get(group, scalar->member)) * scalar->scale);
 	}
 	add_quantiles(out, "scan_latency_seconds", json_object_get(status, "latency_us"),
-		      "How late the scan thread woke.");
+		      "From a scan's deadline until its outputs were written.");
 	add_quantiles(out, "scan_work_seconds", json_object_get(status, "scan_us"), "How long a scan worked.");
 	add_list(out, "port_open", json_object_get(status, "ports"), "protocol", "open", "Whether a port is open.");
 	add_list(out, "io_healthy", json_object_get(status, "io"), "driver", "healthy", "Whether an I/O device works.");
