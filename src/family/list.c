@@ -38,6 +38,23 @@ static const struct mnemonic *find_mnemonic(const struct list *list, const char 
 	return strcasecmp(mnemonic->name, name) == 0 ? mnemonic : NULL;
 }
 
+static const struct mnemonic *find_pulsed(const struct list *list, const char *word)
+{
+	const size_t length = strlen(word);
+	uint32_t place = 0;
+	char name[16];
+
+	if (!list->dialect->takes_pulse_suffix || length < 2 || length > sizeof(name) ||
+	    (word[length - 1] | 0x20) != 'p')
+		return NULL;
+	snprintf(name, sizeof(name), "%.*s", (int)length - 1, word);
+
+	const struct mnemonic *mnemonic = find_mnemonic(list, name);
+	keymap_get(&list->mnemonics, checksum_hash_name(name), &place);
+	return mnemonic && list->dialect->takes_pulse_suffix(list->dialect->tables[place >> 16], mnemonic) ? mnemonic
+													   : NULL;
+}
+
 static void select_mnemonic(struct list *list)
 {
 	const struct statement *statement = list->statement;
@@ -53,6 +70,7 @@ static void select_mnemonic(struct list *list)
 		list->mnemonic = find_mnemonic(list, statement->word[0]);
 		words = 1;
 	}
+	list->is_pulsed = !list->mnemonic && (list->mnemonic = find_pulsed(list, statement->word[0]));
 	list->arguments = statement->word + words;
 	list->argument_count = statement->count - words;
 	list->operand_count = 0;

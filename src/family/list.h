@@ -34,6 +34,8 @@ struct dialect {
 	/* Reads a constant or an address in the dialect's spelling, else list_plain_operand() does. Reports if it
 	 * fails. */
 	bool (*read_operand)(struct list *list, const char *text, enum view wanted, struct operand *operand);
+	/* Whether a P after that mnemonic makes it act only when its rung comes on. */
+	bool (*takes_pulse_suffix)(const struct mnemonic *table, const struct mnemonic *mnemonic);
 	/* Sees a statement that is in no table, such as a label. Returns whether it knew it. */
 	bool (*read_other)(struct list *list);
 	/* Runs after the last statement, before labels are resolved. */
@@ -52,6 +54,7 @@ struct list {
 	/* The statement being lowered. */
 	const struct statement *statement;
 	const struct mnemonic *mnemonic;
+	bool is_pulsed; /* it has the suffix */
 	char **arguments; /* its words after the mnemonic */
 	uint32_t argument_count;
 	struct operand operands[NODE_MAX_OPERANDS]; /* `lower` may add to them */

@@ -1,6 +1,8 @@
 /* The stack of blocks by which a listing spells out a rung. */
 #include "family/list.h"
 
+#include "logic/instructions.h"
+
 static const char *name_of(const struct list *list)
 {
 	return list->mnemonic ? list->mnemonic->name : list->statement->word[0];
@@ -128,8 +130,14 @@ struct node *list_act(struct list *list, const struct instruction *instruction, 
 	for (uint32_t i = 0; i < inputs; i++)
 		node.inputs[i] = blocks[i].wire;
 
+	const uint32_t power = node.inputs[0];
+	if (list->is_pulsed)
+		node.inputs[0] =
+			builder_add(list->builder, &(struct node){ .instruction = &core_rising, .inputs = { power } })
+				->output;
+
 	struct node *added = add_node(list, node);
-	list->blocks[0].wire = instruction->outputs ? added->output : node.inputs[0];
+	list->blocks[0].wire = instruction->outputs ? added->output : power;
 	list->block_count = 1;
 	list->acted = true;
 	return added;

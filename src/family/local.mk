@@ -10,4 +10,6 @@ libfamily_a_SOURCES += \
 	src/family/listing.c \
 	src/family/listing.h \
 	src/family/pace.c \
-	src/family/pace.h
+	src/family/pace.h \
+	src/family/specials.c \
+	src/family/specials.h

@@ -105,7 +105,7 @@ LINE = 'driver = "pulse"; line = "L0";'
         ("xc", f'address = "X0"; {LINE} debounce = "1ms";', "debounce"),
         ("xc", f'address = "Y0"; {LINE} max_rate = 400000;', "max_rate"),
         ("xc", f'address = "X0"; {LINE} }}, {{ address = "X1"; driver = "gpio"; line = "L0";', "already bound to X0"),
-        ("xc", 'address = "Y2"; driver = "pwm"; chip = "a"; channel = 0;', "Y2 is not a pulse output"),
+        ("xc", 'address = "Y5"; driver = "pwm"; chip = "a"; channel = 0;', "Y5 is not a pulse output"),
         ("xc", 'address = "Y0"; driver = "counter"; device = "a";', "Y0 is neither"),
     ],
 )
@@ -127,7 +127,7 @@ def test_a_wrong_binding_is_refused(folder, extension, entry, words):
         ("pulses X0 9000000 0.001Hz", "longer than the limit"),
         ("turn X0 X1 0.1 1kHz", "not a number of cycles"),
         ("turn X0 X0 1 1kHz", "two different inputs"),
-        ("limit Y2 1kHz", "not a pulse output"),
+        ("limit Y5 1kHz", "not a pulse output"),
     ],
 )
 def test_a_wrong_step_is_refused(folder, step, words):

@@ -9,9 +9,6 @@ static inline uint32_t pulse_cell(const struct range *pins, uint32_t number)
 	return (uint32_t)pins->area->base + pins->index + number;
 }
 
-/* events.c: tells the family, and runs the routine that it asks for if routines can run. */
-void pulse_raise(struct plc *plc, uint32_t event);
-
 /* input.c */
 /* Takes the levels of sampled inputs from the image without counting a change. */
 void pulse_adopt_levels(struct plc *plc);

@@ -12,7 +12,7 @@
 #include "core/pulse/train.h"
 #include "data/area.h"
 
-enum { PULSE_INPUTS = 16, PULSE_OUTPUTS = 4, PULSE_COUNTERS = 18, PULSE_TIMERS = 20, PULSE_REQUESTS = 64 };
+enum { PULSE_INPUTS = 16, PULSE_OUTPUTS = 5, PULSE_COUNTERS = 18, PULSE_TIMERS = 20, PULSE_REQUESTS = 64 };
 enum { PULSE_FASTEST_HZ = 400000 };
 
 #define PULSE_NEVER INT64_MAX
@@ -170,6 +170,8 @@ int pulse_output_at(const struct pulse_profile *profile, const struct address *a
 void pulse_use(struct plc *plc);
 /* Ends every train and disarms every source. */
 void pulse_reset(struct plc *plc);
+/* Tells the profile, and runs the routine that it asks for if routines can run. */
+void pulse_raise(struct plc *plc, uint32_t event);
 /* An event of 0 disarms. */
 void pulse_await_edges(struct plc *plc, uint32_t input, uint32_t on_rising, uint32_t on_falling);
 void pulse_set_timer(struct plc *plc, uint32_t number, struct pulse_timer timer);

@@ -1,11 +1,12 @@
 /* The calendar: its registers and its instructions. */
 #include "family/xc/language.h"
+#include "family/xc/special.h"
 #include "family/xc/state.h"
 #include "logic/functions.h"
 
 enum { YEAR, MONTH, DAY, HOUR, MINUTE, SECOND, WEEKDAY, FIELDS };
 
-static const uint16_t field_cells[FIELDS] = {
+static const uint16_t field_cells[XC_CLOCK_FIELDS] = {
 	XC_SPECIAL_D(8018), XC_SPECIAL_D(8017), XC_SPECIAL_D(8016), XC_SPECIAL_D(8015),
 	XC_SPECIAL_D(8014), XC_SPECIAL_D(8013), XC_SPECIAL_D(8019),
 };
@@ -36,7 +37,19 @@ static bool write_fields(struct plc *plc, const int32_t fields[FIELDS])
 						 fields[SECOND], 0 });
 }
 
-void xc_refresh_clock(struct plc *plc)
+/* A scan may turn M8015 on, write and turn it off again, so that only the registers tell of it. */
+static bool was_rewritten(const struct plc *plc)
+{
+	const struct xc_state *state = xc_state(plc);
+
+	for (size_t i = 0; xc_program(plc)->holds_clock && state->year_digits && i < WEEKDAY; i++) {
+		if (image_word(&plc->image, field_cells[i]) != state->shown_clock[i])
+			return true;
+	}
+	return false;
+}
+
+static void show_clock(struct plc *plc)
 {
 	struct xc_state *state = xc_state(plc);
 	const int64_t now_ns = plc->local_ns + plc->calendar_offset_ns;
@@ -47,12 +60,27 @@ void xc_refresh_clock(struct plc *plc)
 	state->second_ns = now_ns - now_ns % NS_PER_S;
 	state->year_digits = year_digits(plc);
 	read_fields(plc, fields);
-	for (size_t i = 0; i < FIELDS; i++)
+	for (size_t i = 0; i < FIELDS; i++) {
 		image_set_word(&plc->image, field_cells[i], (uint16_t)number_to_bcd((uint32_t)fields[i]));
+		state->shown_clock[i] = image_word(&plc->image, field_cells[i]);
+	}
+}
+
+void xc_refresh_clock(struct plc *plc)
+{
+	struct xc_state *state = xc_state(plc);
+	const bool was_held = state->is_clock_held;
+
+	state->is_clock_held = image_bit(&plc->image, XC_CLOCK_HOLD);
+	if (state->is_clock_held)
+		return;
+	if ((was_held || was_rewritten(plc)) && !xc_set_clock_from_registers(plc))
+		xc_mishap(plc, MISHAP_RANGE, 0);
+	show_clock(plc);
 }
 
 /* A host writes them one by one, so a date that does not exist may only be half written. */
-void xc_set_clock_from_registers(struct plc *plc)
+bool xc_set_clock_from_registers(struct plc *plc)
 {
 	int32_t fields[FIELDS] = { 0 };
 	uint32_t value = 0;
@@ -60,10 +88,10 @@ void xc_set_clock_from_registers(struct plc *plc)
 	xc_state(plc)->year_digits = 0;
 	for (size_t i = 0; i < WEEKDAY; i++) {
 		if (!number_from_bcd(image_word(&plc->image, field_cells[i]), &value))
-			return;
+			return false;
 		fields[i] = (int32_t)value;
 	}
-	write_fields(plc, fields);
+	return write_fields(plc, fields);
 }
 
 static uint8_t read_clock(const struct call *call)
@@ -89,7 +117,7 @@ static uint8_t write_clock(const struct call *call)
 		return call_mishap(call, MISHAP_RANGE);
 	/* Only once, or a rung that stays on would write to the disk every second. */
 	call->plc->host_writes += rose;
-	xc_refresh_clock(call->plc);
+	show_clock(call->plc);
 	return 0;
 }
 

@@ -31,7 +31,9 @@ static uint8_t fill_range(const struct call *call)
 	return 0;
 }
 
-static void lower_range(struct list *list)
+static const struct instruction range_fill = FUNCTION("fill range", fill_range);
+
+void xc_lower_range(struct list *list, bool on)
 {
 	const struct address *first = &list->operands[0].address, *last = &list->operands[1].address;
 
@@ -41,7 +43,12 @@ static void lower_range(struct list *list)
 		 (first->index < XC_FIRST_LONG_COUNTER) != (last->index < XC_FIRST_LONG_COUNTER))
 		builder_error(list->builder, "%s cannot mix 16-bit and 32-bit counters; use two", list->mnemonic->name);
 	else
-		list_action(list);
+		list_act(list, &range_fill, on);
+}
+
+static void lower_range(struct list *list)
+{
+	xc_lower_range(list, list->mnemonic->parameter);
 }
 
 /* Only a real change is hurried to the disk, so a rung that stays on wears nothing out. */
@@ -131,7 +138,6 @@ static void lower_stack(struct list *list)
 	list_action(list);
 }
 
-static const struct instruction range_fill = FUNCTION("fill range", fill_range);
 static const struct instruction flash_write = FUNCTION("write flash", write_flash);
 
 /* clang-format off */
@@ -144,8 +150,8 @@ const struct mnemonic xc_data_mnemonics[] = {
 	{ "BMOV", "w@ W w", lower_block_move, &core_move_block, 0 },
 	{ "FMOV", "w W w", lower_block_move, &core_fill, 0 },
 	BOTH_WIDTHS("FWRT", "w w@ w?", "d d@ w?", lower_flash, &flash_write, 0),
-	{ "MSET", "B B", lower_range, &range_fill, 1 },
-	{ "ZRST", "X X", lower_range, &range_fill, 0 },
+	{ "MSET", "B B", lower_range, NULL, true },
+	{ "ZRST", "X X", lower_range, NULL, false },
 	{ "SWAP", "W", list_action, &core_swap_bytes, 0 },
 	BOTH_WIDTHS("XCH", "W W", "D D", list_action, &core_exchange, 0),
 

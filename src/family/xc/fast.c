@@ -70,6 +70,7 @@ static uint8_t count_fast(const struct call *call)
 				 image_word(call->image, XC_SPECIAL_FD(8241) + number - FIRST_ENCODER) == FOURFOLD;
 	const int64_t preset = call_get(call, TIMED_PRESET);
 
+	xc_state(call->plc)->solved_counters |= UINT32_C(1) << number;
 	call->memory->edge[0] = call->power;
 	call_set(call, TIMED_MIRROR, preset);
 	if (call->power) {
@@ -94,6 +95,18 @@ static uint8_t count_fast(const struct call *call)
 static const struct instruction fast_counter = {
 	"high-speed counter", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER | DRIVES_COIL, count_fast
 };
+
+void xc_judge_skipped_counters(struct plc *plc)
+{
+	for (uint32_t left = plc->pulse.active_counters & ~xc_state(plc)->solved_counters; left; left &= left - 1) {
+		const uint32_t number = (uint32_t)__builtin_ctz(left);
+		const struct address value = pair_of(XC_AREA_CD, number), preset = pair_of(XC_AREA_CP, number);
+
+		image_set_bit(&plc->image, XC_C + XC_FIRST_FAST_COUNTER + 2 * number,
+			      image_get(&plc->image, &value) >= image_get(&plc->image, &preset));
+	}
+	xc_state(plc)->solved_counters = 0;
+}
 
 bool xc_is_fast(const struct address *contact)
 {

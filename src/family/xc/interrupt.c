@@ -7,11 +7,13 @@
 #include "logic/instructions.h"
 
 enum { TIMED_LABEL = 4000, TIMED_SOURCES = 10, MASKED_TIMED_SOURCES = 3 };
+/* The manual's appendix writes I40xx to I42xx as I6xx to I8xx. */
+enum { SHORT_TIMED_LABEL = 600 };
 
 /* Of I0000, I0100 and so on. */
 static const uint8_t inputs[] = { 002, 005, 010, 011, 012, 013 };
 
-enum source { SOURCE_NONE, SOURCE_INPUT, SOURCE_COUNTER, SOURCE_PRECISE, SOURCE_TIMED };
+enum source { SOURCE_NONE, SOURCE_INPUT, SOURCE_COUNTER, SOURCE_PRECISE, SOURCE_TIMED, SOURCE_OUTPUT };
 
 struct cause {
 	enum source source;
@@ -27,10 +29,11 @@ static struct cause cause_of(uint64_t label)
 		[SOURCE_COUNTER] = { XC_COUNTER_LABEL, XC_FAST_COUNTERS, 1, XC_COUNTER_SEGMENTS },
 		[SOURCE_PRECISE] = { XC_PRECISE_LABEL, 1, 1, XC_PRECISE_TIMERS },
 		[SOURCE_TIMED] = { TIMED_LABEL, TIMED_SOURCES, 1, 99 },
+		[SOURCE_OUTPUT] = { XC_OUTPUT_LABEL, XC_PULSE_OUTPUTS, 1, TRAIN_MAX_SEGMENTS },
 	};
 	const uint32_t detail = (uint32_t)(label % 100);
 
-	for (enum source source = SOURCE_INPUT; source <= SOURCE_TIMED; source++) {
+	for (enum source source = SOURCE_INPUT; source <= SOURCE_OUTPUT; source++) {
 		const uint64_t number = (label - labels[source].first) / 100;
 
 		if (label >= labels[source].first && number < labels[source].count &&
@@ -150,12 +153,14 @@ bool xc_read_interrupt_label(struct list *list)
 
 	if ((text[0] | 0x20) != 'i' || !number_parse_digits(text + 1, strlen(text + 1), 10, &label))
 		return false;
+	if (label >= SHORT_TIMED_LABEL && label < SHORT_TIMED_LABEL + 100 * MASKED_TIMED_SOURCES)
+		label += TIMED_LABEL - SHORT_TIMED_LABEL;
 
 	const struct cause cause = cause_of(label);
 	if (cause.source == SOURCE_NONE) {
 		builder_error(list->builder,
 			      "there is no interrupt %.20s; inputs have I0000 to I0501, counters I1001 to I2724, "
-			      "precise timers I3001 to I3010, and periods I4001 to I4999",
+			      "precise timers I3001 to I3010, periods I4001 to I4999, and pulse outputs I6001 to I6464",
 			      text);
 		return true;
 	}

@@ -1,4 +1,4 @@
-/* The dialect: operand forms, the basic instructions, and the checks of a whole program. */
+/* The dialect: operand forms, the basic instructions, and the end of a program. */
 #include "family/xc/language.h"
 
 #include <stdio.h>
@@ -36,7 +36,8 @@ static bool check_device(struct list *list, const char *text, const struct addre
 	const bool is_counter = role == ROLE_COUNTERS || role == ROLE_COUNTER_VALUES;
 
 	/* A range to clear may end anywhere. */
-	if (strcmp(list->mnemonic->name, "ZRST") == 0)
+	if (strcmp(list->mnemonic->name, "ZRST") == 0 ||
+	    (list->mnemonic->instruction == &core_reset && list->argument_count == 2))
 		return true;
 	if (role == ROLE_COUNTERS && address->view == VIEW_BIT && address->index >= XC_FIRST_LONG_COUNTER &&
 	    address->index % 2)
@@ -98,9 +99,22 @@ static void lower_stray_preset(struct list *list)
 	builder_error(list->builder, "SP belongs on the line after the OUT of a timer or counter that has no preset");
 }
 
+static void lower_set(struct list *list)
+{
+	if (list->operand_count == 2)
+		xc_lower_range(list, true);
+	/* After a range of flows too, so that the present flow closes. */
+	if (list->operand_count == 1 || list->operands[0].address.area == &xc_areas[XC_AREA_S]) {
+		list->operand_count = 1;
+		xc_lower_set(list);
+	}
+}
+
 static void lower_reset(struct list *list)
 {
-	if (xc_is_timed(&list->operands[0].address))
+	if (list->operand_count == 2)
+		xc_lower_range(list, false);
+	else if (xc_is_timed(&list->operands[0].address))
 		xc_lower_clear_timed(list);
 	else
 		list_action(list);
@@ -132,10 +146,13 @@ static const struct mnemonic basic_mnemonics[] = {
 	COMPARISONS("≥", IS_AT_LEAST),
 	{ "ANB", "", list_and_block, NULL, 0 },
 	{ "ORB", "", list_or_block, NULL, 0 },
+	{ "MPS", "", list_push_branch, NULL, 0 },
+	{ "MRD", "", list_read_branch, NULL, 0 },
+	{ "MPP", "", list_pop_branch, NULL, 0 },
 	{ "OUT", NULL, lower_out, NULL, 0 },
 	{ "SP", NULL, lower_stray_preset, NULL, 0 },
-	{ "SET", "B", xc_lower_set, &core_set, 0 },
-	{ "RST", "X", lower_reset, &core_reset, 0 },
+	{ "SET", "B B?", lower_set, &core_set, 0 },
+	{ "RST", "X X?", lower_reset, &core_reset, 0 },
 	{ "PLS", "B", list_action, &core_coil_rising, 0 },
 	{ "PLF", "B", xc_lower_falling, &core_coil_falling, 0 },
 	{ "ALT", "B", list_action, &core_toggle, 0 },
@@ -157,30 +174,11 @@ const struct mnemonic *const xc_tables[] = {
 	NULL,
 };
 
-static void check_writable(struct report *report, uint32_t line, const struct operand *operand)
+static bool takes_pulse_suffix(const struct mnemonic *table, const struct mnemonic *mnemonic)
 {
-	static const struct {
-		enum xc_area area;
-		uint16_t first, last;
-		const char *hint;
-	} read_only[] = {
-		{ XC_AREA_M8000, 8000, 8005, "use an ordinary relay" },
-		{ XC_AREA_M8000, 8011, 8014, "use an ordinary relay" },
-		{ XC_AREA_D8000, 8010, 8012, "use an ordinary register" },
-		{ XC_AREA_D8000, 8013, 8019, "set the clock with TWR" },
-	};
-	const struct address *address = &operand->address;
-	const uint32_t first = (uint32_t)address->area->first + address->index;
-	const uint32_t end = first + address_width(address) * MAX_OF(operand->items, 1U);
-
-	for (size_t i = 0; i < COUNT_OF(read_only); i++) {
-		if (address->area == &xc_areas[read_only[i].area] && first <= read_only[i].last &&
-		    end > read_only[i].first) {
-			report_error(report, line, "%s%u is read-only; %s", address->area->name,
-				     (unsigned)MAX_OF(first, (uint32_t)read_only[i].first), read_only[i].hint);
-			return;
-		}
-	}
+	return table == xc_data_mnemonics || table == xc_code_mnemonics || table == xc_clock_mnemonics ||
+	       table == xc_master_mnemonics || table == xc_stream_mnemonics || mnemonic->instruction == &core_toggle ||
+	       mnemonic->instruction == &core_jump || mnemonic->instruction == &core_call;
 }
 
 static void finish(struct list *list)
@@ -193,17 +191,8 @@ static void finish(struct list *list)
 	xc_index_timers(program, &index);
 	xc_index_senders(list, &index);
 	xc_index_fast_inputs(program, &index);
+	xc_check_specials(list->builder, &index);
 	program->family_data = builder_keep(list->builder, &index, sizeof(index));
-	for (uint32_t i = 0; i < program->node_count; i++) {
-		const struct node *node = &program->nodes[i];
-
-		for (uint8_t n = 0; n < node->operand_count; n++) {
-			const struct operand *operand = &node->operands[n];
-
-			if (operand->written && operand->kind == OPERAND_ADDRESS && !operand->offset_cell)
-				check_writable(list->builder->report, node->line, operand);
-		}
-	}
 }
 
 static bool read_other(struct list *list)
@@ -213,9 +202,11 @@ static bool read_other(struct list *list)
 
 void xc_compile(struct builder *builder, char *text)
 {
-	static const struct dialect dialect = {
-		.tables = xc_tables, .read_operand = read_operand, .read_other = read_other, .finish = finish
-	};
+	static const struct dialect dialect = { .tables = xc_tables,
+						.read_operand = read_operand,
+						.takes_pulse_suffix = takes_pulse_suffix,
+						.read_other = read_other,
+						.finish = finish };
 	struct xc_compiler compiler = { 0 };
 
 	list_compile(builder, text, &dialect, &compiler);

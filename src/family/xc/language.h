@@ -63,6 +63,12 @@ void xc_warn_outside(struct list *list, unsigned n, int32_t least, int32_t most)
 /* Warns if there is an operand n, and it is a constant count that is negative as a word. */
 void xc_warn_negative(struct list *list, unsigned n);
 
+/* checks.c */
+void xc_check_specials(struct builder *builder, struct xc_program *index);
+
+/* data.c: turns on, or clears, all from the first operand to the second. */
+void xc_lower_range(struct list *list, bool on);
+
 /* timed.c */
 bool xc_is_timed(const struct address *address);
 /* OUT and RST of a timer or counter, whose contact is the only operand read so far. */

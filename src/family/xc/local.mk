@@ -1,4 +1,5 @@
 libfamily_a_SOURCES += \
+	src/family/xc/checks.c \
 	src/family/xc/clock.c \
 	src/family/xc/codes.c \
 	src/family/xc/codes.h \

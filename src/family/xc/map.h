@@ -14,12 +14,13 @@ enum {
 	XC_REGISTERS = 8000,
 	XC_FLASH_WORDS = 1536,
 	XC_ANALOG_WORDS = 1032,
+	XC_TIMERS_OF_A_KIND = 100, /* every second hundred accumulates */
 	XC_FIRST_PRECISE_TIMER = 600,
 	XC_FIRST_LONG_COUNTER = 300,
 	XC_FIRST_FAST_COUNTER = 600,
 	XC_PRECISE_TIMERS = 10,
 	XC_FAST_COUNTERS = 18,
-	XC_PULSE_OUTPUTS = 2,
+	XC_PULSE_OUTPUTS = 5,
 };
 
 /* The first cell of each area. */

@@ -1,4 +1,4 @@
-/* The pulse outputs Y0 and Y1: PLSY, PLSR, PLSF, PLSNEXT and PWM. */
+/* The pulse outputs Y0 to Y4: PLSY, PLSR, PLSF, PLSNEXT and PWM. */
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -27,6 +27,17 @@ static struct address special_pair(uint32_t number)
 	return address_as(address_at(&xc_areas[XC_AREA_D8000], XC_SPECIAL_D(number) - XC_D8000), VIEW_I32);
 }
 
+static void note_ended_segments(struct xc_output *own, const struct train_progress *progress)
+{
+	const uint32_t ended = MIN_OF(progress->segment + progress->has_arrived, (uint32_t)TRAIN_MAX_SEGMENTS);
+
+	if (own->serial != progress->serial)
+		own->segments_ended = 0;
+	own->serial = progress->serial;
+	while (own->segments_ended < ended)
+		own->unannounced |= UINT64_C(1) << own->segments_ended++;
+}
+
 static void show_output(struct plc *plc, uint32_t output)
 {
 	struct xc_output *own = &xc_state(plc)->outputs[output];
@@ -37,6 +48,7 @@ static void show_output(struct plc *plc, uint32_t output)
 	const bool is_fresh = progress.has_arrived && plc->scans <= own->started_scan + 1;
 
 	own->position = progress.position;
+	note_ended_segments(own, &progress);
 	image_set(&plc->image, &total, sum);
 	if (sum != view_wrap(VIEW_I32, sum))
 		image_set_bit(&plc->image, OVERFLOW_FLAG(output), true);
@@ -51,6 +63,19 @@ void xc_show_outputs(struct plc *plc)
 {
 	for (uint32_t output = 0; output < XC_PULSE_OUTPUTS; output++)
 		show_output(plc, output);
+}
+
+void xc_announce_segments(struct plc *plc)
+{
+	for (uint32_t output = 0; output < XC_PULSE_OUTPUTS; output++) {
+		uint64_t *unannounced = &xc_state(plc)->outputs[output].unannounced;
+		uint64_t left = *unannounced;
+
+		/* A routine may start a train that ends at once. That one waits for the next scan. */
+		for (*unannounced = 0; left && plc->pulse.is_used; left &= left - 1)
+			pulse_raise(plc,
+				    xc_event_of(XC_OUTPUT_LABEL + 100 * output + 1 + (uint32_t)__builtin_ctzll(left)));
+	}
 }
 
 static uint32_t output_of(const struct node *node)
@@ -69,7 +94,11 @@ static bool owns_train(struct plc *plc, const struct node *node, const struct me
 
 static bool is_output_free(const struct call *call)
 {
-	return !pulse_progress(call->plc, output_of(call->node)).is_busy;
+	const struct train_progress progress = pulse_progress(call->plc, output_of(call->node));
+
+	/* The last train may have ended since this scan began, and the next would hide that. */
+	note_ended_segments(&xc_state(call->plc)->outputs[output_of(call->node)], &progress);
+	return !progress.is_busy;
 }
 
 static void note_start(const struct call *call, bool is_counted, bool is_forward)
@@ -286,7 +315,7 @@ static void lower_form(struct list *list, const char *form, const struct instruc
 		const struct operand *operand = &list->operands[i];
 		const int found = operand->offset_cell ? -1 : pulse_output_at(&xc_pulse_profile, &operand->address);
 		if (form[i] == 'p' && (output = found) < 0)
-			builder_error(list->builder, "%s sends its pulses on Y0 or Y1, not %s", list->mnemonic->name,
+			builder_error(list->builder, "%s sends its pulses on Y0 to Y4, not %s", list->mnemonic->name,
 				      text);
 		else if (form[i] == 'y' && (operand->address.area != &xc_areas[XC_AREA_Y] || found == output))
 			builder_error(list->builder, "the direction must be another Y, not %s", text);

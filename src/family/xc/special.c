@@ -89,6 +89,8 @@ void xc_begin_scan(struct plc *plc)
 	xc_filter_inputs(plc);
 	if (xc_state(plc)->busy_ports)
 		xc_serve_ports(plc);
+	if (plc->pulse.is_used)
+		xc_announce_segments(plc);
 }
 
 static void clear_devices(struct plc *plc, bool retentive)
@@ -106,6 +108,9 @@ void xc_end_scan(struct plc *plc)
 
 	xc_unfilter_inputs(plc);
 	xc_run_skipped_timers(plc);
+	xc_judge_skipped_counters(plc);
+	if (xc_program(plc)->holds_clock)
+		xc_refresh_clock(plc);
 	if (image_bit(image, XC_SPECIAL_M(8031)))
 		clear_devices(plc, false);
 	if (image_bit(image, XC_SPECIAL_M(8032)))
@@ -119,8 +124,10 @@ void xc_host_wrote(struct plc *plc, const struct address *address)
 	const uint32_t first = address_cell(address), width = address_width(address);
 
 	if (address->area == &xc_areas[XC_AREA_D8000] && first <= XC_SPECIAL_D(8018) &&
-	    first + width > XC_SPECIAL_D(8013))
+	    first + width > XC_SPECIAL_D(8013) && !xc_state(plc)->is_clock_held)
 		xc_set_clock_from_registers(plc);
+	if (address->area == &xc_areas[XC_AREA_M8000])
+		xc_refresh_clock(plc);
 	xc_settings_changed(plc, address, width);
 }
 

@@ -4,8 +4,6 @@
 #include "family/xc/state.h"
 #include "logic/instructions.h"
 
-enum { TIMERS_OF_A_KIND = 100 };
-
 bool xc_is_timed(const struct address *address)
 {
 	return address->view == VIEW_BIT &&
@@ -34,7 +32,7 @@ static const struct instruction long_counter = {
 static struct node node_for(const struct address *contact)
 {
 	static const int32_t ticks_ns[] = { 100 * NS_PER_MS, 10 * NS_PER_MS, NS_PER_MS };
-	const unsigned kind = contact->index / TIMERS_OF_A_KIND;
+	const unsigned kind = contact->index / XC_TIMERS_OF_A_KIND;
 
 	if (contact->area->role == ROLE_COUNTERS)
 		return (struct node){ .instruction =
@@ -155,35 +153,43 @@ void xc_index_timers(const struct program *program, struct xc_program *index)
 
 		may_be_skipped |=
 			instruction->flags & JUMPS && instruction != &core_checkpoint && instruction != &core_call;
+		index->has_offset_timers |= instruction == &offset_timed && may_be_skipped;
 		if (instruction != &core_timer && instruction != &core_timer_accumulating)
 			continue;
 
 		const uint16_t timer = node->operands[TIMED_CONTACT].address.index;
 		index->timer_memories[timer] = node->memory;
 		if (may_be_skipped && !listed[timer])
-			index->skippable[index->skippable_count++] = i;
+			index->skippable[index->skippable_count++] = timer;
 		listed[timer] |= may_be_skipped;
 	}
 }
 
 /* A timer that was running when the scan began to pass it over goes on, towards the preset that it last read. */
+static void run_if_skipped(struct plc *plc, uint32_t timer)
+{
+	struct memory *memory = timer_memory(plc, timer);
+
+	if (!memory->phase || memory->time_ns == plc->logic_ns)
+		return;
+
+	const struct address contact = address_at(&xc_areas[XC_AREA_T], timer);
+	const struct operand preset = operand_written(address_at(&xc_areas[XC_AREA_TP], timer));
+	const struct operand operands[TIMED_OPERANDS] = { operand_written(contact),
+							  operand_written(address_at(&xc_areas[XC_AREA_TD], timer)),
+							  preset, preset };
+	const struct node node = node_for(&contact);
+	node.instruction->execute(&(struct call){ plc, &plc->image, &node, operands, memory, 1 });
+}
+
 void xc_run_skipped_timers(struct plc *plc)
 {
-	const struct program *program = plc->program;
 	const struct xc_program *index = xc_program(plc);
 
-	for (uint32_t i = 0; i < index->skippable_count; i++) {
-		const struct node *node = &program->nodes[index->skippable[i]];
-		struct memory *memory = &program->memories[node->memory];
-
-		if (!memory->phase || memory->time_ns == plc->logic_ns)
-			continue;
-
-		const struct operand *own = node->operands;
-		const struct operand operands[TIMED_OPERANDS] = { own[TIMED_CONTACT], own[TIMED_VALUE],
-								  own[TIMED_MIRROR], own[TIMED_MIRROR] };
-		node->instruction->execute(&(struct call){ plc, &plc->image, node, operands, memory, 1 });
-	}
+	for (uint32_t i = 0; i < index->skippable_count; i++)
+		run_if_skipped(plc, index->skippable[i]);
+	for (uint32_t timer = 0; index->has_offset_timers && timer < XC_FIRST_PRECISE_TIMER; timer++)
+		run_if_skipped(plc, timer);
 }
 
 static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
