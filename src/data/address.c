@@ -64,6 +64,7 @@ const struct tag *tags_at(const struct tags *tags, const struct address *address
 void tags_free(struct tags *tags)
 {
 	free(tags->items);
+	variables_free(tags->variables);
 	keymap_free(&tags->by_name);
 	keymap_free(&tags->by_address);
 	*tags = (struct tags){ 0 };

@@ -3,6 +3,7 @@
 #define RUNGD_DATA_ADDRESS_H
 
 #include "data/family.h"
+#include "data/variables.h"
 #include "util/keymap.h"
 
 enum { ADDRESS_MAX_TEXT = 160, TAG_MAX_NAME = 64, TAG_MAX_COUNT = 50000 };
@@ -19,6 +20,7 @@ struct tags {
 	struct tag *items;
 	uint32_t count;
 	struct keymap by_name, by_address;
+	struct variables *variables; /* owned; NULL in a program that has none */
 };
 
 void tags_add(struct tags *tags, const struct tag *tag);

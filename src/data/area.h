@@ -34,7 +34,20 @@ enum role {
 };
 
 /* How the cells at an address are read. A number in a bit area takes 16 bits for each word. */
-enum view { VIEW_BIT, VIEW_I16, VIEW_U16, VIEW_I32, VIEW_U32, VIEW_I64, VIEW_F32, VIEW_TEXT };
+enum view {
+	VIEW_BIT,
+	VIEW_I16,
+	VIEW_U16,
+	VIEW_I32,
+	VIEW_U32,
+	VIEW_I64,
+	VIEW_F32,
+	VIEW_TEXT,
+	VIEW_I8,
+	VIEW_U8,
+	VIEW_U64,
+	VIEW_F64
+};
 
 /* A text takes a length word, then two characters a word, the first in the low byte. */
 enum { TEXT_CAPACITY = 70, TEXT_WORDS = 1 + TEXT_CAPACITY / 2 };
@@ -62,11 +75,18 @@ struct area {
 	uint8_t flags;
 };
 
+struct type;
+
+/* A place in an area, or a named variable: see address_is_variable(). */
 struct address {
 	const struct area *area;
 	uint16_t index; /* in cells from the area's start */
 	uint8_t bit; /* with VIEW_BIT in a word area: which one, 0 being the least significant */
 	enum view view;
+	/* Of a named variable, located or not; else NULL. It lives only as long as its program. */
+	const struct type *type;
+	uint32_t offset; /* of a variable in the segment, in bytes */
+	uint32_t items; /* from that variable to the end of its array; 1 outside an array */
 };
 
 /* Cells of one area. */
@@ -93,7 +113,8 @@ static inline bool area_is_output(const struct area *area)
 static inline uint32_t view_words(enum view view)
 {
 	static const uint8_t words[] = { [VIEW_BIT] = 1, [VIEW_I16] = 1, [VIEW_U16] = 1, [VIEW_I32] = 2,
-					 [VIEW_U32] = 2, [VIEW_I64] = 4, [VIEW_F32] = 2, [VIEW_TEXT] = TEXT_WORDS };
+					 [VIEW_U32] = 2, [VIEW_I64] = 4, [VIEW_F32] = 2, [VIEW_TEXT] = TEXT_WORDS,
+					 [VIEW_I8] = 1,	 [VIEW_U8] = 1,	 [VIEW_U64] = 4, [VIEW_F64] = 4 };
 
 	return words[view];
 }

@@ -60,7 +60,13 @@ int64_t view_wrap(enum view view, int64_t value)
 	case VIEW_U32:
 	case VIEW_F32:
 		return (uint32_t)value;
+	case VIEW_I8:
+		return (int8_t)value;
+	case VIEW_U8:
+		return (uint8_t)value;
 	case VIEW_I64:
+	case VIEW_U64:
+	case VIEW_F64:
 		break;
 	}
 	return value;

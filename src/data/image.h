@@ -11,10 +11,25 @@ struct cells {
 	uint16_t words[IMAGE_CELLS];
 };
 
+/* The values of a program's named variables, then as many bytes again that mark the forced bits. */
+struct segment {
+	uint8_t *bytes;
+	uint32_t size; /* of the values */
+};
+
 struct image {
 	struct cells value;
 	struct cells forced; /* a set bit here keeps that bit of `value` from changing */
+	struct segment segment; /* the running program's */
 };
+
+/* Where an address in an area lies within a struct image, in bytes. */
+static inline uint32_t image_offset(const struct address *address)
+{
+	return area_holds_bits(address->area)
+		       ? (uint32_t)offsetof(struct image, value.bits) + address_cell(address)
+		       : (uint32_t)offsetof(struct image, value.words) + 2 * address_cell(address);
+}
 
 /* By cell number, unchecked: for cells that a family names itself. */
 

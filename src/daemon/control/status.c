@@ -65,8 +65,9 @@ static void add_forces_of(json_t *forces, const struct family *family, const str
 		if (!area_holds_bits(area) && mask && mask != UINT16_MAX) {
 			for (uint8_t bit = 0; bit < 16; bit++) {
 				if (mask >> bit & 1)
-					add_force(forces, family, image,
-						  &(struct address){ area, address.index, bit, VIEW_BIT });
+					add_force(
+						forces, family, image,
+						&(struct address){ .area = area, .index = address.index, .bit = bit });
 			}
 		} else if (image_is_forced(image, &address)) {
 			add_force(forces, family, image, &address);

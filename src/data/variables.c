@@ -1,0 +1,31 @@
+#include "data/variables.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+struct variables *variables_create(const struct type *root, uint32_t size)
+{
+	struct variables *variables = alloc_zeroed(1, sizeof(*variables));
+
+	assert(size >= VARIABLES_FIRST + root->size && size <= VARIABLES_MAX_SIZE);
+	size = (size + 15) & ~UINT32_C(15);
+	variables->root = root;
+	variables->segment = (struct segment){ alloc_touched(2, size), size };
+	variables->start = alloc_touched(1, size);
+	return variables;
+}
+
+void variables_add_use(struct variables *variables, const struct symbol_use *use)
+{
+	*APPEND(variables->uses, variables->use_count) = *use;
+}
+
+void variables_free(struct variables *variables)
+{
+	if (!variables)
+		return;
+	free(variables->segment.bytes);
+	free(variables->start);
+	free(variables->uses);
+	free(variables);
+}
