@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "data/path.h"
 #include "util/alloc.h"
 #include "util/checksum.h"
 #include "util/nearest.h"
@@ -16,6 +17,7 @@
 static const char *const view_members[] = {
 	[VIEW_BIT] = "bit", [VIEW_TEXT] = "text", [VIEW_I16] = "i16", [VIEW_U16] = "u16",
 	[VIEW_I32] = "i32", [VIEW_U32] = "u32",	  [VIEW_I64] = "i64", [VIEW_F32] = "f32",
+	[VIEW_I8] = "i8",   [VIEW_U8] = "u8",	  [VIEW_U64] = "u64", [VIEW_F64] = "f64",
 };
 
 static const struct companion {
@@ -34,6 +36,8 @@ uint64_t address_key(const struct address *address)
 {
 	const uint32_t bit = address->view == VIEW_BIT ? address->bit + 1U : 0;
 
+	if (address_is_variable(address))
+		return UINT64_C(1) << 62 | (uint64_t)address->offset << 8 | (address->flags & ADDRESS_PART ? bit : 0);
 	return (uint64_t)address_cell(address) << 8 | bit << 1 | area_holds_bits(address->area);
 }
 
@@ -205,7 +209,7 @@ static bool apply_member(const struct family *family, const char *base, const ch
 			return FAIL(error, "%s.%s: only a register has numbered bits", base, member);
 		if (bit > 15)
 			return FAIL(error, "%s.%s: a word has the bits 0 to 15", base, member);
-		address->view = VIEW_BIT;
+		*address = address_as(*address, VIEW_BIT);
 		address->bit = (uint8_t)bit;
 		return true;
 	}
@@ -213,6 +217,7 @@ static bool apply_member(const struct family *family, const char *base, const ch
 		if (strcasecmp(member, view_members[view]) != 0)
 			continue;
 		address->view = (enum view)view;
+		address->type = NULL;
 		address->bit = 0;
 		return address_room(address) > 0 || FAIL(error, "%s.%s runs past the end of its area", base, member);
 	}
@@ -240,14 +245,18 @@ static void explain_unknown(const struct family *family, const struct tags *tags
 	enum { MOST_TAGS_COMPARED = 2000 };
 	struct nearest nearest = { .typed = text };
 
+	if (*text == '%' && tags && tags->variables) {
+		error_set(error, "'%s' is not a location like %%IX0.0, %%QW3 or %%MD2", text);
+		return;
+	}
 	for (uint32_t i = 0; error && tags && i < tags->count && i < MOST_TAGS_COMPARED; i++)
 		nearest_offer(&nearest, tags->items[i].name);
 	error_set(error, "'%s' is neither a tag nor an address of the %s family%s", text, family->name,
 		  nearest_hint(&nearest));
 }
 
-bool address_parse(const struct family *family, const struct tags *tags, const char *text, struct address *address,
-		   struct error *error)
+static bool parse_in_areas(const struct family *family, const struct tags *tags, const char *text,
+			   struct address *address, struct error *error)
 {
 	enum { MOST_MEMBERS = 2 };
 	const char *members[MOST_MEMBERS];
@@ -274,29 +283,155 @@ bool address_parse(const struct family *family, const struct tags *tags, const c
 	return match == ADDRESS_FOUND;
 }
 
+static bool is_path(const struct tags *tags, const char *text)
+{
+	return tags && tags->variables && *text != '%';
+}
+
+static bool resolve(const struct tags *tags, const char *text, struct place *place, struct error *error)
+{
+	return path_resolve(&(struct path_context){ .variables = tags->variables }, text, place, error);
+}
+
+static bool is_one_value(const char *text, const struct place *place, struct error *error)
+{
+	const struct type *type = place->type;
+	const char *member = "";
+
+	for (uint32_t i = type_has_members(type) ? type->count : 0; i-- > 0;)
+		member = type->members[i].flags & SYMBOL_HIDDEN ? member : type->members[i].name;
+	if (type->kind == TYPE_ARRAY)
+		return FAIL(error, "%.100s is an %s; name one element", text, type_format(type).text);
+	return !type_has_members(type) || FAIL(error, "%.80s is of type %s; name one member, as in %.80s.%s", text,
+					       type_format(type).text, text, member);
+}
+
+bool address_parse(const struct family *family, const struct tags *tags, const char *text, struct address *address,
+		   struct error *error)
+{
+	struct place place;
+
+	if (is_path(tags, text)) {
+		if (!resolve(tags, text, &place, error) || !is_one_value(text, &place, error))
+			return false;
+		*address = place.address;
+		return true;
+	}
+	if (!parse_in_areas(family, tags, text, address, error))
+		return false;
+
+	/* A location has the type of the variable that is declared there. */
+	const struct tag *tag = tags && address->type ? tags_at(tags, address) : NULL;
+	if (tag)
+		*address = tag->address;
+	return true;
+}
+
+/* An array of single values stands for all of them. */
+static bool parse_array(const struct tags *tags, const char *text, struct address *first, uint32_t *count,
+			struct error *error)
+{
+	struct place place;
+
+	if (!resolve(tags, text, &place, error))
+		return false;
+
+	const struct place whole = place;
+	for (; place.type->kind == TYPE_ARRAY; place = place_element(&place, 0))
+		*count *= type_length(place.type);
+	*first = place.address;
+	return !type_is_compound(place.type) || is_one_value(text, &whole, error);
+}
+
+static bool count_between(const char *text, const struct address *first, const struct address *last, uint32_t *count,
+			  struct error *error)
+{
+	int64_t distance = last->index - first->index;
+
+	if (first->area != last->area || first->view != last->view)
+		return FAIL(error, "%s: both ends of a range must be of one kind, in one area", text);
+	if (address_is_variable(first)) {
+		distance = (int64_t)first->items - last->items;
+		if (last->offset - first->offset != (uint32_t)distance * address_bytes(first) ||
+		    first->bit != last->bit)
+			return FAIL(error, "%s: both ends of a range must be in one array", text);
+	} else if (first->view == VIEW_BIT && !area_holds_bits(first->area)) {
+		distance = distance * 16 + last->bit - first->bit;
+	}
+	if (distance < 0)
+		return FAIL(error, "%s: the range ends before it starts", text);
+	*count = (uint32_t)distance / (address_is_variable(first) ? 1 : address_width(first)) + 1;
+	return true;
+}
+
 bool address_parse_range(const struct family *family, const struct tags *tags, const char *text, struct address *first,
 			 uint32_t *count, struct error *error)
 {
 	const char *dots = strstr(text, "..");
-	char head[ADDRESS_MAX_TEXT + 1];
+	char head[ADDRESS_MAX_TEXT + 2], tail[2 * ADDRESS_MAX_TEXT];
 	struct address last;
 
 	*count = 1;
 	if (!dots)
-		return address_parse(family, tags, text, first, error);
-	snprintf(head, sizeof(head), "%.*s", (int)MIN_OF(dots - text, ADDRESS_MAX_TEXT), text);
-	if (!address_parse(family, tags, head, first, error) || !address_parse(family, tags, dots + 2, &last, error))
-		return false;
-	if (first->area != last.area || first->view != last.view)
-		return FAIL(error, "%s: both ends of a range must be of one kind, in one area", text);
+		return is_path(tags, text) ? parse_array(tags, text, first, count, error)
+					   : address_parse(family, tags, text, first, error);
 
-	int32_t distance = last.index - first->index;
-	if (first->view == VIEW_BIT && !area_holds_bits(first->area))
-		distance = distance * 16 + last.bit - first->bit;
-	if (distance < 0)
-		return FAIL(error, "%s: the range ends before it starts", text);
-	*count = (uint32_t)distance / address_width(first) + 1;
+	/* In `weights[2..4]` both ends share what stands before the subscript. */
+	const int length = (int)MIN_OF(dots - text, ADDRESS_MAX_TEXT);
+	int shared = is_path(tags, text) ? length : 0;
+	while (shared && !strchr("[,]", text[shared - 1]))
+		shared--;
+	shared = shared && text[shared - 1] != ']' ? shared : 0;
+	snprintf(head, sizeof(head), "%.*s%s", length, text, shared ? "]" : "");
+	snprintf(tail, sizeof(tail), "%.*s%s", shared, text, dots + 2);
+
+	/* Variables of several types may lie in a range of locations, so it has none of theirs. */
+	if (*text == '%')
+		tags = NULL;
+	return address_parse(family, tags, head, first, error) && address_parse(family, tags, tail, &last, error) &&
+	       count_between(text, first, &last, count, error);
+}
+
+static bool expand_place(struct walk *walk, const struct place *place)
+{
+	struct address_sink *sink = walk->context;
+
+	if (!place_is_shown(place) || type_is_compound(place->type))
+		return place_is_shown(place) && (place->type->size || place->type->inner_flags & SYMBOL_LOCATED);
+	walk->is_over = sink->count == sink->limit;
+	if (!walk->is_over)
+		*APPEND(sink->items, sink->count) = place->address;
+	return false;
+}
+
+bool address_expand(const struct family *family, const struct tags *tags, const char *text, struct address_sink *sink,
+		    struct error *error)
+{
+	struct address first;
+	struct place place;
+	uint32_t count = 0;
+
+	if (is_path(tags, text) && resolve(tags, text, &place, NULL)) {
+		struct walk walk = { .variables = tags->variables, .visit = expand_place, .context = sink };
+
+		path_walk(&walk, &place);
+		buffer_free(&walk.path);
+		return !walk.is_over || FAIL(error, "more values than the limit of %u", sink->limit);
+	}
+	if (!address_parse_range(family, tags, text, &first, &count, error))
+		return false;
+	if (count > sink->limit - sink->count)
+		return FAIL(error, "more values than the limit of %u", sink->limit);
+	for (uint32_t i = 0; i < count; i++)
+		*APPEND(sink->items, sink->count) = address_plus(first, i);
 	return true;
+}
+
+bool address_check_writable(const struct family *family, const struct address *address, struct error *error)
+{
+	return !(address->flags & ADDRESS_READ_ONLY) ||
+	       FAIL(error, "%s is a %s, and cannot be written from outside", address_format(family, address).text,
+		    address->type && address->type->kind == TYPE_POINTER ? "pointer" : "constant");
 }
 
 struct address_text address_format(const struct family *family, const struct address *address)
@@ -306,6 +441,14 @@ struct address_text address_format(const struct family *family, const struct add
 	struct address_text base, out;
 	char member[16] = "";
 
+	if (address_is_variable(address)) {
+		struct buffer path = { 0 };
+
+		path_format(address, &path);
+		snprintf(out.text, sizeof(out.text), "%s", buffer_text(&path));
+		buffer_free(&path);
+		return out;
+	}
 	if (family->format_address && family->format_address(address, &out))
 		return out;
 	if (!family->format_address || !family->format_address(&plain, &base))

@@ -1,4 +1,4 @@
-/* Addresses as users write them: a family's own spelling or a tag, then members such as .i32. */
+/* Addresses as users write them: a family's own spelling or a tag, then members such as .i32; or a variable's path. */
 #ifndef RUNGD_DATA_ADDRESS_H
 #define RUNGD_DATA_ADDRESS_H
 
@@ -32,9 +32,21 @@ void tags_free(struct tags *tags);
 /* `tags` may be NULL. */
 bool address_parse(const struct family *family, const struct tags *tags, const char *text, struct address *address,
 		   struct error *error);
-/* "D0..D9" or a single address. `count` is in items of the first address's view. */
+/* "D0..D9", "weights[2..4]", a whole array of single values, or one address. `count` is in items of the first address's
+ * view. */
 bool address_parse_range(const struct family *family, const struct tags *tags, const char *text, struct address *first,
 			 uint32_t *count, struct error *error);
+
+/* Start one as `{ .limit = most }`, and free its items. */
+struct address_sink {
+	struct address *items;
+	uint32_t count, limit;
+};
+
+/* Adds every value that the text names: as above, or all that users see of a struct, an instance or any array. */
+bool address_expand(const struct family *family, const struct tags *tags, const char *text, struct address_sink *sink,
+		    struct error *error);
+bool address_check_writable(const struct family *family, const struct address *address, struct error *error);
 /* The area-name-and-number spelling alone, for use in a family's parse_address. */
 enum address_match address_parse_plain(const struct family *family, const char *text, struct address *address,
 				       struct error *error);

@@ -3,6 +3,7 @@
 #define RUNGD_DATA_AREA_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* Bits and words are numbered apart. Cell 0 of each is in no area, so it can stand for "none". */
@@ -31,6 +32,7 @@ enum role {
 	ROLE_FLASH, /* words that are always retentive */
 	ROLE_VARIABLES, /* 32-bit integers */
 	ROLE_STRINGS,
+	ROLE_NAMED, /* no cells: it stands for a program's segment */
 };
 
 /* How the cells at an address are read. A number in a bit area takes 16 bits for each word. */
@@ -61,6 +63,7 @@ enum area_flag {
 	AREA_HIGH_WORD_FIRST = 1 << 3,
 	AREA_HIGH_BIT_FIRST = 1 << 4, /* the lowest of 16 bits is a word's most significant */
 	AREA_EXACT_DIGITS = 1 << 5, /* its numbers have exactly `digits` digits */
+	AREA_SERVED_HIGH_FIRST = 1 << 6, /* Modbus sees the words of each item in reverse */
 };
 
 struct area {
@@ -75,6 +78,12 @@ struct area {
 	uint8_t flags;
 };
 
+enum address_flag {
+	ADDRESS_READ_ONLY = 1 << 0, /* to hosts: a constant or a pointer */
+	ADDRESS_PART = 1 << 1, /* one bit of a variable's byte */
+	ADDRESS_ROW = 1 << 2, /* an element of an array */
+};
+
 struct type;
 
 /* A place in an area, or a named variable: see address_is_variable(). */
@@ -82,6 +91,7 @@ struct address {
 	const struct area *area;
 	uint16_t index; /* in cells from the area's start */
 	uint8_t bit; /* with VIEW_BIT in a word area: which one, 0 being the least significant */
+	uint8_t flags;
 	enum view view;
 	/* Of a named variable, located or not; else NULL. It lives only as long as its program. */
 	const struct type *type;
@@ -119,6 +129,25 @@ static inline uint32_t view_words(enum view view)
 	return words[view];
 }
 
+static inline unsigned view_bits(enum view view)
+{
+	return view == VIEW_BIT ? 1 : view == VIEW_I8 || view == VIEW_U8 ? 8 : 16 * view_words(view);
+}
+
+static inline bool view_is_real(enum view view)
+{
+	return view == VIEW_F32 || view == VIEW_F64;
+}
+
+/* Whether it lies in the segment. Such an address has no cells, and lives only as long as its program. */
+static inline bool address_is_variable(const struct address *address)
+{
+	return address->area->role == ROLE_NAMED;
+}
+
+/* How many bytes one item of such an address takes. */
+uint32_t address_bytes(const struct address *address);
+
 /* The cell `index` of an area, in the area's own view. */
 static inline struct address address_at(const struct area *area, uint32_t index)
 {
@@ -127,6 +156,7 @@ static inline struct address address_at(const struct area *area, uint32_t index)
 
 static inline struct address address_as(struct address address, enum view view)
 {
+	address.type = view == address.view ? address.type : NULL;
 	address.view = view;
 	return address;
 }
@@ -142,9 +172,12 @@ static inline uint32_t address_width(const struct address *address)
 	return view_words(address->view) * (area_holds_bits(address->area) && address->view != VIEW_BIT ? 16 : 1);
 }
 
-/* How many whole items lie between this address and the end of its area. */
+/* How many whole items lie between this address and the end of its area, or of its array. */
 static inline uint32_t address_room(const struct address *address)
 {
+	if (address_is_variable(address))
+		return address->items;
+
 	const uint32_t cells =
 		address->index < address->area->count ? (uint32_t)address->area->count - address->index : 0;
 
@@ -156,8 +189,14 @@ static inline uint32_t address_room(const struct address *address)
 /* The address `items` further on. Past the area's end it reads as 0 and ignores writes. */
 static inline struct address address_plus(struct address address, uint32_t items)
 {
-	uint64_t cells = (uint64_t)items * address_width(&address);
+	if (address_is_variable(&address)) {
+		items = items < address.items ? items : address.items;
+		address.offset += items * address_bytes(&address);
+		address.items -= items;
+		return address;
+	}
 
+	uint64_t cells = (uint64_t)items * address_width(&address);
 	if (address.view == VIEW_BIT && !area_holds_bits(address.area)) {
 		cells = ((uint64_t)items + address.bit) / 16;
 		address.bit = (uint8_t)((items + address.bit) % 16);

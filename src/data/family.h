@@ -53,7 +53,7 @@ enum mishap { MISHAP_OFFSET, MISHAP_DIVISION, MISHAP_RANGE };
 enum address_match { ADDRESS_UNKNOWN, ADDRESS_FOUND, ADDRESS_REFUSED };
 
 struct address_text {
-	char text[40];
+	char text[160];
 };
 
 struct family {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "data/segment.h"
 #include "util/alloc.h"
 
 static unsigned bit_weight(const struct area *area, unsigned position)
@@ -76,6 +77,8 @@ int64_t image_get(const struct image *image, const struct address *address)
 {
 	uint64_t bits = 0;
 
+	if (address_is_variable(address))
+		return segment_get(&image->segment, address);
 	if (address->view == VIEW_BIT) {
 		if (!area_holds_bits(address->area))
 			return load_word(image, address, 0) >> address->bit & 1;
@@ -88,7 +91,10 @@ int64_t image_get(const struct image *image, const struct address *address)
 
 void image_set(struct image *image, const struct address *address, int64_t value)
 {
-	if (address->view != VIEW_BIT) {
+	if (address_is_variable(address)) {
+		segment_set(&image->segment, address, value);
+	} else if (address->view != VIEW_BIT) {
+		value = view_bits(address->view) == 8 ? (uint8_t)value : value;
 		for (uint32_t n = 0; n < number_words(address->view); n++)
 			store_word(image, address, n, (uint16_t)((uint64_t)value >> word_shift(address, n)));
 	} else if (!area_holds_bits(address->area)) {

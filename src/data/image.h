@@ -58,7 +58,7 @@ static inline void image_set_word(struct image *image, uint32_t cell, uint16_t w
 
 /* By address, checked: what lies past the area's end reads as 0 and is not written. */
 
-/* Extended as the view says; VIEW_F32 gives the bit pattern and VIEW_TEXT the length. */
+/* Extended as the view says; a float gives its bit pattern and VIEW_TEXT the length. */
 int64_t image_get(const struct image *image, const struct address *address);
 /* Keeps the low bits that fit. */
 void image_set(struct image *image, const struct address *address, int64_t value);

@@ -1,5 +1,4 @@
 libcore_a_SOURCES += \
-	src/family/iec/map.h \
 	src/data/address.c \
 	src/data/address.h \
 	src/data/area.h \
@@ -8,9 +7,20 @@ libcore_a_SOURCES += \
 	src/data/image.h \
 	src/data/literal.c \
 	src/data/literal.h \
+	src/data/path.c \
+	src/data/path.h \
+	src/data/segment.c \
+	src/data/segment.h \
 	src/data/type.c \
 	src/data/type.h \
-	src/data/variables.c \
-	src/data/variables.h \
+	src/data/typed_value.c \
+	src/data/typed_value.h \
 	src/data/value.c \
-	src/data/value.h
+	src/data/value.h \
+	src/data/variables.c \
+	src/data/variables.h
+libfamily_a_SOURCES += \
+	src/family/iec/location.c \
+	src/family/iec/location.h \
+	src/family/iec/map.c \
+	src/family/iec/map.h

@@ -8,6 +8,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "data/segment.h"
+#include "data/typed_value.h"
+#include "util/alloc.h"
 #include "util/number.h"
 #include "util/words.h"
 
@@ -24,7 +27,7 @@ static bool parse_text(const char *text, struct value *value, struct error *erro
 	} else {
 		memcpy(value->text, text, length);
 	}
-	value->length = (uint8_t)length;
+	value->length = (uint16_t)length;
 	return true;
 }
 
@@ -37,6 +40,10 @@ static bool parse_real(const char *text, struct value *value, struct error *erro
 		real = (double)integer;
 	else if (!number_parse_real(text, &real))
 		return FAIL(error, "'%.40s' is not a number", text);
+	if (value->view == VIEW_F64) {
+		value->lreal = real;
+		return true;
+	}
 	if (fabs(real) > FLT_MAX * (1 + 2e-8))
 		return FAIL(error, "%.40s is too large for a 32-bit float", text);
 	value->real = (float)fmax(-FLT_MAX, fmin(real, FLT_MAX));
@@ -53,7 +60,7 @@ static bool parse_bit(const char *text, struct value *value, struct error *error
 
 static bool parse_integer(const char *text, struct value *value, struct error *error)
 {
-	const unsigned bits = 16 * view_words(value->view);
+	const unsigned bits = view_bits(value->view);
 
 	if (!number_parse(text, &value->integer))
 		return FAIL(error, "'%.40s' is not a whole number; write it in decimal or as 0x hex", text);
@@ -68,9 +75,15 @@ bool value_parse(const char *text, enum view view, struct value *value, struct e
 	*value = (struct value){ .view = view };
 	if (view == VIEW_TEXT)
 		return parse_text(text, value, error);
-	if (view == VIEW_F32)
+	if (view_is_real(view))
 		return parse_real(text, value, error);
 	return view == VIEW_BIT ? parse_bit(text, value, error) : parse_integer(text, value, error);
+}
+
+bool value_parse_at(const char *text, const struct address *address, struct value *value, struct error *error)
+{
+	*value = (struct value){ .view = address->view, .type = address->type };
+	return address->type ? typed_value_parse(text, value, error) : value_parse(text, address->view, value, error);
 }
 
 static void format_text(const struct value *value, char *out)
@@ -89,22 +102,34 @@ static void format_text(const struct value *value, char *out)
 	memcpy(out, "\"", 2);
 }
 
+/* The fewest digits that still name this float. */
+static void format_real(const struct value *value, struct value_text *out)
+{
+	const bool is_single = value->view == VIEW_F32;
+	const double real = value_as_double(value);
+
+	for (int digits = is_single ? FLT_DIG : DBL_DIG; digits <= (is_single ? FLT_DECIMAL_DIG : DBL_DECIMAL_DIG);
+	     digits++) {
+		snprintf(out->text, sizeof(out->text), "%.*g", digits, real);
+		if (is_single ? strtof(out->text, NULL) == value->real : strtod(out->text, NULL) == real)
+			break;
+	}
+}
+
 struct value_text value_format(const struct value *value)
 {
 	struct value_text out;
 
-	if (value->view == VIEW_TEXT) {
+	if (value->type && typed_value_format(value, &out))
+		return out;
+	if (value->view == VIEW_TEXT)
 		format_text(value, out.text);
-	} else if (value->view == VIEW_F32) {
-		/* The fewest digits that still name this float. */
-		for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
-			snprintf(out.text, sizeof(out.text), "%.*g", digits, (double)value->real);
-			if (strtof(out.text, NULL) == value->real)
-				break;
-		}
-	} else {
+	else if (view_is_real(value->view))
+		format_real(value, &out);
+	else if (value->view == VIEW_U64)
+		snprintf(out.text, sizeof(out.text), "%" PRIu64, (uint64_t)value->integer);
+	else
 		snprintf(out.text, sizeof(out.text), "%" PRId64, value->integer);
-	}
 	return out;
 }
 
@@ -113,33 +138,45 @@ bool value_equals(const struct value *a, const struct value *b)
 	if (a->view != b->view)
 		return false;
 	if (a->view == VIEW_TEXT)
-		return a->length == b->length && memcmp(a->text, b->text, a->length) == 0;
-	if (a->view == VIEW_F32)
-		return a->real == b->real || (isnan(a->real) && isnan(b->real));
+		return a->length == b->length && a->is_cut == b->is_cut && memcmp(a->text, b->text, a->length) == 0;
+	if (view_is_real(a->view))
+		return value_as_double(a) == value_as_double(b) ||
+		       (isnan(value_as_double(a)) && isnan(value_as_double(b)));
 	return a->integer == b->integer;
 }
 
 double value_as_double(const struct value *value)
 {
-	return value->view == VIEW_F32 ? (double)value->real : (double)value->integer;
+	if (view_is_real(value->view))
+		return value->view == VIEW_F32 ? (double)value->real : value->lreal;
+	return value->view == VIEW_U64 ? (double)(uint64_t)value->integer : (double)value->integer;
 }
 
 struct value value_load(const struct image *image, const struct address *address)
 {
-	struct value value = { .view = address->view };
+	struct value value = { .view = address->view, .type = address->type };
 
-	if (address->view == VIEW_TEXT)
-		value.length = (uint8_t)image_get_text(image, address, value.text);
-	else if (address->view == VIEW_F32)
+	if (address->view == VIEW_TEXT) {
+		const size_t length = address_is_variable(address)
+					      ? segment_get_text(&image->segment, address, value.text, VALUE_MAX_TEXT)
+					      : image_get_text(image, address, value.text);
+
+		value.length = (uint16_t)MIN_OF(length, (size_t)VALUE_MAX_TEXT);
+		value.is_cut = length > VALUE_MAX_TEXT;
+	} else if (address->view == VIEW_F32) {
 		value.real = image_get_float(image, address);
-	else
+	} else {
+		/* An LREAL shares these bytes. */
 		value.integer = image_get(image, address);
+	}
 	return value;
 }
 
 void value_store(struct image *image, const struct address *address, const struct value *value)
 {
-	if (value->view == VIEW_TEXT)
+	if (value->view == VIEW_TEXT && address_is_variable(address))
+		segment_set_text(&image->segment, address, value->text, value->length);
+	else if (value->view == VIEW_TEXT)
 		image_set_text(image, address, value->text, value->length);
 	else if (value->view == VIEW_F32)
 		image_set_float(image, address, value->real);

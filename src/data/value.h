@@ -5,25 +5,35 @@
 #include "data/image.h"
 #include "util/error.h"
 
+/* Of a longer string, hosts see this many bytes. */
+enum { VALUE_MAX_TEXT = 255 };
+
 struct value {
 	enum view view; /* says which member holds it */
+	const struct type *type; /* as its address has it; it decides the spelling */
 	union {
 		int64_t integer;
 		float real;
+		double lreal;
 		struct {
-			uint8_t length;
-			char text[TEXT_CAPACITY];
+			uint16_t length;
+			bool is_cut;
+			char text[VALUE_MAX_TEXT]; /* a WSTRING as UTF-8 */
 		};
 	};
 };
 
 struct value_text {
-	char text[4 * TEXT_CAPACITY + 3];
+	char text[5 * VALUE_MAX_TEXT + 6];
 };
 
 /* Decimal, 0x hex, a float or quoted text. An integer must fit its view, signed or unsigned. */
 bool value_parse(const char *text, enum view view, struct value *value, struct error *error);
-/* What value_parse() reads back. Text comes in quotes, with escapes for all but printable ASCII. */
+/* The same for an address. One with a type takes IEC literals and the names in an enumeration, within its range. */
+bool value_parse_at(const char *text, const struct address *address, struct value *value, struct error *error);
+/* The very bytes, for a value that comes with the type of a string. Fails if they do not fit. */
+bool value_from_text(const char *text, size_t length, struct value *value, struct error *error);
+/* What those read back. Text comes in quotes, with escapes for all but printable ASCII. */
 struct value_text value_format(const struct value *value);
 bool value_equals(const struct value *a, const struct value *b);
 /* A number of any view as a double. */

@@ -9,6 +9,7 @@ struct variables *variables_create(const struct type *root, uint32_t size)
 
 	assert(size >= VARIABLES_FIRST + root->size && size <= VARIABLES_MAX_SIZE);
 	size = (size + 15) & ~UINT32_C(15);
+	variables->area = (struct area){ .name = "", .role = ROLE_NAMED, .view = VIEW_U8 };
 	variables->root = root;
 	variables->segment = (struct segment){ alloc_touched(2, size), size };
 	variables->start = alloc_touched(1, size);

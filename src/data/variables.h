@@ -18,6 +18,7 @@ struct symbol_use {
 };
 
 struct variables {
+	struct area area; /* of every address in the segment */
 	const struct type *root; /* a struct of the globals and the programs' instances */
 	struct segment segment; /* past the root it is the compiler's own: constants, temporaries, frames */
 	uint8_t *start; /* the start values, as large as the segment */
@@ -29,5 +30,10 @@ struct variables {
 struct variables *variables_create(const struct type *root, uint32_t size);
 void variables_add_use(struct variables *variables, const struct symbol_use *use);
 void variables_free(struct variables *variables);
+
+static inline const struct variables *variables_of(const struct address *variable)
+{
+	return (const struct variables *)variable->area;
+}
 
 #endif

@@ -7,7 +7,7 @@
 #include "logic/instructions.h"
 #include "util/text.h"
 
-static const struct symbol {
+static const struct face_sign {
 	const struct instruction *instruction;
 	const char *text;
 	enum face_sense sense;
@@ -63,10 +63,10 @@ static void describe_operand(const struct program *program, const struct operand
 	if (!out->tag)
 		out->tag = tags_at(&program->tags, &plain);
 	if (offset.area)
-		snprintf(out->text, sizeof(out->text), "%s[%s]", text.text,
+		snprintf(out->text, sizeof(out->text), "%.40s[%.40s]", text.text,
 			 address_format(program->family, &offset).text);
 	else
-		snprintf(out->text, sizeof(out->text), "%s", text.text);
+		snprintf(out->text, sizeof(out->text), "%.80s", text.text);
 	if (!offset.area && address_room(address))
 		out->shown = *address;
 }

@@ -79,9 +79,9 @@ static void check_program(const char *family, const char *first_input, const cha
 	for (uint32_t inputs = 0; inputs < 1U << INPUTS; inputs++) {
 		for (uint32_t i = 0; i < INPUTS; i++)
 			fixture_set(fixture,
-				    address_format(
-					    program->family,
-					    &(struct address){ input.area, (uint16_t)(input.index + i), 0, VIEW_BIT })
+				    address_format(program->family,
+						   &(struct address){ .area = input.area,
+								      .index = (uint16_t)(input.index + i) })
 					    .text,
 				    inputs >> i & 1);
 		fixture->plc->wants_wires = true;

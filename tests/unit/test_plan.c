@@ -51,8 +51,9 @@ static struct operand any_bit(void)
 	struct operand operand = operand_at(any_in(below(8) ? RELAYS : CONTACTS + below(2)));
 
 	if (below(40) == 0)
-		operand.address =
-			(struct address){ &areas[SIGNED], (uint16_t)below(WORDS), (uint8_t)below(16), VIEW_BIT };
+		operand.address = (struct address){ .area = &areas[SIGNED],
+						    .index = (uint16_t)below(WORDS),
+						    .bit = (uint8_t)below(16) };
 	if (below(60) == 0)
 		operand.offset_cell = CELL_FIRST;
 	return operand;
@@ -224,7 +225,7 @@ static void disturb(struct plc *plcs[2])
 	const uint32_t action = below(40);
 
 	if (!area_holds_bits(address.area) && below(4) == 0)
-		address = (struct address){ address.area, address.index, (uint8_t)below(16), VIEW_BIT };
+		address = (struct address){ .area = address.area, .index = address.index, .bit = (uint8_t)below(16) };
 
 	const struct value value = { address.view,
 				     .integer = view_wrap(address.view, address.view == VIEW_BIT ? (int32_t)below(2)

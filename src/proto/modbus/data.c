@@ -27,6 +27,10 @@ static bool next_stretch(const struct family *family, struct modbus_block block,
 		stretch->first =
 			address_plus(address_as(address_at(span->area, span->index), view), item - span->start);
 		stretch->count = MIN_OF(block.count - stretch->offset, end - item);
+		if (span->area->flags & AREA_SERVED_HIGH_FIRST) {
+			stretch->first.index ^= (uint16_t)(view_words(span->area->view) - 1);
+			stretch->count = 1;
+		}
 		return true;
 	}
 	return false;

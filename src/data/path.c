@@ -1,0 +1,423 @@
+#include "data/path.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <string.h>
+
+#include "data/literal.h"
+#include "util/nearest.h"
+
+enum { MOST_NESTED_SUBSCRIPTS = 4, MOST_NAMES_COMPARED = 2000 };
+
+struct reader {
+	const struct path_context *context;
+	const char *text, *next;
+	unsigned depth;
+	struct error *error;
+};
+
+static void set_type(struct place *place, const struct type *type)
+{
+	place->type = place->address.type = type;
+	if (!type_is_compound(type))
+		place->address.view = type_view(type);
+	if (place->flags & SYMBOL_CONSTANT || type->kind == TYPE_POINTER)
+		place->address.flags |= ADDRESS_READ_ONLY;
+}
+
+struct place place_root(const struct variables *variables)
+{
+	struct place root = { .address = { .area = &variables->area, .offset = VARIABLES_FIRST, .items = 1 } };
+
+	set_type(&root, variables->root);
+	return root;
+}
+
+struct place place_member(const struct variables *variables, const struct place *holder, const struct symbol *member)
+{
+	enum { INHERITED = SYMBOL_RETAIN | SYMBOL_CONSTANT | SYMBOL_HIDDEN | SYMBOL_TEMPORARY | SYMBOL_WRITTEN };
+	const struct symbol *global = member->flags & SYMBOL_EXTERNAL
+					      ? type_member(variables->root, member->name, strlen(member->name))
+					      : NULL;
+	const struct place root = place_root(variables);
+
+	holder = global ? &root : holder;
+	member = global ? global : member;
+
+	struct place place = { .symbol = member, .flags = (holder->flags & INHERITED) | member->flags };
+	if (member->flags & SYMBOL_NON_RETAIN)
+		place.flags &= (uint16_t)~SYMBOL_RETAIN;
+	place.address = member->flags & SYMBOL_LOCATED ? member->location : holder->address;
+	/* An external without its global gets no items, so it reads as 0. */
+	place.address.items = !(member->flags & SYMBOL_EXTERNAL);
+	if (symbol_takes_room(member))
+		place.address.offset += member->offset;
+	set_type(&place, member->type);
+	return place;
+}
+
+struct place place_element(const struct place *array, uint32_t index)
+{
+	struct place place = *array;
+	const bool is_row = array->address.flags & ADDRESS_ROW;
+	const uint32_t length = type_length(array->type), bytes = index * array->type->base->size;
+
+	/* Values run on from one row to the next. */
+	place.address.items = (is_row ? array->address.items : 1) * length - index;
+	place.address.flags |= ADDRESS_ROW;
+	if (address_is_variable(&place.address))
+		place.address.offset += bytes;
+	else
+		place.address.index += (uint16_t)(area_holds_bits(place.address.area) ? bytes : bytes / 2);
+	set_type(&place, array->type->base);
+	return place;
+}
+
+static bool take(struct reader *reader, char character)
+{
+	reader->next += strspn(reader->next, " \t");
+	if (*reader->next != character)
+		return false;
+	reader->next++;
+	reader->next += strspn(reader->next, " \t");
+	return true;
+}
+
+static size_t name_length(const char *text)
+{
+	size_t length = 0;
+
+	while (isalnum((unsigned char)text[length]) || text[length] == '_' || (unsigned char)text[length] >= 0x80)
+		length++;
+	return length;
+}
+
+static int length_read(const struct reader *reader)
+{
+	return (int)MIN_OF(reader->next - reader->text, 120);
+}
+
+static void offer_members(struct nearest *nearest, const struct type *type, uint32_t *budget)
+{
+	for (uint32_t i = 0; type_has_members(type) && i < type->count && *budget; i++, --*budget) {
+		if (!(type->members[i].flags & SYMBOL_HIDDEN))
+			nearest_offer(nearest, type->members[i].name);
+	}
+}
+
+/* `holder` is NULL for a first name. */
+static bool explain_unknown(const struct reader *reader, const struct place *holder)
+{
+	const struct type *root = reader->context->variables->root;
+	char name[SYMBOL_MAX_NAME + 1] = "";
+	struct nearest nearest = { .typed = name };
+	uint32_t budget = reader->error ? MOST_NAMES_COMPARED : 0;
+
+	memcpy(name, reader->next, MIN_OF(name_length(reader->next), sizeof(name) - 1));
+	offer_members(&nearest, holder ? holder->type : root, &budget);
+	for (uint32_t i = 0; !holder && i < root->count; i++) {
+		if (root->members[i].flags & SYMBOL_PROGRAM)
+			offer_members(&nearest, root->members[i].type, &budget);
+	}
+	if (!*name)
+		return FAIL(reader->error,
+			    "'%.120s' is not an address: write a name like pump.hours, or a location like %%IX0.0",
+			    reader->text);
+	if (!holder)
+		return FAIL(reader->error, "the program has no variable '%s'%s", name, nearest_hint(&nearest));
+	return FAIL(reader->error, "%.*s is of type %s, which has no member '%s'%s", length_read(reader) - 1,
+		    reader->text, type_format(holder->type).text, name, nearest_hint(&nearest));
+}
+
+static bool follow_pointer(struct reader *reader, struct place *place)
+{
+	const struct image *image = reader->context->image;
+	const struct type *target = place->type->base;
+
+	if (!image)
+		return FAIL(reader->error, "%.*s only leads to another variable; name that one", length_read(reader),
+			    reader->text);
+
+	const uint32_t offset = (uint32_t)image_get(image, &place->address);
+	if (offset < VARIABLES_FIRST || offset > image->segment.size || target->size > image->segment.size - offset)
+		return FAIL(reader->error, "%.*s points nowhere", length_read(reader), reader->text);
+	place->flags = 0;
+	place->address = (struct address){ .area = &reader->context->variables->area, .offset = offset, .items = 1 };
+	set_type(place, target);
+	return true;
+}
+
+static const struct symbol *visible_member(const struct type *type, const char *text)
+{
+	const struct symbol *member = type_member(type, text, name_length(text));
+
+	return member && !(member->flags & SYMBOL_HIDDEN) ? member : NULL;
+}
+
+static bool read_member(struct reader *reader, struct place *place)
+{
+	const struct symbol *member = visible_member(place->type, reader->next);
+
+	if (!member)
+		return explain_unknown(reader, place);
+	reader->next += name_length(reader->next);
+	*place = place_member(reader->context->variables, place, member);
+	place->address.flags &= (uint8_t)~ADDRESS_ROW;
+	return !(member->flags & SYMBOL_REFERENCE) || follow_pointer(reader, place);
+}
+
+/* `.2`, or `.%X2` as the standard's third edition has it. */
+static bool read_bit(struct reader *reader, struct place *place)
+{
+	const enum type_kind kind = (place->type->kind == TYPE_SUBRANGE ? place->type->base : place->type)->kind;
+	const int before = length_read(reader) - 1;
+	struct address *address = &place->address;
+	struct literal_integer bit;
+
+	reader->next += *reader->next == '%' && toupper((unsigned char)reader->next[1]) == 'X' ? 2 : 0;
+
+	const size_t digits = strspn(reader->next, "0123456789");
+	if (kind < TYPE_SINT || kind > TYPE_LWORD)
+		return FAIL(reader->error, "%.*s is of type %s, which has no numbered bits", before, reader->text,
+			    type_format(place->type).text);
+	if (!literal_read_integer(reader->next, digits, &bit) || bit.magnitude >= 8 * place->type->size)
+		return FAIL(reader->error, "%.*s has the bits 0 to %" PRIu32, before, reader->text,
+			    8 * place->type->size - 1);
+	reader->next += digits;
+
+	const uint32_t number = (uint32_t)bit.magnitude, per_unit = address_is_variable(address) ? 8 : 16;
+	if (address_is_variable(address))
+		address->offset += number / per_unit;
+	else
+		address->index += (uint16_t)(number / per_unit);
+	address->bit = (uint8_t)(number % per_unit);
+	address->items = 1;
+	address->flags |= ADDRESS_PART;
+	set_type(place, &elementary_types[TYPE_BOOL]);
+	return true;
+}
+
+static bool read_path(struct reader *reader, struct place *place);
+
+/* NOLINTBEGIN(misc-no-recursion): bounded by MOST_NESTED_SUBSCRIPTS, and by TYPE_MAX_DEPTH */
+static bool read_term(struct reader *reader, int64_t *value)
+{
+	const size_t length = strspn(reader->next, "0123456789#_ABCDEFabcdef");
+	struct literal_integer integer;
+	struct place place;
+
+	if (isdigit((unsigned char)*reader->next)) {
+		if (!literal_read_integer(reader->next, length, &integer) || integer.magnitude > UINT32_MAX)
+			return false;
+		reader->next += length;
+		*value = (int64_t)integer.magnitude;
+		return true;
+	}
+	if (!reader->context->image || reader->depth == MOST_NESTED_SUBSCRIPTS)
+		return false;
+	reader->depth++;
+
+	const bool is_number = read_path(reader, &place) && !type_is_compound(place.type);
+	reader->depth--;
+	*value = is_number ? (int32_t)image_get(reader->context->image, &place.address) : 0;
+	return is_number;
+}
+
+static bool read_subscript(struct reader *reader, struct place *place)
+{
+	const struct type *array = place->type;
+	const int before = length_read(reader) - 1;
+	int64_t index = 0, term = 0;
+
+	if (array->kind != TYPE_ARRAY)
+		return FAIL(reader->error, "%.*s is of type %s, which takes no subscript", before, reader->text,
+			    type_format(array).text);
+	for (bool is_minus = take(reader, '-'), goes_on = true; goes_on;) {
+		if (!read_term(reader, &term))
+			return FAIL(reader->error, "%.120s: a subscript must be a whole number", reader->text);
+		index += is_minus ? -term : term;
+		is_minus = take(reader, '-');
+		goes_on = is_minus || take(reader, '+');
+	}
+	if (index < array->low || index > array->high)
+		return FAIL(reader->error, "%.120s: the subscript %" PRId64 " is outside %" PRId64 "..%" PRId64,
+			    reader->text, index, array->low, array->high);
+	*place = place_element(place, (uint32_t)(index - array->low));
+	return true;
+}
+
+static bool read_subscripts(struct reader *reader, struct place *place)
+{
+	do {
+		if (!read_subscript(reader, place))
+			return false;
+	} while (take(reader, ','));
+	return take(reader, ']') || FAIL(reader->error, "%.120s: a ] is missing", reader->text);
+}
+
+/* From a member of `place` to the path's end. */
+static bool read_from(struct reader *reader, struct place *place)
+{
+	bool is_good = read_member(reader, place);
+
+	while (is_good) {
+		if (take(reader, '['))
+			is_good = read_subscripts(reader, place);
+		else if (place->type->kind == TYPE_POINTER && take(reader, '^'))
+			is_good = follow_pointer(reader, place);
+		else if (take(reader, '.'))
+			is_good = isdigit((unsigned char)*reader->next) || *reader->next == '%'
+					  ? read_bit(reader, place)
+					  : read_member(reader, place);
+		else
+			return true;
+	}
+	return false;
+}
+
+/* A path may leave out its program's instance, if only one of them has the rest. */
+static bool read_within_programs(struct reader *reader, struct place *place, bool has_failed)
+{
+	const struct variables *variables = reader->context->variables;
+	const struct place root = place_root(variables);
+	const struct symbol *owner = NULL;
+	const struct reader start = *reader;
+
+	for (const struct symbol *program = root.type->members; program < root.type->members + root.type->count;
+	     program++) {
+		if (!(program->flags & SYMBOL_PROGRAM) || !visible_member(program->type, start.next))
+			continue;
+
+		struct place found = place_member(variables, &root, program);
+		struct reader attempt = start;
+		if (!read_from(&attempt, &found)) {
+			has_failed = true;
+			continue;
+		}
+		if (owner &&
+		    (found.address.area != place->address.area || found.address.index != place->address.index ||
+		     found.address.offset != place->address.offset))
+			return FAIL(reader->error, "%.60s is in both %.40s and %.40s; write %.40s.%.60s", start.next,
+				    owner->name, program->name, owner->name, start.next);
+		owner = program;
+		*place = found;
+		*reader = attempt;
+	}
+	return owner || (!has_failed && explain_unknown(reader, NULL));
+}
+
+static bool read_path(struct reader *reader, struct place *place)
+{
+	const struct path_context *context = reader->context;
+	const struct symbol *global = visible_member(context->variables->root, reader->next);
+	struct reader attempt = *reader;
+
+	if (context->scope && visible_member(context->scope->type, reader->next)) {
+		*place = *context->scope;
+		return read_from(reader, place);
+	}
+	*place = place_root(context->variables);
+	if (global && read_from(&attempt, place)) {
+		/* A program may have a variable of its own name. */
+		if (place->symbol != global || !(global->flags & SYMBOL_PROGRAM) ||
+		    !visible_member(global->type, reader->next)) {
+			*reader = attempt;
+			return true;
+		}
+	}
+	return read_within_programs(reader, place, global != NULL);
+}
+
+bool path_resolve(const struct path_context *context, const char *text, struct place *place, struct error *error)
+{
+	struct reader reader = { .context = context, .text = text, .next = text, .error = error };
+
+	return read_path(&reader, place) &&
+	       (!*reader.next || FAIL(error, "%.120s: '%.20s' cannot stand in an address", text, reader.next));
+}
+
+static void add_name(struct buffer *path, const char *name)
+{
+	buffer_format(path, "%s%s", path->size ? "." : "", name);
+}
+
+/* The subscripts of one array share their brackets. */
+static void add_subscript(struct buffer *path, const struct type *array, uint32_t index)
+{
+	const bool is_open = path->size && path->data[path->size - 1] == ',';
+
+	buffer_format(path, "%s%" PRId64 "%c", is_open ? "" : "[", array->low + index,
+		      array->has_more_dimensions ? ',' : ']');
+}
+
+void path_walk(struct walk *walk, const struct place *place)
+{
+	const struct type *type = place->type;
+	const size_t length = walk->path.size;
+
+	if (!walk->visit(walk, place) || !type_is_compound(type))
+		return;
+	for (uint32_t i = 0; i < (type->kind == TYPE_ARRAY ? type_length(type) : type->count) && !walk->is_over; i++) {
+		if (type->kind != TYPE_ARRAY && type->members[i].flags & SYMBOL_EXTERNAL)
+			continue;
+
+		struct place part = type->kind == TYPE_ARRAY ? place_element(place, i)
+							     : place_member(walk->variables, place, &type->members[i]);
+		if (type->kind == TYPE_ARRAY) {
+			add_subscript(&walk->path, type, i);
+		} else {
+			add_name(&walk->path, type->members[i].name);
+			part.address.flags &= (uint8_t)~ADDRESS_ROW;
+		}
+		path_walk(walk, &part);
+		walk->path.data[walk->path.size = length] = '\0';
+	}
+}
+/* NOLINTEND(misc-no-recursion) */
+
+static const struct symbol *member_holding(const struct type *type, uint32_t offset)
+{
+	for (const struct symbol *member = type->members; member < type->members + type->count; member++) {
+		if (symbol_takes_room(member) && offset - member->offset < member->type->size)
+			return member;
+	}
+	return NULL;
+}
+
+void path_format(const struct address *address, struct buffer *out)
+{
+	const struct type *type = variables_of(address)->root;
+	uint32_t offset = address->offset - VARIABLES_FIRST;
+
+	while (type_is_compound(type) && offset < type->size) {
+		const struct symbol *member = type_has_members(type) ? member_holding(type, offset) : NULL;
+
+		if (member) {
+			add_name(out, member->name);
+			offset -= member->offset;
+			type = member->type;
+		} else if (type->kind == TYPE_ARRAY) {
+			add_subscript(out, type, offset / type->base->size);
+			offset %= type->base->size;
+			type = type->base;
+		} else {
+			break;
+		}
+	}
+	if (address->flags & ADDRESS_PART)
+		buffer_format(out, ".%" PRIu32, 8 * offset + address->bit);
+}
+
+const char *path_shorten(const struct variables *variables, const char *path)
+{
+	const size_t length = name_length(path);
+	const struct symbol *first = type_member(variables->root, path, length);
+	const struct path_context context = { .variables = variables };
+	struct place place;
+
+	if (!first || !(first->flags & SYMBOL_PROGRAM) || path[length] != '.')
+		return path;
+
+	const char *rest = path + length + 1;
+	return !visible_member(variables->root, rest) && path_resolve(&context, rest, &place, NULL) ? rest : path;
+}
