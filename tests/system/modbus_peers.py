@@ -23,10 +23,18 @@ if IS_OLD:
         "ascii": transaction.ModbusAsciiFramer,
     }
 else:
-    from pymodbus.pdu import diag_message, mei_message, other_message
+    from pymodbus.pdu import ExceptionResponse, bit_message, diag_message, mei_message, other_message
     from pymodbus.server import ModbusTcpServer
 
     FRAMERS = {"tcp": pymodbus.FramerType.SOCKET, "rtu": pymodbus.FramerType.RTU, "ascii": pymodbus.FramerType.ASCII}
+
+    async def read_bits(request, station, unchecked=bit_message.ReadCoilsRequest.update_datastore):
+        """3.8 checks the addresses of every request but these."""
+        if station.validate(request.function_code, request.address, request.count):
+            return await unchecked(request, station)
+        return ExceptionResponse(request.function_code, ExceptionResponse.ILLEGAL_ADDRESS)
+
+    bit_message.ReadCoilsRequest.update_datastore = read_bits
 
 REQUESTS = {
     "exception status": other_message.ReadExceptionStatusRequest,
