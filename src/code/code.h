@@ -18,7 +18,7 @@
 #include "util/error.h"
 #include "util/keymap.h"
 
-/* With these, a run needs a bounded stack. */
+/* With these, a run needs a bounded stack. The passes may keep a few times as many values alive. */
 enum { CODE_MAX_OPERANDS = 4, CODE_MAX_LOCALS = 256, CODE_MAX_LIVE_VALUES = 256, CODE_MAX_CALL_DEPTH = 64 };
 
 enum code_type { CODE_VOID, CODE_I32, CODE_I64, CODE_F32, CODE_F64 };
@@ -43,8 +43,7 @@ enum code_trait {
 };
 
 /* Name, text, number of operands, traits. Integers wrap. The operands are a, b and c. */
-#define CODE_OPERATIONS(X) \
-	X(NOTHING, "nothing", 0, CODE_ACTS) \
+#define CODE_COMPUTATIONS(X) \
 	X(ADD, "add", 2, CODE_ON_ALL | CODE_COMMUTES) \
 	X(SUBTRACT, "subtract", 2, CODE_ON_ALL) \
 	X(MULTIPLY, "multiply", 2, CODE_ON_ALL | CODE_COMMUTES) \
@@ -68,7 +67,6 @@ enum code_trait {
 	X(AT_MOST, "at-most", 2, CODE_ON_ALL | CODE_COMPARES) \
 	X(LESS_UNSIGNED, "less-unsigned", 2, CODE_ON_INTEGERS | CODE_COMPARES) \
 	X(AT_MOST_UNSIGNED, "at-most-unsigned", 2, CODE_ON_INTEGERS | CODE_COMPARES) \
-	X(SELECT, "select", 3, CODE_ON_I32) /* b unless a is 0, else c */ \
 	X(EXTEND_8, "extend-8", 1, CODE_ON_I32) /* copies the sign of the low 8 bits */ \
 	X(EXTEND_16, "extend-16", 1, CODE_ON_I32) \
 	X(WIDEN, "widen", 1, CODE_ON_I32 | CODE_CONVERTS) /* to 64 bits */ \
@@ -78,7 +76,11 @@ enum code_trait {
 	X(TRUNCATE, "truncate", 1, \
 	  CODE_ON_FLOATS | CODE_CONVERTS) /* to either integer; saturates, and a NaN gives 0 */ \
 	X(RESIZE, "resize", 1, CODE_ON_FLOATS | CODE_CONVERTS) /* to the other float */ \
-	X(REINTERPRET, "reinterpret", 1, CODE_ON_ALL | CODE_CONVERTS) /* the same bits, between integer and float */ \
+	X(REINTERPRET, "reinterpret", 1, CODE_ON_ALL | CODE_CONVERTS) /* the same bits, between integer and float */
+#define CODE_OPERATIONS(X) \
+	X(NOTHING, "nothing", 0, CODE_ACTS) \
+	CODE_COMPUTATIONS(X) \
+	X(SELECT, "select", 3, CODE_ON_I32) /* b unless a is 0, else c */ \
 	X(LOAD, "load", 1, CODE_ACTS) /* from `offset` plus a, which may be none */ \
 	X(STORE, "store", 2, CODE_ACTS) /* b, to `offset` plus a */ \
 	X(GET, "get", 0, CODE_ACTS) /* the local `target` */ \
@@ -130,6 +132,7 @@ enum code_flag {
 	CODE_COLD = 1 << 0, /* rarely reached, so it may be laid out apart */
 	CODE_GUARDED = 1 << 1, /* a store that, where guards are on, leaves alone the bits that are set in its mask */
 	CODE_OBSERVED = 1 << 2, /* a store that is made only where observation is on */
+	CODE_TRUTH = 1 << 3, /* a load or store of a byte that, like its mask, is always 0 or 1 */
 };
 
 struct code_step {
@@ -175,6 +178,7 @@ struct code_function {
 
 	/* For emit.h. */
 	struct keymap constant_by_bits[CODE_F64];
+	uint32_t step_room;
 	uint32_t number; /* in its unit */
 	uint32_t line; /* goes into each new step */
 	uint8_t flags; /* so does this */
@@ -185,13 +189,15 @@ struct code_unit {
 	struct code_function **functions;
 	uint32_t function_count;
 	uint32_t sizes[CODE_SPACES];
-	uint32_t mask_distances[CODE_SPACES]; /* from the place of a guarded store to its mask */
+	uint32_t mask_distances[CODE_SPACES]; /* from the place of a guarded store to its mask, which no run changes */
 };
 
 void code_function_free(struct code_function *function);
 void code_unit_free(struct code_unit *unit);
 /* Fails, naming the step, if the unit breaks a rule of this file. That is a bug in whatever wrote it. */
 bool code_verify(const struct code_unit *unit, struct error *error);
+/* Fails if a verified unit is past the limits on locals, live values or calls. */
+bool code_check_limits(const struct code_unit *unit, struct error *error);
 void code_dump(const struct code_unit *unit, struct buffer *text);
 
 static inline const struct code_constant *code_constant_of(const struct code_function *function, code_value value)

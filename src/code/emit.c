@@ -48,8 +48,12 @@ void code_unit_free(struct code_unit *unit)
 
 code_value code_append(struct code_function *function, const struct code_step *step)
 {
-	struct code_step *added = APPEND(function->steps, function->step_count);
+	if (function->step_count == function->step_room) {
+		function->step_room = MAX_OF(2 * function->step_room, 16U);
+		function->steps = alloc_resize(function->steps, function->step_room, sizeof(*function->steps));
+	}
 
+	struct code_step *added = &function->steps[function->step_count++];
 	*added = *step;
 	added->flags |= function->flags;
 	added->line = function->line;
@@ -164,6 +168,7 @@ code_value code_load(struct code_function *function, struct code_place place)
 	struct code_step step = access_at(CODE_LOAD, place);
 
 	step.type = code_cell_type(place.cell);
+	step.flags = place.flags & CODE_TRUTH;
 	return code_append(function, &step);
 }
 

@@ -11,7 +11,7 @@ struct code_place {
 	uint32_t offset;
 	code_value index; /* a CODE_I32 from 0 up that has been checked, or CODE_NONE */
 	uint32_t extent; /* with an index: the bytes from `offset` that it can reach */
-	uint8_t flags; /* for a store: CODE_GUARDED or CODE_OBSERVED */
+	uint8_t flags; /* CODE_TRUTH, and for a store CODE_GUARDED or CODE_OBSERVED */
 };
 
 /* The function stays where it is, and several may be written at once. Each must end in a return or a jump. */

@@ -10,7 +10,7 @@
 /* With constant operation and types, each of these shrinks to its one case. */
 #define CODE_INLINE static inline __attribute__((always_inline))
 
-CODE_INLINE int64_t code_truncate(double real, int64_t least, int64_t most)
+static inline int64_t code_truncate(double real, int64_t least, int64_t most)
 {
 	if (isnan(real))
 		return 0;

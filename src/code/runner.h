@@ -22,7 +22,11 @@ struct code_backend {
 /* It defines what the form means, and runs everywhere. */
 extern const struct code_backend code_interpreter;
 
-/* Fills `optimised`, an empty unit, with one that leaves the same memory and calls the same helpers. */
-void code_optimise(const struct code_unit *unit, struct code_options options, struct code_unit *optimised);
+/*
+ * Fills `optimised`, an empty unit, with one that leaves the same memory and calls the same helpers. `unit` has been
+ * verified, and so is the result of each pass: this fails only if one of them is wrong.
+ */
+bool code_optimise(const struct code_unit *unit, struct code_options options, struct code_unit *optimised,
+		   struct error *error);
 
 #endif

@@ -1,0 +1,212 @@
+/* The interpreter: it obeys the orders of orders.h, with the operations of evaluate.h. */
+#include <alloca.h>
+#include <stdlib.h>
+
+#include "code/evaluate.h"
+#include "code/orders.h"
+#include "code/runner.h"
+#include "util/alloc.h"
+
+struct interpreted {
+	struct ordered *routines;
+	uint32_t count;
+};
+
+static void *prepare(const struct code_unit *unit, struct error *error)
+{
+	struct interpreted *code = alloc_zeroed(1, sizeof(*code));
+
+	(void)error;
+	code->count = unit->function_count;
+	code->routines = alloc_zeroed(code->count, sizeof(*code->routines));
+	for (uint32_t i = 0; i < code->count; i++)
+		orders_translate(unit->functions[i], &code->routines[i]);
+	return code;
+}
+
+static void release(void *prepared)
+{
+	struct interpreted *code = prepared;
+
+	for (uint32_t i = 0; i < code->count; i++)
+		orders_free(&code->routines[i]);
+	free(code->routines);
+	free(code);
+}
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "cells are copied as they lie");
+
+CODE_INLINE void load(enum code_cell cell, const uint8_t *from, union code_word *to)
+{
+	uint16_t half = 0;
+
+	if (cell >= CELL_I32) {
+		memcpy(to, from, code_cell_size(cell));
+	} else if (cell >= CELL_U16) {
+		memcpy(&half, from, sizeof(half));
+		to->i32 = cell == CELL_U16 ? half : (int16_t)half;
+	} else {
+		to->i32 = cell == CELL_U8 ? *from : (int8_t)*from;
+	}
+}
+
+CODE_INLINE void compute(enum code_operation operation, enum code_type from, const struct order *order, uint8_t *frame)
+{
+	const union code_word *a = (void *)(frame + order->a), *b = (void *)(frame + order->b);
+	union code_word *result = (void *)(frame + order->result);
+	const bool yields_float = operation == CODE_TO_FLOAT || operation == CODE_RESIZE;
+
+	if (operation >= CODE_TO_FLOAT && order->detail)
+		code_evaluate(operation, from, yields_float ? CODE_F64 : CODE_I64, a, b, result);
+	else
+		code_evaluate(operation, from, yields_float ? CODE_F32 : CODE_I32, a, b, result);
+}
+
+static bool run_routine(struct interpreted *code, uint32_t number, int32_t argument,
+			uint8_t *const spaces[CODE_SPACES]);
+
+static bool run_errand(const struct errand *errand, uint8_t *frame, uint32_t result, void *state)
+{
+	union code_word words[CODE_MAX_OPERANDS];
+
+	for (uint32_t i = 0; i < CODE_MAX_OPERANDS; i++)
+		words[i] = *(union code_word *)(frame + errand->slots[i]);
+
+	const bool goes_on = errand->help.helper->call(state, errand->help.data, words);
+	*(union code_word *)(frame + result) = words[0];
+	return goes_on;
+}
+
+/* clang-format off */
+/* Each handler ends in a jump of its own to the next, which a processor foresees better than one that all share. */
+#define SLOT(field) ((union code_word *)(frame + order->field))
+#define GO_TO(next) goto *handlers[(order = (next))->kind]
+#define JUMP_IF(condition) \
+	if (condition) \
+		GO_TO((const struct order *)((const uint8_t *)order + order->distance)); \
+	GO_TO(order + 1)
+
+#define FOR_INTEGERS(X, name, traits) X(name, I32, traits) X(name, I64, traits)
+#define FOR_TYPES(X, name, traits) FOR_INTEGERS(X, name, traits) X(name, F32, traits) X(name, F64, traits)
+#define FOR_COMPARISONS(X) \
+	FOR_TYPES(X, EQUAL, 0) FOR_TYPES(X, UNEQUAL, 0) FOR_TYPES(X, LESS, 0) FOR_TYPES(X, AT_MOST, 0) \
+	FOR_INTEGERS(X, LESS_UNSIGNED, 0) FOR_INTEGERS(X, AT_MOST_UNSIGNED, 0)
+#define FOR_CELLS(X) X(U8) X(I8) X(U16) X(I16) X(I32) X(I64) X(F32) X(F64)
+
+#define LIST_TYPE(name, type, traits) [KIND(CODE_##name, CODE_##type)] = &&compute_##name##_##type,
+#define LIST_COMPUTATION(name, text, operands, traits) FOR_TYPES(LIST_TYPE, name, traits)
+#define LIST_TEST(name, type, traits) [KIND_OF_TEST(CODE_##name, CODE_##type)] = &&test_##name##_##type,
+#define LIST_CELL(cell) \
+	[KIND_LOAD + CELL_##cell] = &&load_##cell, [KIND_LOAD_INDEXED + CELL_##cell] = &&load_indexed_##cell, \
+	[KIND_STORE + CELL_##cell] = &&store_##cell, [KIND_STORE_INDEXED + CELL_##cell] = &&store_indexed_##cell,
+
+#define HANDLE_TYPE(name, type, traits) \
+compute_##name##_##type: \
+	if ((traits) & 1 << CODE_##type) \
+		compute(CODE_##name, CODE_##type, order, frame); \
+	GO_TO(order + 1);
+#define HANDLE_COMPUTATION(name, text, operands, traits) FOR_TYPES(HANDLE_TYPE, name, traits)
+#define HANDLE_TEST(name, type, traits) \
+test_##name##_##type: \
+	code_evaluate(CODE_##name, CODE_##type, CODE_I32, SLOT(a), SLOT(b), &outcome); \
+	JUMP_IF(outcome.u32 == order->detail);
+#define HANDLE_CELL(cell) \
+load_##cell: \
+	load(CELL_##cell, spaces[order->space] + order->offset, SLOT(result)); \
+	GO_TO(order + 1); \
+load_indexed_##cell: \
+	load(CELL_##cell, spaces[order->space] + order->offset + SLOT(a)->u32, SLOT(result)); \
+	GO_TO(order + 1); \
+store_##cell: \
+	memcpy(spaces[order->space] + order->offset, SLOT(b), code_cell_size(CELL_##cell)); \
+	GO_TO(order + 1); \
+store_indexed_##cell: \
+	memcpy(spaces[order->space] + order->offset + SLOT(a)->u32, SLOT(b), code_cell_size(CELL_##cell)); \
+	GO_TO(order + 1);
+
+static bool obey(struct interpreted *code, const struct ordered *routine, uint8_t *const spaces[CODE_SPACES])
+{
+	static const void *const handlers[KIND_COUNT] = {
+		CODE_COMPUTATIONS(LIST_COMPUTATION)
+		FOR_COMPARISONS(LIST_TEST)
+		FOR_CELLS(LIST_CELL)
+		[KIND(CODE_SELECT, CODE_I32)] = &&select_narrow,
+		[KIND(CODE_SELECT, CODE_I64)] = &&select_wide,
+		[KIND(CODE_PUT, CODE_I32)] = &&move_narrow,
+		[KIND(CODE_PUT, CODE_I64)] = &&move_wide,
+		[KIND(CODE_JUMP, CODE_I32)] = &&jump,
+		[KIND(CODE_BRANCH, CODE_I32)] = &&branch,
+		[KIND(CODE_BRANCH_IF_ZERO, CODE_I32)] = &&branch_if_zero,
+		[KIND(CODE_SWITCH, CODE_I32)] = &&choose_case,
+		[KIND(CODE_CALL, CODE_I32)] = &&call,
+		[KIND(CODE_HELP, CODE_I32)] = &&help,
+		[KIND(CODE_RETURN, CODE_I32)] = &&leave,
+	};
+	uint8_t *const frame = (uint8_t *)routine->frame;
+	const struct order *order = NULL;
+	union code_word outcome = { .u64 = 0 };
+
+	GO_TO(routine->orders);
+	CODE_COMPUTATIONS(HANDLE_COMPUTATION)
+	FOR_COMPARISONS(HANDLE_TEST)
+	FOR_CELLS(HANDLE_CELL)
+	/* clang-format on */
+select_narrow:
+	SLOT(result)->u32 = (SLOT(a)->u32 ? SLOT(b) : SLOT(c))->u32;
+	GO_TO(order + 1);
+select_wide:
+	SLOT(result)->u64 = (SLOT(a)->u32 ? SLOT(b) : SLOT(c))->u64;
+	GO_TO(order + 1);
+move_narrow:
+	SLOT(result)->u32 = SLOT(a)->u32;
+	GO_TO(order + 1);
+move_wide:
+	SLOT(result)->u64 = SLOT(a)->u64;
+	GO_TO(order + 1);
+jump:
+	JUMP_IF(true);
+branch:
+	JUMP_IF(SLOT(a)->u32);
+branch_if_zero:
+	JUMP_IF(!SLOT(a)->u32);
+choose_case:
+	GO_TO(SLOT(a)->u32 < order->b ? &routine->orders[routine->cases[order->target + SLOT(a)->u32]] : order + 1);
+call:
+	if (!run_routine(code, order->target, SLOT(a)->i32, spaces))
+		return false;
+	GO_TO(order + 1);
+help:
+	if (!run_errand(&routine->errands[order->target], frame, order->result, spaces[CODE_STATE]))
+		return false;
+	GO_TO(order + 1);
+leave:
+	return true;
+}
+
+/* A function has one frame. If a helper enters it again, what the outer run has there is set aside meanwhile. */
+static bool run_routine(struct interpreted *code, uint32_t number, int32_t argument, uint8_t *const spaces[CODE_SPACES])
+{
+	struct ordered *routine = &code->routines[number];
+	const size_t size = routine->changing_count * sizeof(*routine->frame);
+	void *outer = routine->is_running ? alloca(size) : NULL;
+
+	if (outer)
+		memcpy(outer, routine->frame, size);
+	routine->frame[0].i32 = argument;
+	for (uint32_t i = 1; i < routine->local_count; i++)
+		routine->frame[i].u64 = 0;
+	routine->is_running = true;
+
+	const bool goes_on = obey(code, routine, spaces);
+	routine->is_running = outer;
+	if (outer)
+		memcpy(routine->frame, outer, size);
+	return goes_on;
+}
+
+static bool run(void *prepared, uint32_t function, int32_t argument, void *state, void *data)
+{
+	return run_routine(prepared, function, argument, (uint8_t *const[]){ state, data });
+}
+
+const struct code_backend code_interpreter = { "interpreter", prepare, run, release };

@@ -1,0 +1,144 @@
+#include "code/orders.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+#include "code/flow.h"
+#include "util/alloc.h"
+
+/* Gives each value a slot that is free while it lives. Returns how many slots the locals and values take. */
+static uint32_t assign_slots(const struct code_function *function, const uint32_t *last_uses, uint32_t *slots)
+{
+	uint32_t *spare = alloc_zeroed(function->step_count, sizeof(*spare));
+	uint32_t spare_count = 0, count = function->local_count;
+
+	for (uint32_t at = 1; at < function->step_count; at++) {
+		const code_value *operands = function->steps[at].operands;
+
+		for (uint32_t i = 0; i < CODE_MAX_OPERANDS; i++) {
+			bool ends = operands[i] > 0 && last_uses[operands[i]] == at;
+
+			for (uint32_t earlier = 0; earlier < i; earlier++)
+				ends &= operands[earlier] != operands[i];
+			if (ends)
+				spare[spare_count++] = slots[operands[i]];
+		}
+		slots[at] = spare_count ? spare[--spare_count] : count++;
+		if (!last_uses[at])
+			spare[spare_count++] = slots[at];
+	}
+	free(spare);
+	return count;
+}
+
+struct translation {
+	const struct code_function *function;
+	struct ordered *routine;
+	uint32_t *last_uses, *slots;
+};
+
+static uint32_t slot_of(const struct translation *translation, code_value value)
+{
+	const uint32_t slot =
+		value < 0 ? translation->routine->changing_count + (uint32_t)(-1 - value) : translation->slots[value];
+
+	return slot * sizeof(union code_word);
+}
+
+static bool is_test(const struct translation *translation, uint32_t at)
+{
+	const struct code_step *step = &translation->function->steps[at];
+
+	return code_has_trait(step->operation, CODE_COMPARES) && translation->last_uses[at] == at + 1 &&
+	       (step[1].operation == CODE_BRANCH || step[1].operation == CODE_BRANCH_IF_ZERO);
+}
+
+static struct order translate_step(const struct translation *translation, uint32_t at)
+{
+	const struct code_function *function = translation->function;
+	const struct code_step *step = &function->steps[at];
+	const enum code_type from = code_type_of(function, step->operands[0]);
+	const bool acts = code_has_trait(step->operation, CODE_ACTS);
+	struct order order = { .kind = (uint16_t)KIND(step->operation, acts ? CODE_I32 : from),
+			       .space = step->space,
+			       .detail = code_is_wide(step->type),
+			       .result = slot_of(translation, (code_value)at),
+			       .a = slot_of(translation, step->operands[0]),
+			       .b = slot_of(translation, step->operands[1]),
+			       .c = acts ? step->target : slot_of(translation, step->operands[2]) };
+
+	if (is_test(translation, at)) {
+		order.kind = (uint16_t)KIND_OF_TEST(step->operation, from);
+		order.detail = step[1].operation == CODE_BRANCH;
+		order.target = step[1].target;
+	} else if (step->operation == CODE_LOAD) {
+		order.kind = (from ? KIND_LOAD_INDEXED : KIND_LOAD) + step->cell;
+	} else if (step->operation == CODE_STORE) {
+		order.kind = (from ? KIND_STORE_INDEXED : KIND_STORE) + step->cell;
+	} else if (step->operation == CODE_SELECT) {
+		order.kind = KIND(CODE_SELECT, code_is_wide(step->type) ? CODE_I64 : CODE_I32);
+	} else if (step->operation == CODE_GET || step->operation == CODE_PUT) {
+		order.kind = KIND(CODE_PUT, code_is_wide(function->locals[step->target]) ? CODE_I64 : CODE_I32);
+		*(step->operation == CODE_GET ? &order.a : &order.result) = step->target * sizeof(union code_word);
+	} else if (step->operation == CODE_SWITCH) {
+		order.b = step->extent;
+	} else if (step->operation == CODE_HELP) {
+		struct errand *errand = &translation->routine->errands[step->target];
+
+		errand->help = function->helps[step->target];
+		for (uint32_t i = 0; i < CODE_MAX_OPERANDS; i++)
+			errand->slots[i] = slot_of(translation, step->operands[i]);
+	}
+	return order;
+}
+
+static bool jumps(const struct order *order)
+{
+	return order->kind >= KIND_TEST ||
+	       (order->kind >= KIND(CODE_JUMP, CODE_I32) && order->kind <= KIND(CODE_BRANCH_IF_ZERO, CODE_I32));
+}
+
+void orders_translate(const struct code_function *function, struct ordered *routine)
+{
+	struct translation translation = { function, routine, code_find_last_uses(function),
+					   alloc_zeroed(function->step_count, sizeof(uint32_t)) };
+	uint32_t *places = alloc_zeroed(function->label_count, sizeof(*places));
+	uint32_t count = 0;
+
+	routine->local_count = function->local_count;
+	routine->changing_count = assign_slots(function, translation.last_uses, translation.slots);
+	routine->frame = alloc_touched(routine->changing_count + function->constant_count, sizeof(*routine->frame));
+	routine->orders = alloc_zeroed(function->step_count, sizeof(*routine->orders));
+	routine->errands = alloc_zeroed(function->help_count, sizeof(*routine->errands));
+	routine->cases = alloc_zeroed(function->case_count, sizeof(*routine->cases));
+	for (uint32_t i = 0; i < function->constant_count; i++)
+		routine->frame[routine->changing_count + i] = function->constants[i].word;
+	for (uint32_t at = 1; at < function->step_count; at++) {
+		const struct code_step *step = &function->steps[at];
+
+		assert(!(step->flags & (CODE_GUARDED | CODE_OBSERVED)));
+		if (step->operation == CODE_LABEL)
+			places[step->target] = count;
+		else if (step->operation != CODE_NOTHING && !is_test(&translation, at - 1))
+			routine->orders[count++] = translate_step(&translation, at);
+	}
+	for (uint32_t i = 0; i < count; i++) {
+		struct order *order = &routine->orders[i];
+
+		if (jumps(order))
+			order->distance = ((int32_t)places[order->target] - (int32_t)i) * (int32_t)sizeof(*order);
+	}
+	for (uint32_t i = 0; i < function->case_count; i++)
+		routine->cases[i] = places[function->cases[i]];
+	free(places);
+	free(translation.last_uses);
+	free(translation.slots);
+}
+
+void orders_free(struct ordered *routine)
+{
+	free(routine->orders);
+	free(routine->errands);
+	free(routine->cases);
+	free(routine->frame);
+}

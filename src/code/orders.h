@@ -1,0 +1,51 @@
+/*
+ * What the interpreter runs. Each step becomes an order that names its operands by their slots in the function's
+ * frame. The frame holds the constants too, so that one order serves for both.
+ */
+#ifndef RUNGD_CODE_ORDERS_H
+#define RUNGD_CODE_ORDERS_H
+
+#include "code/code.h"
+
+/* The kinds of order: one for each type that an operation works on, and for each cell of a load or store. */
+enum { TYPES = CODE_F64, CELLS = CELL_F64 + 1 };
+enum {
+	KIND_LOAD = CODE_OPERATION_COUNT * TYPES,
+	KIND_LOAD_INDEXED = KIND_LOAD + CELLS,
+	KIND_STORE = KIND_LOAD_INDEXED + CELLS,
+	KIND_STORE_INDEXED = KIND_STORE + CELLS,
+	KIND_TEST = KIND_STORE_INDEXED + CELLS, /* a comparison and the branch on it */
+	KIND_COUNT = KIND_TEST + (CODE_AT_MOST_UNSIGNED - CODE_EQUAL + 1) * TYPES,
+};
+#define KIND(operation, type) ((operation)*TYPES + (type)-CODE_I32)
+#define KIND_OF_TEST(operation, type) (KIND_TEST + KIND((operation)-CODE_EQUAL, type))
+
+struct order {
+	uint16_t kind;
+	uint8_t space;
+	bool detail; /* whether a conversion is to a wide type; what a test jumps on */
+	uint32_t result, a, b; /* slots, in bytes */
+	union {
+		uint32_t c, offset, target;
+		int32_t distance; /* of a jump, in bytes */
+	};
+};
+
+struct errand {
+	struct code_help help;
+	uint32_t slots[CODE_MAX_OPERANDS];
+};
+
+struct ordered {
+	struct order *orders;
+	struct errand *errands;
+	uint32_t *cases; /* orders */
+	union code_word *frame; /* locals, then values, then constants */
+	uint32_t local_count, changing_count;
+	bool is_running;
+};
+
+void orders_translate(const struct code_function *function, struct ordered *routine);
+void orders_free(struct ordered *routine);
+
+#endif
