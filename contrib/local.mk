@@ -96,5 +96,9 @@ check-cross: check-arm64 check-armhf
 check-arm64 check-armhf: dist
 	$(srcdir)/tests/cross/check-cross $(@:check-%=%) $(distdir).tar.gz
 
+# A folder that is distributed whole would bring along what was built in it.
+dist-hook:
+	cd $(distdir)/tests/system && rm -rf .deps .dirstamp *.o *.so
+
 clean-local:
 	rm -rf build-deb build-arm64 build-armhf rungd*.deb

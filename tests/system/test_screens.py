@@ -28,6 +28,8 @@ class Terminal:
     def tmux(self, *arguments):
         line = ["tmux", "-u", "-f", "/dev/null", "-S", self.socket, *arguments]
         environment = {**os.environ, "LC_ALL": "C.UTF-8", "NO_COLOR": ""}
+        # Python's readline may have exported a size, which ncurses would believe over the terminal's.
+        environment |= {"LINES": "", "COLUMNS": ""}
         return subprocess.run(
             line, env=environment, check=True, capture_output=True, encoding="utf-8", timeout=PATIENCE_S
         ).stdout
