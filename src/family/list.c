@@ -192,8 +192,10 @@ void list_compile(struct builder *builder, char *text, const struct dialect *dia
 	struct list list = { .builder = builder, .dialect = dialect, .context = context, .bus = WIRE_RAIL };
 
 	declarations_read(builder, text);
-	listing_read(&list.listing, builder, text);
+	listing_read(&list.listing, builder, text, dialect->separator);
 	index_mnemonics(&list);
+	if (dialect->begin)
+		dialect->begin(&list);
 	while (list.next_statement < list.listing.count && !report_is_full(builder->report)) {
 		list.statement = &list.listing.statements[list.next_statement++];
 		lower_statement(&list);

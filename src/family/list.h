@@ -31,6 +31,9 @@ struct dialect {
 	bool operands_below; /* missing operands may follow, each on a line of its own */
 
 	/* All optional. */
+	const char *separator; /* a word that ends a statement, unless a tag has that name */
+	/* Runs before the first statement, and may rewrite list->listing. */
+	void (*begin)(struct list *list);
 	/* Reads a constant or an address in the dialect's spelling, else list_plain_operand() does. Reports if it
 	 * fails. */
 	bool (*read_operand)(struct list *list, const char *text, enum view wanted, struct operand *operand);

@@ -17,8 +17,8 @@ struct listing {
 	struct arena arena;
 };
 
-/* The words point into `text`. */
-void listing_read(struct listing *listing, struct builder *builder, char *text);
+/* The words point into `text`. The word `separator`, which may be NULL, ends a statement as a line's end does. */
+void listing_read(struct listing *listing, struct builder *builder, char *text, const char *separator);
 void listing_free(struct listing *listing);
 
 #endif

@@ -1,16 +1,16 @@
 #include "family/ge/language.h"
 
-#include <strings.h>
-
 #include "family/ge/instructions.h"
+#include "family/ge/keys.h"
 #include "family/ge/map.h"
 #include "family/ge/pairs.h"
 #include "family/ge/setup.h"
+#include "family/specials.h"
 #include "logic/instructions.h"
 #include "util/number.h"
 
-/* The inputs above the terminals of a unit and its expander may serve as internal coils. */
-enum { LARGEST_CONSTANT = 32767, TERMINAL_INPUTS = 64 };
+/* The inputs above the terminals of the largest unit may serve as internal coils. */
+enum { LARGEST_CONSTANT = 32767, TERMINAL_INPUTS = 16 };
 
 struct ge_compiler {
 	struct ge_pairs pairs; /* first, since pairs.c takes the context for them */
@@ -31,6 +31,10 @@ static bool read_operand(struct list *list, const char *text, enum view wanted, 
 		return BUILDER_FAIL(list->builder,
 				    "%s is a bit, and %s wants a register here; MOVE the bits to one first", text,
 				    list->statement->word[0]);
+	/* An R register may serve as an internal coil. */
+	if (wanted == VIEW_BIT && operand->address.area == &ge_areas[GE_AREA_R] && operand->address.view == VIEW_U16 &&
+	    list->mnemonic->instruction != &ge_move_block)
+		operand->address.view = VIEW_BIT;
 	return true;
 }
 
@@ -64,8 +68,6 @@ static void check_destinations(struct list *list)
 		if (touches(operand, GE_AREA_I, 1, TERMINAL_INPUTS))
 			builder_error(list->builder, "%s is an input; the program can write only to those above I%03d",
 				      address_format(&family_ge, &operand->address).text, TERMINAL_INPUTS);
-		if (touches(operand, GE_AREA_R, GE_LAST_USER_REGISTER + 1, GE_FIRST_SETUP_REGISTER - 1))
-			builder_warning(list->builder, "R501 to R509 are reserved; use R001 to R500");
 	}
 }
 
@@ -140,22 +142,37 @@ static void lower_block(struct list *list)
 	lower_action(list);
 }
 
-/* The guide's examples show the programmer's keys, which open menus, in place of the instructions. */
-static bool explain_key(struct list *list)
+static void warn_of_reading_the_analog_output(struct builder *builder)
 {
-	static const char *const keys[][2] = { { "TIMER", "ONTMR or OFFTMR" },
-					       { "CNTR", "UPCNT or DNCNT" },
-					       { "MATH", "ADD, SUB, MUL or DIV" },
-					       { "LOGIC", "WAND, IOR, XOR, NOT, SHR or SHL" } };
+	for (uint32_t i = 0; i < builder->program->node_count; i++) {
+		const struct node *node = &builder->program->nodes[i];
 
-	for (size_t i = 0; i < COUNT_OF(keys); i++) {
-		if (strcasecmp(list->statement->word[0], keys[i][0]) == 0) {
-			builder_error(list->builder, "%s is a key of the programmer; write %s, and no function keys",
-				      keys[i][0], keys[i][1]);
-			return true;
+		for (uint8_t n = 0; n < node->operand_count; n++) {
+			if (!node->operands[n].written && touches(&node->operands[n], GE_AREA_OR, 1, 1))
+				report_warning(builder->report, node->line,
+					       "OR1 is the analog output and keeps only 8 bits from scan to scan; as a "
+					       "register, use OR2 and up");
 		}
 	}
-	return false;
+}
+
+static void finish(struct list *list)
+{
+	static const struct special_cells coils[] = {
+		{ GE_COIL(1020), GE_COIL(1020), "it is reserved, so use C0001 to C1017" },
+		{ GE_COIL(1022), GE_COIL(1022), "C1021 holds the outputs, and C1023 tells of a divisor of 0" },
+		{ GE_COIL(1024), GE_COIL(1024), "C1023 tells of a divisor of 0" },
+		{ 0 },
+	};
+	static const struct special_cells registers[] = {
+		{ GE_REGISTER(GE_LAST_USER_REGISTER + 1), GE_REGISTER(GE_FIRST_SETUP_REGISTER - 1),
+		  "it is reserved, so use R001 to R500" },
+		{ 0 },
+	};
+
+	ge_check_pairs(list);
+	warn_of_reading_the_analog_output(list->builder);
+	specials_check(list->builder, &(struct specials){ coils, registers });
 }
 
 /* clang-format off */
@@ -220,8 +237,10 @@ void ge_compile(struct builder *builder, char *text)
 						.bits_as_words = true,
 						.operands_below = true,
 						.read_operand = read_operand,
-						.read_other = explain_key,
-						.finish = ge_check_pairs };
+						.separator = "ENTER",
+						.begin = ge_read_keys,
+						.read_other = ge_explain_key,
+						.finish = finish };
 	static const struct ge_program empty;
 	struct ge_compiler compiler = { .program = builder_keep(builder, &empty, sizeof(empty)) };
 

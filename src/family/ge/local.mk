@@ -1,6 +1,8 @@
 libfamily_a_SOURCES += \
 	src/family/ge/instructions.c \
 	src/family/ge/instructions.h \
+	src/family/ge/keys.c \
+	src/family/ge/keys.h \
 	src/family/ge/language.c \
 	src/family/ge/language.h \
 	src/family/ge/map.c \

@@ -86,6 +86,12 @@ static void begin_scan(struct plc *plc)
 	image_set_bit(&plc->image, GE_COIL(GE_START_UP_COIL), plc->first_scan);
 }
 
+/* The analog expander has 8 bits. */
+static void end_scan(struct plc *plc)
+{
+	image_set_word(&plc->image, GE_OR, image_word(&plc->image, GE_OR) & UINT8_MAX);
+}
+
 static const struct clock_bit clock_coil = { GE_COIL(GE_CLOCK_COIL), 100 };
 static const struct pace pace = { &clock_coil, 1, ge_describe_timer };
 
@@ -109,5 +115,6 @@ const struct family family_ge = {
 	.mode_changed = mode_changed,
 	.begin_cycle = ge_setup_apply,
 	.begin_scan = begin_scan,
+	.end_scan = end_scan,
 	.host_wrote = ge_setup_host_wrote,
 };
