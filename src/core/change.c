@@ -304,11 +304,27 @@ bool change_plan(struct change *change, const struct program *old, struct report
 	return is_possible;
 }
 
+static void adopt_safe_values(const struct change *change, struct plc *plc)
+{
+	plc->safe = change->outputs.safe.value;
+	plc->held = change->outputs.held.value;
+}
+
+struct program *change_restore(struct change *change, struct plc *plc, struct snapshot *data)
+{
+	adopt_safe_values(change, plc);
+
+	struct program *old = plc_swap(plc, change->program);
+	data->mode = MODE_STOP;
+	data->calendar_offset_ns = plc->calendar_offset_ns;
+	plc_power_up(plc, data);
+	return old;
+}
+
 struct program *change_commit(struct change *change, struct plc *plc)
 {
 	if (change->moves.count) {
-		plc->safe = change->outputs.safe.value;
-		plc->held = change->outputs.held.value;
+		adopt_safe_values(change, plc);
 		carry_values(change, &plc->image);
 	}
 	patch_apply(change->patch, &plc->image, &plc->kept);

@@ -39,6 +39,9 @@ bool change_plan(struct change *change, const struct program *old, struct report
 /* With the controller locked, and its bindings renewed. Returns the old program. */
 struct program *change_commit(struct change *change, struct plc *plc);
 
+/* The same with other data in place of the plan, and ending in stop. It needs only program_prepare_change(). */
+struct program *change_restore(struct change *change, struct plc *plc, struct snapshot *data);
+
 /* All three steps for a change that was made while the controller was off: fits `old`'s stored data to the new one. */
 void change_adapt(struct change *change, const struct program *old, struct snapshot *stored, struct report *report);
 

@@ -7,13 +7,13 @@
 
 #include "family/families.h"
 #include "logic/program.h"
+#include "store/store.h"
 #include "util/checksum.h"
 #include "util/control.h"
 #include "util/file.h"
 #include "util/number.h"
 
 #define SYSTEM_CONFIG SYSCONFDIR "/rungd/rungd.conf"
-#define SYSTEM_STATE_DIR "/var/lib/rungd"
 
 static const struct setting top_settings[] = {
 	{ "program", SETTING_PATH, .offset = offsetof(struct config, program) },
@@ -72,7 +72,7 @@ static const char *user_state_dir(struct config *config)
 
 static void choose_places(struct config *config, const struct overrides *overrides, bool has_file)
 {
-	const bool is_service = has_file && (geteuid() == 0 || access(SYSTEM_STATE_DIR, W_OK) == 0);
+	const bool is_service = has_file && (geteuid() == 0 || access(STORE_SYSTEM_FOLDER, W_OK) == 0);
 
 	if (overrides->socket)
 		config->socket = overrides->socket;
@@ -81,7 +81,7 @@ static void choose_places(struct config *config, const struct overrides *overrid
 	if (!config->socket)
 		config->socket = is_service ? CONTROL_SYSTEM_SOCKET : control_user_socket();
 	if (!config->state_dir)
-		config->state_dir = is_service ? SYSTEM_STATE_DIR : user_state_dir(config);
+		config->state_dir = is_service ? STORE_SYSTEM_FOLDER : user_state_dir(config);
 }
 
 static void choose_family(struct config *config, const struct overrides *overrides, const config_setting_t *root)
@@ -121,55 +121,55 @@ bool config_open(struct config *config, const struct overrides *overrides, struc
 	return report->errors == 0;
 }
 
-static void add_range(struct retain_config *retain, const struct address *first, uint32_t cells)
+static void add_range(struct retention *places, const struct address *first, uint32_t cells)
 {
-	*APPEND(retain->ranges, retain->range_count) = (struct range){ first->area, first->index, (uint16_t)cells };
+	*APPEND(places->ranges, places->range_count) = (struct range){ first->area, first->index, (uint16_t)cells };
 }
 
-static void resolve_range(struct config *config, const struct tags *tags, const char *text)
+static bool resolve_range(const struct config *config, const struct tags *tags, const char *text,
+			  struct retention *places, struct error *error)
 {
-	struct retain_config *retain = &config->retain;
 	struct address first;
-	struct error error;
 	uint32_t count = 0;
 
-	if (!address_parse_range(config->family, tags, text, &first, &count, &error)) {
-		report_error(config->settings.report, settings_line(retain->range_texts, NULL), "ranges: %s",
-			     error.text);
-		return;
-	}
+	if (!address_parse_range(config->family, tags, text, &first, &count, error))
+		return false;
 
 	struct address last = address_plus(first, count - 1);
-	add_range(retain, &first, last.index + address_width(&last) - first.index);
+	add_range(places, &first, last.index + address_width(&last) - first.index);
 	/* A timer or counter is its contact and its value. */
 	if (address_to_value(config->family, &first) && address_to_value(config->family, &last))
-		add_range(retain, &first, last.index + address_width(&last) - first.index);
+		add_range(places, &first, last.index + address_width(&last) - first.index);
+	return true;
 }
 
-void config_resolve(struct config *config, const struct tags *tags)
+void config_resolve(const struct config *config, struct settings *settings, const struct tags *tags,
+		    struct retention *places)
 {
-	struct retain_config *retain = &config->retain;
+	const struct retain_config *retain = &config->retain;
 	const uint32_t line = settings_line(config->retain_group, "power_fail");
 	struct error error;
 
+	*places = (struct retention){ 0 };
 	if (retain->range_texts)
-		retain->ranges = alloc_zeroed(1, sizeof(*retain->ranges));
-	for (int i = 0; i < settings_length(retain->range_texts) && !report_is_full(config->settings.report); i++) {
-		const char *text = settings_text_at(&config->settings, retain->range_texts, i);
+		places->ranges = alloc_zeroed(1, sizeof(*places->ranges));
+	for (int i = 0; i < settings_length(retain->range_texts) && !report_is_full(settings->report); i++) {
+		const char *text = settings_text_at(settings, retain->range_texts, i);
 
-		if (text)
-			resolve_range(config, tags, text);
+		if (text && !resolve_range(config, tags, text, places, &error))
+			report_error(settings->report, settings_line(retain->range_texts, NULL), "ranges: %s",
+				     error.text);
 	}
 	if (!retain->power_fail_text)
 		return;
-	if (!address_parse(config->family, tags, retain->power_fail_text, &retain->power_fail, &error))
-		report_error(config->settings.report, line, "power_fail: %s", error.text);
-	else if (retain->power_fail.view != VIEW_BIT)
-		report_error(config->settings.report, line, "power_fail: %s is not a bit", retain->power_fail_text);
+	if (!address_parse(config->family, tags, retain->power_fail_text, &places->power_fail, &error))
+		report_error(settings->report, line, "power_fail: %s", error.text);
+	else if (places->power_fail.view != VIEW_BIT)
+		report_error(settings->report, line, "power_fail: %s is not a bit", retain->power_fail_text);
 }
 
 void config_close(struct config *config)
 {
-	free(config->retain.ranges);
+	free(config->retain.places.ranges);
 	settings_close(&config->settings);
 }

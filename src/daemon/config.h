@@ -15,15 +15,18 @@ struct scan_config {
 	enum realtime realtime;
 };
 
+/* The addresses of the `retain` group, under one program's tags. */
+struct retention {
+	struct range *ranges; /* owned; NULL: the family's defaults */
+	uint32_t range_count;
+	struct address power_fail; /* its area is NULL if there is none */
+};
+
 struct retain_config {
 	int64_t interval_ns;
 	const config_setting_t *range_texts;
 	const char *power_fail_text;
-
-	/* Filled by config_resolve(). */
-	struct range *ranges; /* NULL: the family's defaults */
-	uint32_t range_count;
-	struct address power_fail; /* its area is NULL if there is none */
+	struct retention places; /* the running program's, so under the controller's lock */
 };
 
 /* What the command line says. Each that is not NULL wins over the file. */
@@ -42,8 +45,9 @@ struct config {
 
 /* Close it even if this fails. `family` is set if enough was right to go on and find more errors. */
 bool config_open(struct config *config, const struct overrides *overrides, struct report *report);
-/* Reads the addresses, which may be tags of the program. */
-void config_resolve(struct config *config, const struct tags *tags);
+/* Reads the addresses, which may be tags of the program. Errors go to the report of `settings`. */
+void config_resolve(const struct config *config, struct settings *settings, const struct tags *tags,
+		    struct retention *places);
 void config_close(struct config *config);
 
 #endif

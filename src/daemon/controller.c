@@ -1,104 +1,51 @@
-/* Online changes. */
 #include "daemon/controller.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include "daemon/config.h"
+#include "daemon/transaction.h"
+#include "store/shelf.h"
+#include "util/thread.h"
 
-#include "core/change.h"
-#include "daemon/keeper.h"
-#include "family/pace.h"
-#include "logic/builder.h"
-#include "store/payload.h"
-#include "util/checksum.h"
-#include "util/file.h"
-#include "util/log.h"
-#include "util/text.h"
-
-uint64_t controller_hash(const char *source)
+void controller_init(struct controller *controller, struct config *config)
 {
-	return checksum_hash(CHECKSUM_HASH_START, source, strlen(source));
+	thread_init_mutex(&controller->lock);
+	pthread_mutex_init(&controller->program_lock, NULL);
+	pthread_mutex_init(&controller->change_lock, NULL);
+	controller->config = config;
+	configured_init(&controller->configured, config->program);
 }
 
-/* The file may have been edited since the start. What counts is a change after this load. */
-static void refresh_configured_hash(struct controller *controller)
+uint64_t controller_hash(struct controller *controller)
 {
-	struct report ignored = { 0 };
-	char *text = text_load(controller->configured_path, &ignored);
-
-	if (text)
-		controller->configured_hash = controller_hash(text);
-	report_free(&ignored);
-	free(text);
+	return history_newest(&controller->history)->hash;
 }
 
-static void store_choice(struct controller *controller, const struct program *program, uint64_t hash)
+void controller_capture(struct controller *controller, struct state *state)
 {
-	struct buffer payload = { 0 };
-
-	refresh_configured_hash(controller);
-
-	const bool is_loaded = hash != controller->configured_hash;
-	pthread_mutex_lock(&controller->program_lock);
-	const bool was_loaded = controller->runs_loaded_program;
-	controller->runs_loaded_program = is_loaded;
-	pthread_mutex_unlock(&controller->program_lock);
-	if (is_loaded)
-		payload_put_program(&payload, program, controller->configured_hash);
-	if (is_loaded || was_loaded) {
-		keeper_store_program(controller->keeper, &payload);
-		keeper_flush(controller->keeper);
-	}
-}
-
-static void swap_in(struct controller *controller, struct program *program, struct report *report)
-{
-	const uint64_t hash = controller_hash(program->source);
-
-	pthread_mutex_lock(&controller->program_lock);
-	struct change *change = change_create(program);
-	change->outputs.safe.value = controller->plc->safe;
-	change->outputs.held.value = controller->plc->held;
-	change_look(change, controller_lock(controller));
+	plc_take_snapshot(controller_lock(controller), &state->snapshot);
 	controller_unlock(controller);
-	change_plan(change, controller->plc->program, report, NULL);
-	struct program *old = change_commit(change, controller_lock(controller));
-	controller_unlock(controller);
-	change_destroy(change);
-	controller->program_hash = hash;
-	pthread_mutex_unlock(&controller->program_lock);
-	program_free(old);
-	store_choice(controller, program, hash);
 }
 
-static bool change(struct controller *controller, const char *name, char *text, const char *who, struct report *report)
+char *controller_recall(struct controller *controller, const struct history_entry *entry, struct error *error)
 {
-	pthread_mutex_lock(&controller->change_lock);
-
-	struct program *program = text ? builder_compile(controller->plc->family, name, text, report) : NULL;
-	const bool compiled = program != NULL;
-	pace_check(program, controller->plc->configured_period_ns, report);
-	if (compiled)
-		swap_in(controller, program, report);
-	pthread_mutex_unlock(&controller->change_lock);
-	free(text);
-	if (compiled)
-		log_notice("%s loaded %s", who, name);
-	else
-		log_warning("%s offered %s, which has errors; the old program runs on", who, name);
-	return compiled;
+	if (entry->hash == controller_hash(controller))
+		return alloc_string(controller->plc->program->source);
+	if (entry->source)
+		return alloc_string(entry->source);
+	return shelf_read(controller->shelf, entry->hash, error);
 }
 
 bool controller_load(struct controller *controller, const char *name, const void *source, size_t size, const char *who,
 		     struct report *report)
 {
-	return change(controller, name, text_decode(source, size, report), who, report);
-}
+	struct transaction transaction = {
+		.origin = ORIGIN_LOADED, .who = who, .name = name, .bytes = source, .size = size
+	};
+	const bool loaded = transaction_run(&transaction, controller) == OUTCOME_DONE;
 
-bool controller_reload(struct controller *controller, const char *who, struct report *report)
-{
-	const char *path = controller->configured_path;
-
-	return change(controller, file_base_name(path), text_load(path, report), who, report);
+	if (!loaded)
+		report_error(report, 0, "%s", transaction.error.text);
+	transaction_free(&transaction);
+	return loaded;
 }
 
 void controller_copy_program(struct controller *controller, struct buffer *source)

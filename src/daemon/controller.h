@@ -5,27 +5,30 @@
 #include <pthread.h>
 
 #include "core/plc.h"
+#include "daemon/configured.h"
+#include "store/payload.h"
 #include "util/report.h"
 
-struct keeper;
-
+/* The locks are taken in the order change_lock, program_lock, lock. */
 struct controller {
 	/* Guards *plc. It inherits priority; hold it for a bounded copy only. plc->family never changes. */
 	pthread_mutex_t lock;
 	struct plc *plc;
 
-	/* Keeps plc->program alive, so that its tags and source can be read without `lock`. Take it first. */
+	/* Keeps plc->program alive, so that its tags and source can be read without `lock`. */
 	pthread_mutex_t program_lock;
-	uint64_t program_hash;
-	bool runs_loaded_program; /* as opposed to the configured file */
+	struct history history; /* its newest entry is plc->program */
 
-	/* One change of program at a time. Taken before the other two. */
+	/* One change of program at a time. Whoever holds it may read what program_lock guards, but for sources. */
 	pthread_mutex_t change_lock;
-	const char *configured_path;
-	uint64_t configured_hash;
-	struct keeper *keeper;
 
-	int priority; /* of the scan thread under SCHED_FIFO, or 0; set before any other thread starts */
+	/* Set before any other thread starts. */
+	struct config *config;
+	struct configured configured;
+	struct field *field;
+	struct keeper *keeper;
+	const struct shelf *shelf;
+	int priority; /* of the scan thread under SCHED_FIFO, or 0 */
 };
 
 static inline struct plc *controller_lock(struct controller *controller)
@@ -39,16 +42,19 @@ static inline void controller_unlock(struct controller *controller)
 	pthread_mutex_unlock(&controller->lock);
 }
 
-/*
- * An online change, from any thread but the scan's and with no lock held. The source is decoded,
- * compiled, swapped in and stored, and the log names `who`. On failure the old program runs on.
- */
+/* Sets up the locks of a zeroed one. */
+void controller_init(struct controller *controller, struct config *config);
+
+/* These three need program_lock. */
+uint64_t controller_hash(struct controller *controller);
+/* Copies the retentive data of one scan into the state. Its history is left alone. */
+void controller_capture(struct controller *controller, struct state *state);
+/* The source of an entry of the history. The caller frees it. */
+char *controller_recall(struct controller *controller, const struct history_entry *entry, struct error *error);
+
+/* A transaction for a port, which gives the source as bytes. */
 bool controller_load(struct controller *controller, const char *name, const void *source, size_t size, const char *who,
 		     struct report *report);
-/* Tells one source from another. */
-uint64_t controller_hash(const char *source);
-/* As controller_load(), for the configured file. */
-bool controller_reload(struct controller *controller, const char *who, struct report *report);
 /* Appends the running program's source. */
 void controller_copy_program(struct controller *controller, struct buffer *source);
 

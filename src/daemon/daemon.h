@@ -25,6 +25,8 @@ struct daemon {
  */
 bool daemon_configure(struct daemon *daemon, const struct overrides *overrides);
 bool daemon_start(struct daemon *daemon, struct error *error);
+/* A part of the start: makes the controller from what the store holds. It may replace `program` and `field`. */
+bool daemon_recover(struct daemon *daemon, struct error *error);
 /* Ends the scan, drives the outputs safe, saves, and frees everything. */
 void daemon_destroy(struct daemon *daemon);
 

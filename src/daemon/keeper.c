@@ -5,22 +5,18 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "store/payload.h"
 #include "util/clock.h"
 #include "util/log.h"
 #include "util/thread.h"
 
 /* Short of the promised second by the time that a slow card needs to write. */
 #define HOST_WRITE_GAP_NS (400 * NS_PER_MS)
+/* Between two tries at a failing disk, and two looks at whether the files are still there. */
 #define RETRY_NS NS_PER_S
+/* A write that takes longer counts as failed until it ends. */
+#define STALL_NS (10 * NS_PER_S)
 /* While the supply fades every scan is saved, but an input that is stuck must not wear the card out. */
 #define POWER_FAIL_NS (5 * NS_PER_S)
-
-/* A payload, and how many of the two files are known to hold it. */
-struct holding {
-	struct buffer payload;
-	int copies;
-};
 
 struct keeper {
 	struct controller *controller;
@@ -38,15 +34,13 @@ struct keeper {
 	/* Under `lock`. */
 	pthread_mutex_t lock;
 	pthread_cond_t flushed;
-	uint64_t flushes_asked, flushes_done;
-	struct buffer new_program;
-	bool has_new_program, stopping;
+	uint64_t flushes_asked, flushes_done, flushes_saved;
+	int64_t writing_since_ns; /* 0 between writes */
+	bool stopping;
 	struct keeper_status status;
 
 	/* The thread's own. */
-	struct holding retained, program;
-	enum mode saved_mode;
-	struct snapshot snapshot;
+	struct state *state;
 };
 
 struct keeper *keeper_create(struct controller *controller, struct store *store, const struct retain_config *config)
@@ -57,7 +51,7 @@ struct keeper *keeper_create(struct controller *controller, struct store *store,
 	keeper->store = store;
 	keeper->config = config;
 	keeper->bell = thread_create_bell();
-	keeper->program.copies = 2;
+	keeper->state = alloc_touched(1, sizeof(*keeper->state));
 	pthread_mutex_init(&keeper->lock, NULL);
 	thread_init_condition(&keeper->flushed);
 	return keeper;
@@ -65,7 +59,7 @@ struct keeper *keeper_create(struct controller *controller, struct store *store,
 
 void keeper_after_cycle(struct keeper *keeper, const struct plc *plc)
 {
-	const struct address *power_fail = &keeper->config->power_fail;
+	const struct address *power_fail = &keeper->config->places.power_fail;
 	const bool failing = power_fail->area && image_get(&plc->image, power_fail);
 	const bool host_wrote = plc->host_writes != keeper->host_writes;
 
@@ -83,40 +77,40 @@ void keeper_after_cycle(struct keeper *keeper, const struct plc *plc)
 	keeper->mode_changes = plc->mode_changes;
 }
 
-static void hold(struct holding *holding, struct buffer *payload)
+/* The data of one scan, with the history as of that scan and the sources that the store may still need. */
+static void capture(struct keeper *keeper)
 {
-	buffer_free(&holding->payload);
-	*holding = (struct holding){ .payload = *payload };
-	*payload = (struct buffer){ 0 };
-}
+	struct controller *controller = keeper->controller;
+	struct history *history = &keeper->state->history;
 
-static void take_snapshot(struct keeper *keeper)
-{
-	const struct plc *plc = controller_lock(keeper->controller);
-	const struct buffer *held = &keeper->retained.payload;
-	struct buffer payload = { 0 };
-
-	plc_take_snapshot(plc, &keeper->snapshot);
+	controller_lock(controller);
 	keeper->host_wrote = false;
 	keeper->is_urgent = false;
-	controller_unlock(keeper->controller);
-	payload_put_snapshot(&payload, plc->family, &keeper->snapshot);
-	if (payload.size != held->size || memcmp(payload.data, buffer_text(held), payload.size) != 0)
-		hold(&keeper->retained, &payload);
-	buffer_free(&payload);
+	controller_unlock(controller);
+
+	pthread_mutex_lock(&controller->program_lock);
+	controller_capture(controller, keeper->state);
+	history_copy(history, &controller->history);
+
+	struct history_entry *running = history_newest(history);
+	if (!running->source && shelf_copies(&keeper->store->shelf, running->hash) < 2)
+		running->source = alloc_string(controller->plc->program->source);
+	pthread_mutex_unlock(&controller->program_lock);
 }
 
-static bool write_copies(struct keeper *keeper, struct holding *holding, struct generations *files, int copies,
-			 struct error *error)
+static void release_sources(struct keeper *keeper)
 {
-	for (; holding->copies < copies; holding->copies++) {
-		if (!store_write(keeper->store, files, &holding->payload, error))
-			return false;
-		pthread_mutex_lock(&keeper->lock);
-		keeper->status.writes++;
-		pthread_mutex_unlock(&keeper->lock);
+	struct history *history = &keeper->controller->history;
+
+	history_clear(&keeper->state->history);
+	pthread_mutex_lock(&keeper->controller->program_lock);
+	for (struct history_entry *entry = history->entries; entry < history->entries + history->count; entry++) {
+		if (shelf_copies(&keeper->store->shelf, entry->hash) == 2) {
+			free(entry->source);
+			entry->source = NULL;
+		}
 	}
-	return true;
+	pthread_mutex_unlock(&keeper->controller->program_lock);
 }
 
 static void note_result(struct keeper *keeper, bool saved, const struct error *error)
@@ -136,36 +130,41 @@ static void note_result(struct keeper *keeper, bool saved, const struct error *e
 		log_error("%s; the controller keeps running, but its retentive data is not being saved", error->text);
 }
 
-static void announce_flush(struct keeper *keeper, uint64_t flushes)
+static void note_progress(struct keeper *keeper, bool is_writing)
+{
+	pthread_mutex_lock(&keeper->lock);
+	keeper->writing_since_ns = is_writing ? clock_now_ns() : 0;
+	keeper->status.writes = keeper->store->writes;
+	pthread_mutex_unlock(&keeper->lock);
+}
+
+static void announce_flush(struct keeper *keeper, uint64_t flushes, bool saved)
 {
 	pthread_mutex_lock(&keeper->lock);
 	keeper->flushes_done = flushes;
+	if (saved)
+		keeper->flushes_saved = flushes;
 	pthread_cond_broadcast(&keeper->flushed);
 	pthread_mutex_unlock(&keeper->lock);
 }
 
 static bool save(struct keeper *keeper, uint64_t flushes, bool is_last)
 {
-	struct store *store = keeper->store;
 	struct error error = { "" };
 
-	take_snapshot(keeper);
+	note_progress(keeper, true);
+	store_notice_loss(keeper->store);
+	capture(keeper);
 
-	bool saved = write_copies(keeper, &keeper->retained, &store->retained, 1, &error) &&
-		     write_copies(keeper, &keeper->program, &store->program, 1, &error);
+	bool saved = store_save(keeper->store, keeper->state, &error);
+	note_progress(keeper, true);
 	if (!saved)
 		note_result(keeper, saved, &error);
-	announce_flush(keeper, flushes);
+	announce_flush(keeper, flushes, saved);
 
-	/* Falling back to the older file must never start a stopped machine, or lose what it ended with. */
-	const bool mirror =
-		is_last || keeper->snapshot.mode != keeper->saved_mode || !generations_are_both_good(&store->retained);
-	saved = saved && write_copies(keeper, &keeper->retained, &store->retained, mirror ? 2 : 1, &error) &&
-		write_copies(keeper, &keeper->program, &store->program, 2, &error);
-	if (saved) {
-		keeper->saved_mode = keeper->snapshot.mode;
-		buffer_free(&keeper->program.payload);
-	}
+	saved = saved && store_secure(keeper->store, keeper->state, is_last, &error);
+	release_sources(keeper);
+	note_progress(keeper, false);
 	note_result(keeper, saved, &error);
 	return saved;
 }
@@ -191,18 +190,17 @@ static void *keep(void *argument)
 
 	while (!stopping) {
 		struct pollfd bell = { .fd = keeper->bell, .events = POLLIN };
+		const int64_t due_ns = next_save_ns(keeper, last_ns, failing), look_ns = clock_now_ns() + RETRY_NS;
 
-		if (poll(&bell, 1, clock_timeout_ms(next_save_ns(keeper, last_ns, failing))) > 0)
+		if (poll(&bell, 1, clock_timeout_ms(MIN_OF(due_ns, look_ns))) > 0)
 			thread_silence_bell(keeper->bell);
 		pthread_mutex_lock(&keeper->lock);
 		const uint64_t flushes = keeper->flushes_asked;
-		const bool asked = flushes != keeper->flushes_done || keeper->has_new_program;
-		if (keeper->has_new_program)
-			hold(&keeper->program, &keeper->new_program);
-		keeper->has_new_program = false;
+		const bool asked = flushes != keeper->flushes_done;
 		stopping = keeper->stopping;
 		pthread_mutex_unlock(&keeper->lock);
-		if (asked || stopping || clock_now_ns() >= next_save_ns(keeper, last_ns, failing)) {
+		if (asked || stopping || clock_now_ns() >= next_save_ns(keeper, last_ns, failing) ||
+		    (!failing && store_notice_loss(keeper->store))) {
 			last_ns = clock_now_ns();
 			failing = !save(keeper, flushes, stopping);
 		}
@@ -230,42 +228,53 @@ bool keeper_destroy(struct keeper *keeper)
 
 	const bool saved = !keeper->status.failing;
 	close(keeper->bell);
-	buffer_free(&keeper->retained.payload);
-	buffer_free(&keeper->program.payload);
-	buffer_free(&keeper->new_program);
+	state_destroy(keeper->state);
 	free(keeper);
 	return saved;
 }
 
-void keeper_store_program(struct keeper *keeper, struct buffer *payload)
+/* With the keeper's lock. */
+static struct keeper_status present_status(const struct keeper *keeper)
 {
-	pthread_mutex_lock(&keeper->lock);
-	buffer_free(&keeper->new_program);
-	keeper->new_program = *payload;
-	keeper->has_new_program = true;
-	pthread_mutex_unlock(&keeper->lock);
-	*payload = (struct buffer){ 0 };
-	thread_ring_bell(keeper->bell);
+	struct keeper_status status = keeper->status;
+
+	if (keeper->writing_since_ns && clock_now_ns() - keeper->writing_since_ns >= STALL_NS) {
+		status.failing = true;
+		error_set(&status.error, "the disk of %s has not answered for %s", keeper->store->folder,
+			  number_format_duration(STALL_NS).text);
+	}
+	return status;
 }
 
-void keeper_flush(struct keeper *keeper)
+bool keeper_flush(struct keeper *keeper, struct error *error)
 {
-	const struct timespec deadline = clock_timespec(clock_now_ns() + NS_PER_S);
+	/* A client gives up a little later. */
+	const int64_t last_ns = clock_now_ns() + 2 * STALL_NS;
 
 	pthread_mutex_lock(&keeper->lock);
 	const uint64_t flush = ++keeper->flushes_asked;
 	thread_ring_bell(keeper->bell);
 	while (keeper->flushes_done < flush) {
-		if (pthread_cond_timedwait(&keeper->flushed, &keeper->lock, &deadline) != 0)
+		const int64_t now_ns = clock_now_ns(),
+			      since_ns = keeper->writing_since_ns ? keeper->writing_since_ns : now_ns;
+		const int64_t deadline_ns = MIN_OF(since_ns + STALL_NS, last_ns);
+		const struct timespec deadline = clock_timespec(deadline_ns);
+
+		if (now_ns >= deadline_ns)
 			break;
+		pthread_cond_timedwait(&keeper->flushed, &keeper->lock, &deadline);
 	}
+
+	const bool is_saved = keeper->flushes_saved >= flush;
+	const struct keeper_status status = present_status(keeper);
 	pthread_mutex_unlock(&keeper->lock);
+	return is_saved || FAIL(error, "%s", status.failing ? status.error.text : "the disk is too slow");
 }
 
 struct keeper_status keeper_status(struct keeper *keeper)
 {
 	pthread_mutex_lock(&keeper->lock);
-	const struct keeper_status status = keeper->status;
+	const struct keeper_status status = present_status(keeper);
 	pthread_mutex_unlock(&keeper->lock);
 	return status;
 }

@@ -1,4 +1,4 @@
-/* The one thread that writes to the disk: retentive data when it has changed, and loaded programs. */
+/* The one thread that writes to the disk: the program and its retentive data, whenever they have changed. */
 #ifndef RUNGD_DAEMON_KEEPER_H
 #define RUNGD_DAEMON_KEEPER_H
 
@@ -21,10 +21,8 @@ bool keeper_destroy(struct keeper *keeper);
 void keeper_after_cycle(struct keeper *keeper, const struct plc *plc);
 
 /* The rest are for any other thread, with no lock held. */
-/* Takes the payload over, to be stored as the loaded program. */
-void keeper_store_program(struct keeper *keeper, struct buffer *payload);
-/* Has everything saved now, and waits for that, but no more than a second. */
-void keeper_flush(struct keeper *keeper);
+/* Has everything saved now, and waits for that. Fails if a restart would not find it, or the disk hangs. */
+bool keeper_flush(struct keeper *keeper, struct error *error);
 struct keeper_status keeper_status(struct keeper *keeper);
 
 #endif

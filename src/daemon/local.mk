@@ -1,6 +1,8 @@
 libdaemon_a_SOURCES += \
 	src/daemon/config.c \
 	src/daemon/config.h \
+	src/daemon/configured.c \
+	src/daemon/configured.h \
 	src/daemon/control/data.c \
 	src/daemon/control/program.c \
 	src/daemon/control/request.c \
@@ -18,9 +20,14 @@ libdaemon_a_SOURCES += \
 	src/daemon/keeper.h \
 	src/daemon/realtime.c \
 	src/daemon/realtime.h \
+	src/daemon/rebinding.c \
+	src/daemon/rebinding.h \
+	src/daemon/recovery.c \
 	src/daemon/scan.c \
 	src/daemon/scan.h \
-	src/daemon/supervise.c
+	src/daemon/supervise.c \
+	src/daemon/transaction.c \
+	src/daemon/transaction.h
 
 sbin_PROGRAMS += rungd
 rungd_SOURCES = src/daemon/main.c

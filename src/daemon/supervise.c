@@ -9,6 +9,7 @@
 
 #include "daemon/daemon.h"
 #include "daemon/field/field.h"
+#include "daemon/transaction.h"
 #include "util/clock.h"
 #include "util/log.h"
 #include "util/text.h"
@@ -84,11 +85,11 @@ static void tell_changes(struct daemon *daemon, struct told *told, int64_t now_n
 	const enum mode mode = plc->mode;
 	const uint32_t overruns = plc->health.overruns;
 	const bool changed = plc->mode_changes != told->mode_changes || plc->frozen != told->frozen ||
-			     controller->program_hash != told->program_hash;
+			     controller_hash(controller) != told->program_hash;
 	told->mode_changes = plc->mode_changes;
 	told->frozen = plc->frozen;
 	controller_unlock(controller);
-	told->program_hash = controller->program_hash;
+	told->program_hash = controller_hash(controller);
 	snprintf(name, sizeof(name), "%s", plc->program->name);
 	pthread_mutex_unlock(&controller->program_lock);
 
@@ -146,12 +147,13 @@ static void stop_feeder(struct feeder *feeder)
 
 static void reload(struct daemon *daemon)
 {
-	struct report report = { .file = daemon->config.program };
+	struct transaction transaction = { .origin = ORIGIN_CONFIGURED, .who = "SIGHUP" };
 
 	sd_notifyf(0, "RELOADING=1\nMONOTONIC_USEC=%" PRId64, clock_now_ns() / NS_PER_US);
-	controller_reload(&daemon->controller, "SIGHUP", &report);
-	report_print(&report, stderr);
-	report_free(&report);
+	if (transaction_run(&transaction, &daemon->controller) == OUTCOME_NOT_STORED)
+		log_error("%s", transaction.error.text);
+	report_print(&transaction.report, stderr);
+	transaction_free(&transaction);
 	sd_notify(0, "READY=1");
 }
 

@@ -15,8 +15,7 @@
 
 enum { MAGIC_SIZE = sizeof(MAGIC) - 1, HEAD_SIZE = MAGIC_SIZE + 4 + 8, CHECK_SIZE = 4, MOST_KEPT_ASIDE = 1000 };
 
-void generations_init(struct generations *generations, const char *folder, const char *name,
-		      bool (*is_valid)(const struct buffer *payload))
+void generations_init(struct generations *generations, const char *folder, const char *name, generation_check *is_valid)
 {
 	*generations = (struct generations){
 		.paths = { alloc_format("%s/%s.a", folder, name), alloc_format("%s/%s.b", folder, name) },
@@ -30,7 +29,7 @@ void generations_free(struct generations *generations)
 	free(generations->paths[1]);
 }
 
-enum generation_state generation_unwrap(struct buffer *bytes, uint64_t *sequence, struct error *error)
+enum generation_state generation_unwrap(struct buffer *bytes, struct generation_head *head, struct error *error)
 {
 	struct reader reader = reader_of(bytes);
 
@@ -39,15 +38,15 @@ enum generation_state generation_unwrap(struct buffer *bytes, uint64_t *sequence
 		return GENERATION_DAMAGED;
 	}
 
-	const uint32_t version = (uint32_t)take_number(&reader, 4);
-	*sequence = take_number(&reader, 8);
+	head->version = (uint32_t)take_number(&reader, 4);
+	head->sequence = take_number(&reader, 8);
 	take_bytes(&reader, reader.left - CHECK_SIZE);
 	if (take_number(&reader, CHECK_SIZE) != checksum_crc32(bytes->data, bytes->size - CHECK_SIZE)) {
 		error_set(error, "its checksum is wrong");
 		return GENERATION_DAMAGED;
 	}
-	if (version != STORE_FORMAT_VERSION) {
-		error_set(error, "it has format version %u, which needs a later rungd", version);
+	if (head->version == 0 || head->version > STORE_FORMAT_VERSION) {
+		error_set(error, "it has format version %u, which needs a later rungd", head->version);
 		return GENERATION_UNUSABLE;
 	}
 	bytes->size -= CHECK_SIZE;
@@ -84,8 +83,8 @@ static enum generation_state read_one(struct generations *generations, size_t wh
 		return errno == EACCES || errno == EMFILE || errno == ENOMEM ? GENERATION_UNUSABLE : GENERATION_DAMAGED;
 	}
 
-	const enum generation_state state = generation_unwrap(bytes, &generations->sequences[which], error);
-	if (state != GENERATION_GOOD || generations->is_valid(bytes))
+	const enum generation_state state = generation_unwrap(bytes, &generations->heads[which], error);
+	if (state != GENERATION_GOOD || generations->is_valid(bytes, generations->heads[which].version))
 		return state;
 	error_set(error, "its contents make no sense");
 	return GENERATION_DAMAGED;
@@ -95,7 +94,7 @@ static size_t newest(const struct generations *generations)
 {
 	if (generations->states[0] != GENERATION_GOOD || generations->states[1] != GENERATION_GOOD)
 		return generations->states[0] != GENERATION_GOOD;
-	return generations->sequences[1] > generations->sequences[0];
+	return generations->heads[1].sequence > generations->heads[0].sequence;
 }
 
 enum generation_state generations_read(struct generations *generations, struct buffer *payload, struct error *error)
@@ -111,7 +110,8 @@ enum generation_state generations_read(struct generations *generations, struct b
 			error_set(error, "%s: %s", generations->paths[which], cause.text);
 			unusable = true;
 		} else if (generations->states[which] == GENERATION_DAMAGED) {
-			log_error("%s is damaged: %s", generations->paths[which], cause.text);
+			if (!generations->is_quiet)
+				log_error("%s is damaged: %s", generations->paths[which], cause.text);
 			damaged = true;
 		}
 	}
@@ -120,9 +120,10 @@ enum generation_state generations_read(struct generations *generations, struct b
 	const bool found = generations->states[best] == GENERATION_GOOD;
 	if (found)
 		buffer_add(payload, bytes[best].data, bytes[best].size);
+	generations->version = generations->heads[best].version;
 	buffer_free(&bytes[0]);
 	buffer_free(&bytes[1]);
-	if (found && damaged)
+	if (found && damaged && !generations->is_quiet)
 		log_warning("using the other generation, %s", generations->paths[best]);
 	return unusable	 ? GENERATION_UNUSABLE
 	       : found	 ? GENERATION_GOOD
@@ -133,7 +134,8 @@ enum generation_state generations_read(struct generations *generations, struct b
 bool generations_write(struct generations *generations, const struct buffer *payload, struct error *error)
 {
 	const size_t best = newest(generations), which = !best;
-	const uint64_t sequence = generations->states[best] == GENERATION_GOOD ? generations->sequences[best] + 1 : 1;
+	const uint64_t sequence =
+		generations->states[best] == GENERATION_GOOD ? generations->heads[best].sequence + 1 : 1;
 	struct buffer bytes = { 0 };
 
 	/* Only now: while no good file exists, the damaged ones must be there to be found after a crash. */
@@ -142,19 +144,41 @@ bool generations_write(struct generations *generations, const struct buffer *pay
 	buffer_add(&bytes, MAGIC, MAGIC_SIZE);
 	put_number(&bytes, STORE_FORMAT_VERSION, 4);
 	put_number(&bytes, sequence, 8);
-	buffer_add(&bytes, payload->data, payload->size);
+	buffer_add(&bytes, buffer_text(payload), payload->size);
 	put_number(&bytes, checksum_crc32(bytes.data, bytes.size), CHECK_SIZE);
 
 	const bool written = file_replace(generations->paths[which], bytes.data, bytes.size, error);
 	if (written) {
 		generations->states[which] = GENERATION_GOOD;
-		generations->sequences[which] = sequence;
+		generations->heads[which] = (struct generation_head){ STORE_FORMAT_VERSION, sequence };
 	}
 	buffer_free(&bytes);
 	return written;
 }
 
-bool generations_are_both_good(const struct generations *generations)
+int generations_good_count(const struct generations *generations)
 {
-	return generations->states[0] == GENERATION_GOOD && generations->states[1] == GENERATION_GOOD;
+	return (generations->states[0] == GENERATION_GOOD) + (generations->states[1] == GENERATION_GOOD);
+}
+
+bool generations_notice_loss(struct generations *generations)
+{
+	const int before = generations_good_count(generations);
+
+	for (size_t which = 0; which < 2; which++) {
+		if (generations->states[which] != GENERATION_ABSENT && access(generations->paths[which], F_OK) < 0 &&
+		    errno == ENOENT)
+			generations->states[which] = GENERATION_ABSENT;
+	}
+	return generations_good_count(generations) < before;
+}
+
+void generations_remove(struct generations *generations)
+{
+	for (size_t which = 0; which < 2; which++) {
+		if (generations->states[which] == GENERATION_DAMAGED)
+			move_aside(generations, which, NULL);
+		else if (generations->states[which] == GENERATION_GOOD && unlink(generations->paths[which]) == 0)
+			generations->states[which] = GENERATION_ABSENT;
+	}
 }

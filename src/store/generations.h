@@ -12,19 +12,28 @@
 #include "util/buffer.h"
 #include "util/error.h"
 
-enum { STORE_FORMAT_VERSION = 1, GENERATION_MAX_SIZE = 32 * 1024 * 1024 };
+enum { STORE_FORMAT_VERSION = 2, GENERATION_MAX_SIZE = 32 * 1024 * 1024 };
 
 enum generation_state { GENERATION_ABSENT, GENERATION_GOOD, GENERATION_DAMAGED, GENERATION_UNUSABLE };
+
+struct generation_head {
+	uint32_t version;
+	uint64_t sequence;
+};
+
+typedef bool generation_check(const struct buffer *payload, uint32_t version);
 
 struct generations {
 	char *paths[2];
 	enum generation_state states[2];
-	uint64_t sequences[2];
-	bool (*is_valid)(const struct buffer *payload);
+	struct generation_head heads[2];
+	uint32_t version; /* of the payload that was read */
+	generation_check *is_valid;
+	bool is_quiet; /* damage is left for someone else to log */
 };
 
 void generations_init(struct generations *generations, const char *folder, const char *name,
-		      bool (*is_valid)(const struct buffer *payload));
+		      generation_check *is_valid);
 void generations_free(struct generations *generations);
 
 /*
@@ -35,9 +44,13 @@ void generations_free(struct generations *generations);
 enum generation_state generations_read(struct generations *generations, struct buffer *payload, struct error *error);
 /* Replaces the older file. */
 bool generations_write(struct generations *generations, const struct buffer *payload, struct error *error);
-bool generations_are_both_good(const struct generations *generations);
+int generations_good_count(const struct generations *generations);
+/* Returns true if a file that was good has gone. */
+bool generations_notice_loss(struct generations *generations);
+/* Deletes the files that were read as good, and moves damaged ones aside. */
+void generations_remove(struct generations *generations);
 
 /* Checks one file's bytes and leaves just the payload in them. */
-enum generation_state generation_unwrap(struct buffer *bytes, uint64_t *sequence, struct error *error);
+enum generation_state generation_unwrap(struct buffer *bytes, struct generation_head *head, struct error *error);
 
 #endif

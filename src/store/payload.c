@@ -1,22 +1,20 @@
 #include "store/payload.h"
 
+#include <stdlib.h>
+
+#include "core/patch.h"
 #include "store/bytes.h"
 
 /* Far enough for any date that plc_set_date() takes, and safe to add to the time. */
 #define LARGEST_OFFSET_NS (NS_PER_S * SECONDS_PER_DAY * 366 * 231)
 
-bool snapshot_next_run(const struct snapshot *snapshot, struct range *run)
+void state_destroy(struct state *state)
 {
-	const struct area *area = run->area;
-	uint32_t index = (uint32_t)run->index + run->count;
-
-	while (index < area->count && !cells_get(&snapshot->present, area, index))
-		index++;
-	run->index = (uint16_t)index;
-	while (index < area->count && cells_get(&snapshot->present, area, index))
-		index++;
-	run->count = (uint16_t)(index - run->index);
-	return run->count > 0;
+	if (!state)
+		return;
+	buffer_free(&state->variables);
+	history_clear(&state->history);
+	free(state);
 }
 
 const struct area *snapshot_area(const struct family *family, const char *name, uint32_t first)
@@ -33,16 +31,35 @@ static size_t cell_size(const struct area *area)
 	return area_holds_bits(area) ? 1 : 2;
 }
 
-void payload_put_snapshot(struct buffer *payload, const struct family *family, const struct snapshot *snapshot)
+static void put_history(struct buffer *payload, const struct history *history)
 {
+	put_number(payload, history->configured_hash, 8);
+	put_number(payload, history->count, 1);
+	for (const struct history_entry *entry = history->entries; entry < history->entries + history->count; entry++) {
+		put_number(payload, entry->number, 4);
+		put_number(payload, entry->hash, 8);
+		put_number(payload, (uint64_t)entry->time_s, 8);
+		put_number(payload, entry->origin, 1);
+		put_text(payload, entry->name);
+		put_text(payload, entry->user);
+	}
+}
+
+void payload_put_state(struct buffer *payload, const struct family *family, const struct state *state)
+{
+	const struct snapshot *snapshot = &state->snapshot;
+
 	put_number(payload, snapshot->mode, 1);
 	put_number(payload, snapshot->fault.kind, 1);
 	put_number(payload, snapshot->fault.line, 4);
 	put_text(payload, snapshot->fault.cause);
 	put_text(payload, snapshot->fault.routine);
 	put_number(payload, (uint64_t)snapshot->calendar_offset_ns, 8);
+	put_history(payload, &state->history);
+	put_number(payload, state->variables.size, 4);
+	buffer_add(payload, buffer_text(&state->variables), state->variables.size);
 	for (const struct area *area = family->areas; area < family->areas + family->area_count; area++) {
-		for (struct range run = { .area = area }; snapshot_next_run(snapshot, &run);) {
+		for (struct range run = { .area = area }; cells_next_run(&snapshot->present, &run);) {
 			put_text(payload, area->name);
 			put_number(payload, area->first, 2);
 			put_number(payload, cell_size(area), 1);
@@ -77,59 +94,96 @@ static bool take_run(struct reader *reader, const struct family *family, struct 
 	return !reader->overrun;
 }
 
-bool payload_get_snapshot(const struct buffer *payload, const struct family *family, struct snapshot *snapshot)
+static bool take_history(struct reader *reader, struct history *history)
 {
+	history->configured_hash = take_number(reader, 8);
+
+	const uint64_t count = take_number(reader, 1);
+	while (history->count < count && count <= HISTORY_LENGTH) {
+		struct history_entry *entry = &history->entries[history->count++];
+
+		entry->number = (uint32_t)take_number(reader, 4);
+		entry->hash = take_number(reader, 8);
+		entry->time_s = (int64_t)take_number(reader, 8);
+
+		const uint64_t origin = take_number(reader, 1);
+		if (origin > ORIGIN_FOUND)
+			return false;
+		entry->origin = (enum origin)origin;
+		take_text(reader, entry->name, sizeof(entry->name));
+		take_text(reader, entry->user, sizeof(entry->user));
+	}
+	return history->count == count;
+}
+
+static bool take_variables(struct reader *reader, struct buffer *variables)
+{
+	const size_t size = (size_t)take_number(reader, 4);
+	const uint8_t *bytes = take_bytes(reader, size);
+
+	if (bytes && size)
+		buffer_add(variables, bytes, size);
+	return bytes != NULL;
+}
+
+bool payload_get_state(const struct buffer *payload, uint32_t version, const struct family *family, struct state *state)
+{
+	struct snapshot *snapshot = &state->snapshot;
+	struct fault *fault = &snapshot->fault;
 	struct reader reader = reader_of(payload);
 	const uint64_t mode = take_number(&reader, 1);
-	struct fault fault = { .kind = (enum fault_kind)take_number(&reader, 1) };
 
-	fault.line = (uint32_t)take_number(&reader, 4);
-	take_text(&reader, fault.cause, sizeof(fault.cause));
-	take_text(&reader, fault.routine, sizeof(fault.routine));
+	fault->kind = (enum fault_kind)take_number(&reader, 1);
+	fault->line = (uint32_t)take_number(&reader, 4);
+	take_text(&reader, fault->cause, sizeof(fault->cause));
+	take_text(&reader, fault->routine, sizeof(fault->routine));
 
 	const int64_t offset = (int64_t)take_number(&reader, 8);
 	if (reader.overrun || mode > MODE_FAULT || offset > LARGEST_OFFSET_NS || offset < -LARGEST_OFFSET_NS)
+		return false;
+	snapshot->mode = (enum mode)mode;
+	snapshot->calendar_offset_ns = offset;
+	if (version >= 2 && !(take_history(&reader, &state->history) && take_variables(&reader, &state->variables)))
 		return false;
 	while (reader.left) {
 		if (!take_run(&reader, family, snapshot))
 			return false;
 	}
-	if (family) {
-		snapshot->mode = (enum mode)mode;
-		snapshot->fault = fault;
-		snapshot->calendar_offset_ns = offset;
+	return true;
+}
+
+bool payload_is_state(const struct buffer *payload, uint32_t version)
+{
+	struct state *state = alloc_zeroed(1, sizeof(*state));
+	const bool is_good = payload_get_state(payload, version, NULL, state);
+
+	state_destroy(state);
+	return is_good;
+}
+
+bool payload_get_loaded(const struct buffer *payload, struct history *history)
+{
+	struct reader reader = reader_of(payload);
+	char name[HISTORY_MAX_NAME + 1];
+
+	if (payload->size == 0)
+		return true;
+
+	const uint64_t configured_hash = take_number(&reader, 8);
+	take_text(&reader, name, sizeof(name));
+
+	const char *source = (const char *)reader.at;
+	if (reader.overrun || strlen(source) != reader.left)
+		return false;
+	if (history) {
+		/* That format has no time. */
+		history_add(history, ORIGIN_LOADED, name, "", source)->time_s = 0;
+		history->configured_hash = configured_hash;
 	}
 	return true;
 }
 
-bool payload_is_snapshot(const struct buffer *payload)
+bool payload_is_loaded(const struct buffer *payload, uint32_t version)
 {
-	return payload_get_snapshot(payload, NULL, NULL);
-}
-
-void payload_put_program(struct buffer *payload, const struct program *program, uint64_t configured_hash)
-{
-	put_number(payload, configured_hash, 8);
-	put_text(payload, program->name);
-	buffer_add_text(payload, program->source);
-}
-
-bool payload_get_program(const struct buffer *payload, struct stored_program *program)
-{
-	struct reader reader = reader_of(payload);
-
-	*program = (struct stored_program){ 0 };
-	if (payload->size == 0)
-		return true;
-	program->configured_hash = take_number(&reader, 8);
-	take_text(&reader, program->name, sizeof(program->name));
-	program->source = (const char *)reader.at;
-	return !reader.overrun && strlen(program->source) == reader.left;
-}
-
-bool payload_is_program(const struct buffer *payload)
-{
-	struct stored_program program;
-
-	return payload_get_program(payload, &program);
+	return version == 1 && payload_get_loaded(payload, NULL);
 }

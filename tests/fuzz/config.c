@@ -22,7 +22,7 @@ void fuzz_config(struct reader *input, const char *variant)
 	(void)variant;
 	REQUIRE(config_open(&config, &overrides, &report) == (report.errors == 0));
 	if (config.family) {
-		config_resolve(&config, NULL);
+		config_resolve(&config, &config.settings, NULL, &config.retain.places);
 
 		struct ports *ports = ports_configure(&config.settings, config.ports);
 		struct field *field = field_configure(&config.settings, config.io, config.panel, config.family, NULL);

@@ -8,13 +8,15 @@
 #include "fuzz.h"
 
 /* The linker sends these calls here: there is no thread to wait for, and the board is not ours to look at. */
-void skip_flush(struct keeper *keeper) __asm__("__wrap_keeper_flush");
+bool skip_flush(struct keeper *keeper, struct error *error) __asm__("__wrap_keeper_flush");
 void skip_sleep(int64_t deadline_ns) __asm__("__wrap_clock_sleep_until");
 void skip_board(struct field *field, json_t *reply) __asm__("__wrap_field_describe");
 
-void skip_flush(struct keeper *keeper)
+bool skip_flush(struct keeper *keeper, struct error *error)
 {
 	(void)keeper;
+	(void)error;
+	return true;
 }
 
 void skip_sleep(int64_t deadline_ns)
@@ -39,13 +41,10 @@ struct daemon *sample_daemon(struct plc *plc)
 	daemon->ports = ports_configure(&config->settings, NULL);
 	daemon->field = field_configure(&config->settings, NULL, NULL, plc->family, NULL);
 	REQUIRE(daemon->config_report.errors == 0);
-	daemon->controller = (struct controller){
-		.lock = PTHREAD_MUTEX_INITIALIZER,
-		.program_lock = PTHREAD_MUTEX_INITIALIZER,
-		.change_lock = PTHREAD_MUTEX_INITIALIZER,
-		.plc = plc,
-		.configured_path = config->program,
-	};
+	controller_init(&daemon->controller, config);
+	daemon->controller.plc = plc;
+	daemon->controller.field = daemon->field;
+	history_add(&daemon->controller.history, ORIGIN_CONFIGURED, plc->program->name, "fuzz", plc->program->source);
 	daemon->controller.keeper = keeper_create(&daemon->controller, &daemon->store, &config->retain);
 	return daemon;
 }

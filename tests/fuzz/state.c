@@ -9,59 +9,64 @@
 
 enum { SCANS = 3 };
 
-static void require_round_trip(const struct family *family, const struct snapshot *snapshot)
+static void require_round_trip(const struct family *family, const struct state *state)
 {
-	struct snapshot *again = alloc_zeroed(1, sizeof(*again));
-	struct buffer payload = { 0 };
+	struct state *again = alloc_zeroed(1, sizeof(*again));
+	struct buffer payload = { 0 }, second = { 0 };
 
-	payload_put_snapshot(&payload, family, snapshot);
-	REQUIRE(payload_get_snapshot(&payload, family, again));
-	REQUIRE(memcmp(&again->value, &snapshot->value, sizeof(again->value)) == 0);
-	REQUIRE(again->mode == snapshot->mode && again->calendar_offset_ns == snapshot->calendar_offset_ns);
+	payload_put_state(&payload, family, state);
+	REQUIRE(payload_get_state(&payload, STORE_FORMAT_VERSION, family, again));
+	REQUIRE(memcmp(&again->snapshot.value, &state->snapshot.value, sizeof(struct cells)) == 0);
+	payload_put_state(&second, family, again);
+	REQUIRE(second.size == payload.size && memcmp(second.data, payload.data, payload.size) == 0);
 	buffer_free(&payload);
-	free(again);
+	buffer_free(&second);
+	state_destroy(again);
 }
 
-static void start_from(struct fixture *fixture, const struct buffer *payload)
+static void start_from(struct fixture *fixture, const struct buffer *payload, uint32_t version)
 {
-	struct snapshot *snapshot = alloc_zeroed(1, sizeof(*snapshot));
+	struct state *state = alloc_zeroed(1, sizeof(*state));
 
-	REQUIRE(payload_get_snapshot(payload, fixture->plc->family, snapshot));
-	require_round_trip(fixture->plc->family, snapshot);
-	plc_power_up(fixture->plc, snapshot);
+	REQUIRE(payload_get_state(payload, version, fixture->plc->family, state));
+	require_round_trip(fixture->plc->family, state);
+	plc_power_up(fixture->plc, &state->snapshot);
 	fixture_scan(fixture, SCANS);
 	plc_run(fixture->plc);
 	fixture_scan(fixture, SCANS);
-	free(snapshot);
+	state_destroy(state);
 }
 
-static void compile_stored(const struct family *family, const struct stored_program *stored)
+static void compile_loaded(const struct family *family, const struct buffer *payload)
 {
+	struct history history = { 0 };
 	struct report report = { 0 };
-	struct program *program = builder_compile(family, stored->name, stored->source, &report);
 
+	if (!payload_get_loaded(payload, &history) || !history.count)
+		return;
+
+	struct program *program = builder_compile(family, history.entries[0].name, history.entries[0].source, &report);
 	require_reasons(&report, program);
 	program_free(program);
+	history_clear(&history);
 }
 
 void fuzz_state(struct reader *input, const char *variant)
 {
 	const uint64_t family = take_number(input, 1);
 	struct buffer bytes = { 0 };
-	struct stored_program stored;
+	struct generation_head head;
 	struct error error;
-	uint64_t sequence = 0;
 
 	(void)variant;
 	buffer_add(&bytes, input->at, input->left);
 	put_number(&bytes, checksum_crc32(input->at, input->left), 4);
-	if (generation_unwrap(&bytes, &sequence, &error) == GENERATION_GOOD) {
+	if (generation_unwrap(&bytes, &head, &error) == GENERATION_GOOD) {
 		struct fixture *fixture = sample_controller(family);
 
-		if (payload_is_snapshot(&bytes))
-			start_from(fixture, &bytes);
-		if (payload_get_program(&bytes, &stored) && stored.source)
-			compile_stored(fixture->plc->family, &stored);
+		if (payload_is_state(&bytes, head.version))
+			start_from(fixture, &bytes, head.version);
+		compile_loaded(fixture->plc->family, &bytes);
 		fixture_destroy(fixture);
 	} else {
 		require_printable(error.text);

@@ -106,12 +106,13 @@ DAMAGES = {
 }
 
 
-@pytest.mark.parametrize("name", ["retained-xc.a", "retained-xc.b", "program-xc.a", "program-xc.b"])
+@pytest.mark.parametrize("name", ["retained-xc.a", "retained-xc.b", "program-xc-{}.a", "program-xc-{}.b"])
 @pytest.mark.parametrize("damage", DAMAGES)
 def test_damage_to_any_one_file_loses_nothing(rungd, name, damage):
     plc = rungd("", RARELY)
     assert plc.ask("load", name="new.xc", source="LD M8000\nOUT Y0\nLD X0\nOUT Y1\n")["ok"]
     plc.set("D4000", 123)
+    name = name.format(plc.status()["program"]["hash"])
     plc.stop()
     spoiled = DAMAGES[damage]((plc.state / name).read_bytes())
     (plc.state / name).write_bytes(spoiled)
@@ -139,7 +140,7 @@ def test_a_later_format_is_left_alone(rungd):
     plc = rungd("")
     plc.stop()
     path = plc.state / "retained-xc.a"
-    body = path.read_bytes()[:8] + struct.pack("<I", 2) + path.read_bytes()[12:-4]
+    body = path.read_bytes()[:8] + struct.pack("<I", 3) + path.read_bytes()[12:-4]
     path.write_bytes(later := body + struct.pack("<I", zlib.crc32(body)))
     done = run("rungd", "-c", plc.config)
     assert done.returncode == 1 and "needs a later rungd" in done.stderr and path.read_bytes() == later

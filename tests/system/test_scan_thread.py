@@ -35,13 +35,13 @@ def start(rungd, folder, source, extension="xc", **environment):
     return plc.start(env=probe_environment(folder) | environment), port
 
 
-def keep_busy(plc, port, sources):
+def keep_busy(plc, port, sources, code=None):
     """Clients, retentive writes, program changes, mode changes and the plain evaluator."""
     with connect(port) as client:
         for number, source in enumerate(sources):
-            assert plc.ask("load", name=plc.program.name, source=source)["ok"]
-            for request in ("stop", "run", "wires", "backup"):
-                assert plc.ask(request)["ok"]
+            assert plc.ask("load", name=plc.program.name, source=source).get("code") == code
+            assert [plc.ask(request).get("code") for request in ("stop", "run")] == [code, code]
+            assert plc.ask("wires")["ok"] and plc.ask("backup")["ok"]
             write = mbap(f"01 06 0010 {number + 1:04x}")
             client.talk(write, write)
             plc.wait_scans(5)
@@ -107,8 +107,9 @@ def test_a_stalled_disk_and_stuck_clients_hold_nothing_up(rungd, folder):
                     while True:
                         client.sendall(request * 100)
             writes = plc.status()["retain"]["writes"]
-            keep_busy(plc, port, [COUNTING + "INC D0\n"])
-            assert plc.status()["retain"]["writes"] == writes
+            keep_busy(plc, port, [COUNTING + "INC D0\n"], "not_stored")
+            retain = plc.status()["retain"]
+            assert retain["writes"] == writes and not retain["ok"] and "has not answered" in retain["error"]
         finally:
             (folder / "stall").unlink()
     wait_until(lambda: plc.status()["retain"]["writes"] > writes, "the disk to catch up")

@@ -97,7 +97,7 @@ TEST(every_family_drops_the_outputs_of_an_emptied_program)
 		{ "ge", "STA NOT I1\nOUT O1\n", "O1", EMPTIED DROPPED("O001") },
 		{ "idec", "LODN I0\nOUT Q0\n", "Q0", EMPTIED DROPPED("Q0") },
 		{ "modicon", "NETWORK\n[/10001] (00001)\n", "00001", EMPTIED DROPPED("00001") },
-		{ "tri", "Output1 = /Input1\n", "Output1", EMPTIED DROPPED("Output1") },
+		{ "tri", "Out1 = /In1\n", "Out1", EMPTIED DROPPED("Out1") },
 	};
 
 	for (size_t i = 0; i < COUNT_OF(cases); i++) {

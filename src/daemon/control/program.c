@@ -3,38 +3,46 @@
 #include <string.h>
 
 #include "daemon/control/request.h"
-#include "daemon/keeper.h"
-#include "family/pace.h"
-#include "logic/builder.h"
-#include "store/payload.h"
+#include "daemon/transaction.h"
+#include "store/exchange.h"
 #include "util/file.h"
-#include "util/log.h"
 #include "util/text.h"
 
-enum { LONGEST_NAME = 255 };
-
-static bool reply_with_findings(struct request *request, struct report *report, bool compiled)
+static json_t *lines_of(struct buffer *text)
 {
-	reply_with(request, "findings", json_findings(report));
-	for (uint32_t i = report->count; !compiled && i-- > 0;) {
-		if (!report->findings[i].is_warning)
-			error_set(&request->error, "%s:%u: %s", report->file, report->findings[i].line,
-				  report->findings[i].message.text);
-	}
-	report_free(report);
-	return compiled;
+	json_t *lines = json_array();
+	char *rest = text->data;
+
+	for (const char *line = NULL; rest && (line = text_next_line(&rest));)
+		json_array_append_new(lines, json_text(line));
+	return lines;
 }
 
-static bool only_compile(struct controller *controller, const json_t *source, struct report *report)
+static bool perform(struct request *request, struct transaction *transaction)
 {
-	pthread_mutex_lock(&controller->change_lock);
-	char *text = text_decode(json_string_value(source), json_string_length(source), report);
-	struct program *program = text ? builder_compile(controller->plc->family, report->file, text, report) : NULL;
-	pace_check(program, controller->plc->configured_period_ns, report);
-	program_free(program);
-	pthread_mutex_unlock(&controller->change_lock);
-	free(text);
-	return report->errors == 0;
+	const json_t *replaces = json_object_get(request->body, "replaces");
+	const char *digits = json_get_text(request->body, "replaces");
+	uint64_t hash = 0;
+
+	/* What is no hash cannot be the running program's. */
+	if (replaces && !number_parse_digits(digits, strlen(digits), 16, &hash))
+		hash = 0;
+	transaction->replaces = replaces ? &hash : NULL;
+	transaction->who = request->caller->name;
+	transaction->is_trial = json_is_true(json_object_get(request->body, "check"));
+
+	const enum outcome outcome = transaction_run(transaction, request->controller);
+	reply_with(request, "name", json_text(transaction->report.file));
+	reply_with(request, "findings", json_findings(&transaction->report));
+	reply_with(request, "notes", lines_of(&transaction->notes));
+	if (outcome == OUTCOME_OUTDATED)
+		reply_with(request, "outdated", json_true());
+	request->error = transaction->error;
+	request->failure = outcome == OUTCOME_INVALID	   ? FAILURE_INVALID
+			   : outcome == OUTCOME_NOT_STORED ? FAILURE_NOT_STORED
+							   : FAILURE_REFUSED;
+	transaction_free(transaction);
+	return outcome == OUTCOME_DONE;
 }
 
 static bool is_for_this_family(struct request *request)
@@ -48,49 +56,131 @@ static bool is_for_this_family(struct request *request)
 		      wanted, running);
 }
 
-static bool load(struct request *request, bool only_check)
+static bool load(struct request *request, struct state *restored)
 {
 	const json_t *source = json_object_get(request->body, "source");
 	const char *name = file_base_name(json_get_text(request->body, "name"));
-	struct report report = { .file = *name ? name : "program" };
 
-	if (!json_is_string(source) || strlen(name) > LONGEST_NAME)
+	if (!json_is_string(source) || strlen(name) > HISTORY_MAX_NAME)
 		return FAIL(&request->error, "'source' must be a string, and 'name' one of at most %d bytes",
-			    LONGEST_NAME);
-	if (!is_for_this_family(request))
-		return false;
-	return reply_with_findings(request, &report,
-				   only_check ? only_compile(request->controller, source, &report)
-					      : controller_load(request->controller, report.file,
-								json_string_value(source), json_string_length(source),
-								request->caller->name, &report));
+			    HISTORY_MAX_NAME);
+	return perform(request, &(struct transaction){ .origin = restored ? ORIGIN_RESTORED : ORIGIN_LOADED,
+						       .name = *name ? name : "program",
+						       .bytes = json_string_value(source),
+						       .size = json_string_length(source),
+						       .restored = restored });
 }
 
 bool answer_load(struct request *request)
 {
-	return load(request, json_is_true(json_object_get(request->body, "check")));
+	return is_for_this_family(request) && load(request, NULL);
 }
 
 bool answer_reload(struct request *request)
 {
-	struct report report = { .file = request->controller->configured_path };
+	return perform(request, &(struct transaction){ .origin = ORIGIN_CONFIGURED });
+}
 
-	reply_with(request, "name", json_text(report.file));
-	return reply_with_findings(request, &report,
-				   controller_reload(request->controller, request->caller->name, &report));
+/* An absent one is 0. */
+static bool read_number(struct request *request, uint32_t *number)
+{
+	const json_t *member = json_object_get(request->body, "number");
+	const json_int_t value = json_integer_value(member);
+
+	*number = (uint32_t)value;
+	return !member || (value > 0 && value <= UINT32_MAX) ||
+	       FAIL(&request->error, "the number must be one from the history");
+}
+
+bool answer_rollback(struct request *request)
+{
+	struct transaction transaction = { .origin = ORIGIN_ROLLBACK };
+
+	return read_number(request, &transaction.number) && perform(request, &transaction);
+}
+
+static json_t *describe_entry(const struct history_entry *entry)
+{
+	return json_pack("{s:I, s:o, s:o, s:o, s:s, s:o}", "number", (json_int_t)entry->number, "time",
+			 entry->time_s ? json_integer(entry->time_s) : json_null(), "user", json_text(entry->user),
+			 "hash", json_of_hash(entry->hash), "origin", history_origin_name(entry->origin), "name",
+			 json_text(entry->name));
+}
+
+static bool reply_with_source(struct request *request, uint32_t number)
+{
+	const struct history_entry *entry = history_numbered(&request->controller->history, number);
+	char *source = entry ? controller_recall(request->controller, entry, &request->error) : NULL;
+
+	if (!entry)
+		return REFUSE(request, "the history has no number %u", (unsigned)number);
+	if (!source)
+		return REFUSE(request, "%s", request->error.text);
+
+	json_t *description = describe_entry(entry);
+	json_object_update(request->reply, description);
+	json_decref(description);
+	reply_with(request, "source", json_text(source));
+	free(source);
+	return true;
+}
+
+bool answer_history(struct request *request)
+{
+	struct controller *controller = request->controller;
+	uint32_t number = 0;
+	bool good = true;
+
+	if (!read_number(request, &number))
+		return false;
+	pthread_mutex_lock(&controller->program_lock);
+	if (number) {
+		good = reply_with_source(request, number);
+	} else {
+		json_t *entries = json_array();
+
+		for (uint32_t i = 0; i < controller->history.count; i++)
+			json_array_append_new(entries, describe_entry(&controller->history.entries[i]));
+		reply_with(request, "history", entries);
+	}
+	pthread_mutex_unlock(&controller->program_lock);
+	return good;
+}
+
+bool answer_configured(struct request *request)
+{
+	const struct configured *configured = &request->controller->configured;
+	struct report report = { 0 };
+	char *source = configured_read(configured, &report);
+
+	reply_with(request, "name", json_text(configured->path));
+	if (source)
+		reply_with(request, "source", json_text(source));
+	else
+		error_set(&request->error, "%s: %s", configured->path, report.findings[report.count - 1].message.text);
+
+	const bool is_read = source != NULL;
+	report_free(&report);
+	free(source);
+	return is_read;
+}
+
+/* With program_lock. */
+static void reply_with_program(struct request *request)
+{
+	const struct program *program = request->controller->plc->program;
+
+	reply_with(request, "name", json_text(program->name));
+	reply_with(request, "family", json_string(program->family->name));
+	reply_with(request, "hash", json_of_hash(controller_hash(request->controller)));
+	reply_with(request, "source", json_text(program->source));
 }
 
 bool answer_upload(struct request *request)
 {
-	struct controller *controller = request->controller;
-
-	pthread_mutex_lock(&controller->program_lock);
-	const struct program *program = controller->plc->program;
-	reply_with(request, "name", json_text(program->name));
-	reply_with(request, "family", json_string(program->family->name));
-	reply_with(request, "hash", json_of_hash(controller->program_hash));
-	reply_with(request, "source", json_text(program->source));
-	pthread_mutex_unlock(&controller->program_lock);
+	pthread_mutex_lock(&request->controller->program_lock);
+	reply_with_program(request);
+	pthread_mutex_unlock(&request->controller->program_lock);
 	return true;
 }
 
@@ -121,93 +211,50 @@ bool answer_wires(struct request *request)
 	controller_unlock(controller);
 	for (uint32_t i = 0; i < program->wire_count; i++)
 		wires[i] += '0';
-	reply_with(request, "hash", json_of_hash(controller->program_hash));
+	reply_with(request, "hash", json_of_hash(controller_hash(controller)));
 	reply_with(request, "wires", json_stringn(wires, program->wire_count));
 	pthread_mutex_unlock(&controller->program_lock);
 	free(wires);
 	return true;
 }
 
+/* The client has another working folder. Links are kept, since a file's neighbours are found by its name. */
+static json_t *whole_path(const char *path)
+{
+	char *here = *path && *path != '/' ? realpath(".", NULL) : NULL;
+	char *whole = here ? alloc_format("%s/%s", here, path) : alloc_string(path);
+	json_t *text = *path ? json_text(whole) : json_null();
+
+	free(whole);
+	free(here);
+	return text;
+}
+
 bool answer_backup(struct request *request)
 {
-	const struct family *family = request->controller->plc->family;
-	struct snapshot *snapshot = alloc_touched(1, sizeof(*snapshot));
-	json_t *runs = json_array();
-
-	plc_take_snapshot(controller_lock(request->controller), snapshot);
-	controller_unlock(request->controller);
-	for (const struct area *area = family->areas; area < family->areas + family->area_count; area++) {
-		for (struct range run = { .area = area }; snapshot_next_run(snapshot, &run);) {
-			json_t *values = json_array();
-
-			for (uint32_t i = 0; i < run.count; i++)
-				json_array_append_new(values,
-						      json_integer(cells_get(&snapshot->value, area, run.index + i)));
-			json_array_append_new(runs, json_pack("{s:s, s:i, s:i, s:o}", "area", area->name, "first",
-							      area->first, "index", run.index, "values", values));
-		}
-	}
-	reply_with(request, "retained", runs);
-	free(snapshot);
-	return answer_upload(request);
-}
-
-static bool read_run(const struct family *family, const json_t *run, struct snapshot *snapshot)
-{
-	const json_t *values = json_object_get(run, "values");
-	const json_int_t start = json_integer_value(json_object_get(run, "index"));
-	const struct area *area = snapshot_area(family, json_get_text(run, "area"),
-						(uint32_t)json_integer_value(json_object_get(run, "first")));
-
-	if (!area || !json_is_array(values) || !json_is_integer(json_object_get(run, "index")) || start < 0 ||
-	    start > area->count - (json_int_t)json_array_size(values))
-		return false;
-	for (uint32_t i = 0; i < json_array_size(values); i++) {
-		const json_t *value = json_array_get(values, i);
-
-		if (!json_is_integer(value) || json_integer_value(value) < 0 ||
-		    json_integer_value(value) > (area_holds_bits(area) ? 1 : UINT16_MAX))
-			return false;
-		cells_set(&snapshot->value, area, (uint32_t)start + i, (uint16_t)json_integer_value(value));
-		cells_set(&snapshot->present, area, (uint32_t)start + i, 1);
-	}
-	return true;
-}
-
-static bool restore(struct request *request, struct snapshot *snapshot)
-{
 	struct controller *controller = request->controller;
-	const json_t *runs = json_object_get(request->body, "retained");
+	const struct config *config = controller->config;
+	struct state *state = alloc_touched(1, sizeof(*state));
 
-	if (!json_is_array(runs))
-		return FAIL(&request->error, "'retained' must be an array");
-	for (size_t i = 0; i < json_array_size(runs); i++) {
-		if (!read_run(controller->plc->family, json_array_get(runs, i), snapshot))
-			return FAIL(&request->error, "run %zu of the retentive data does not fit this family's memory",
-				    i + 1);
-	}
-
-	const bool is_running = controller_lock(controller)->mode == MODE_RUN;
-	controller_unlock(controller);
-	if (is_running)
-		return REFUSE(request, "the controller is running; stop it first");
-	if (!load(request, false))
-		return false;
-
-	struct plc *plc = controller_lock(controller);
-	snapshot->calendar_offset_ns = plc->calendar_offset_ns;
-	plc_power_up(plc, snapshot);
-	controller_unlock(controller);
-	log_notice("%s restored retentive data from a backup", request->caller->name);
-	keeper_flush(controller->keeper);
+	pthread_mutex_lock(&controller->program_lock);
+	controller_capture(controller, state);
+	reply_with_program(request);
+	pthread_mutex_unlock(&controller->program_lock);
+	exchange_put(request->reply, config->family, state);
+	reply_with(request, "paths",
+		   json_pack("{s:o, s:o, s:o}", "config", whole_path(config->settings.path), "program",
+			     whole_path(config->program), "state_dir", whole_path(config->state_dir)));
+	state_destroy(state);
 	return true;
 }
 
 bool answer_restore(struct request *request)
 {
-	struct snapshot *snapshot = alloc_zeroed(1, sizeof(*snapshot));
-	const bool restored = is_for_this_family(request) && restore(request, snapshot);
+	struct state *state = alloc_zeroed(1, sizeof(*state));
+	const bool restored = is_for_this_family(request) &&
+			      exchange_get(request->body, request->controller->plc->family, state, &request->error) &&
+			      load(request, state);
 
-	free(snapshot);
+	state_destroy(state);
 	return restored;
 }

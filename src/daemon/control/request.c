@@ -2,6 +2,7 @@
 #include "daemon/control/request.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "daemon/field/field.h"
@@ -21,29 +22,60 @@ bool request_pause(const struct request *request)
 	return !atomic_load(&request->caller->is_leaving);
 }
 
-/* The reply waits until pins and disk have followed, so a script can rely on both. */
-static bool change_mode(struct request *request, void (*change)(struct plc *), const char *verb)
+static bool await_store(struct request *request, const char *deed)
+{
+	struct error cause;
+
+	if (keeper_flush(request->controller->keeper, &cause))
+		return true;
+	request->failure = FAILURE_NOT_STORED;
+	return FAIL(&request->error, "%s, but not stored, so a restart may undo it: %s", deed, cause.text);
+}
+
+/* Lets go of the controller. The reply waits until pins and disk have followed, so a script can rely on both. */
+static bool conclude(struct request *request, const char *deed)
 {
 	atomic_uint *cycles = &request->daemon->scan.cycles;
-
-	change(controller_lock(request->controller));
 	const unsigned before = atomic_load(cycles);
+
 	controller_unlock(request->controller);
-	log_notice("%s: %s", request->caller->name, verb);
-	keeper_flush(request->controller->keeper);
+	log_notice("%s: %s", request->caller->name, json_get_text(request->body, "command"));
+
+	const bool is_stored = await_store(request, deed);
 	while (atomic_load(cycles) - before < 2 && request_pause(request))
 		continue;
-	return true;
+	return is_stored;
 }
 
 static bool answer_run(struct request *request)
 {
-	return change_mode(request, plc_run, "run");
+	plc_run(controller_lock(request->controller));
+	return conclude(request, "running");
 }
 
 static bool answer_stop(struct request *request)
 {
-	return change_mode(request, plc_stop, "stop");
+	plc_stop(controller_lock(request->controller));
+	return conclude(request, "stopped");
+}
+
+static bool answer_clear(struct request *request)
+{
+	struct snapshot *nothing = alloc_touched(1, sizeof(*nothing));
+	struct plc *plc = controller_lock(request->controller);
+	bool is_cleared = plc->mode != MODE_RUN;
+
+	if (is_cleared) {
+		nothing->mode = MODE_STOP;
+		nothing->calendar_offset_ns = plc->calendar_offset_ns;
+		plc_power_up(plc, nothing);
+		is_cleared = conclude(request, "cleared");
+	} else {
+		controller_unlock(request->controller);
+		(void)REFUSE(request, "the controller is running; stop it first");
+	}
+	free(nothing);
+	return is_cleared;
 }
 
 static bool answer_step(struct request *request)
@@ -55,7 +87,7 @@ static bool answer_step(struct request *request)
 		return FAIL(&request->error, "the number of scans must be from 0 to %d", MOST_STEPS);
 
 	struct plc *plc = controller_lock(request->controller);
-	const bool is_faulted = plc->mode == MODE_FAULT;
+	const bool is_faulted = plc->mode == MODE_FAULT, starts = plc->mode == MODE_STOP;
 	if (!is_faulted)
 		plc_step(plc, (uint32_t)scans);
 	controller_unlock(request->controller);
@@ -71,7 +103,7 @@ static bool answer_step(struct request *request)
 		controller_unlock(request->controller);
 	}
 	reply_with(request, "left", json_integer(left));
-	return true;
+	return !starts || await_store(request, "running");
 }
 
 static bool answer_io(struct request *request)
@@ -89,12 +121,26 @@ static const struct {
 	const char *name;
 	answer_function *answer;
 } commands[] = {
-	{ "status", answer_status }, { "get", answer_get },	    { "set", answer_set },
-	{ "force", answer_force },   { "unforce", answer_unforce }, { "run", answer_run },
-	{ "stop", answer_stop },     { "step", answer_step },	    { "load", answer_load },
-	{ "reload", answer_reload }, { "upload", answer_upload },   { "wires", answer_wires },
-	{ "backup", answer_backup }, { "restore", answer_restore }, { "io", answer_io },
+	{ "status", answer_status },
+	{ "get", answer_get },
+	{ "set", answer_set },
+	{ "force", answer_force },
+	{ "unforce", answer_unforce },
+	{ "run", answer_run },
+	{ "stop", answer_stop },
+	{ "step", answer_step },
+	{ "load", answer_load },
+	{ "reload", answer_reload },
+	{ "upload", answer_upload },
+	{ "wires", answer_wires },
+	{ "backup", answer_backup },
+	{ "restore", answer_restore },
+	{ "io", answer_io },
 	{ "trace", answer_trace },
+	{ "clear", answer_clear },
+	{ "history", answer_history },
+	{ "rollback", answer_rollback },
+	{ "configured", answer_configured },
 };
 
 static bool dispatch(struct request *request)
@@ -140,9 +186,13 @@ static json_t *parse(const char *line, size_t size, struct error *error)
 
 static json_t *finish(struct request *request, bool done)
 {
+	static const char *const codes[] = {
+		[FAILURE_INVALID] = "invalid", [FAILURE_REFUSED] = "refused", [FAILURE_NOT_STORED] = "not_stored"
+	};
+
 	reply_with(request, "ok", json_boolean(done));
 	if (!done) {
-		reply_with(request, "code", json_string(request->is_refused ? "refused" : "invalid"));
+		reply_with(request, "code", json_string(codes[request->failure]));
 		reply_with(request, "error", json_text(request->error.text));
 	}
 	return request->reply;

@@ -12,6 +12,9 @@ struct caller {
 	atomic_bool is_leaving; /* a command that waits should give up */
 };
 
+/* Not stored is the only one with which something has changed. */
+enum failure { FAILURE_INVALID, FAILURE_REFUSED, FAILURE_NOT_STORED };
+
 struct request {
 	struct daemon *daemon;
 	struct controller *controller;
@@ -19,11 +22,11 @@ struct request {
 	const json_t *body;
 	json_t *reply;
 	struct error error;
-	bool is_refused; /* a failure means "not now" rather than "invalid" */
+	enum failure failure; /* if it fails */
 };
 
 /* Like FAIL(), for a request that is right in itself. */
-#define REFUSE(request, ...) ((request)->is_refused = true, FAIL(&(request)->error, __VA_ARGS__))
+#define REFUSE(request, ...) ((request)->failure = FAILURE_REFUSED, FAIL(&(request)->error, __VA_ARGS__))
 
 json_t *request_answer(struct daemon *daemon, struct caller *caller, const char *line, size_t size);
 json_t *request_refusal(const char *why);
@@ -44,6 +47,7 @@ typedef bool answer_function(struct request *request);
 
 answer_function answer_status;
 answer_function answer_get, answer_set, answer_force, answer_unforce;
-answer_function answer_load, answer_reload, answer_upload, answer_wires, answer_backup, answer_restore;
+answer_function answer_load, answer_reload, answer_rollback, answer_history;
+answer_function answer_upload, answer_configured, answer_wires, answer_backup, answer_restore;
 
 #endif

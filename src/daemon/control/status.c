@@ -90,12 +90,18 @@ static json_t *describe_forces(struct request *request)
 
 static json_t *describe_program(struct controller *controller)
 {
+	uint64_t file_hash = 0;
+	const bool is_readable = configured_hash(&controller->configured, &file_hash);
+
 	pthread_mutex_lock(&controller->program_lock);
 	const struct program *program = controller->plc->program;
-	json_t *description = json_pack("{s:o, s:s, s:o, s:i, s:i}", "name", json_text(program->name), "origin",
-					controller->runs_loaded_program ? "loaded" : "configured", "hash",
-					json_of_hash(controller->program_hash), "rungs", (int)program->rung_count,
-					"instructions", (int)program->node_count);
+	const uint64_t hash = controller_hash(controller);
+	json_t *description = json_pack(
+		"{s:o, s:s, s:o, s:i, s:i, s:{s:o, s:b, s:b}}", "name", json_text(program->name), "origin",
+		hash == controller->history.configured_hash ? "configured" : "loaded", "hash", json_of_hash(hash),
+		"rungs", (int)program->rung_count, "instructions", (int)program->node_count, "configured", "path",
+		json_text(controller->configured.path), "differs", !is_readable || file_hash != hash, "edited",
+		!is_readable || file_hash != controller->history.configured_hash);
 	pthread_mutex_unlock(&controller->program_lock);
 	return description;
 }
@@ -159,6 +165,7 @@ bool answer_status(struct request *request)
 		   json_sprintf("%04d-%02d-%02d %02d:%02d:%02d", date->year, date->month, date->day, date->hour,
 				date->minute, date->second));
 	reply_with(request, "latency_us", describe_histogram(&moment.figures.latency));
+	reply_with(request, "wake_us", describe_histogram(&moment.figures.wake));
 	reply_with(request, "scan_us", describe_histogram(&moment.figures.work));
 	reply_with(request, "retain", describe_retention(request->controller->keeper));
 	reply_with(request, "ports", ports_status(daemon->ports));
