@@ -2,15 +2,26 @@ libcore_a_SOURCES += \
 	src/data/address.c \
 	src/data/address.h \
 	src/data/area.h \
+	src/data/carry.c \
+	src/data/carry.h \
+	src/data/convert.c \
+	src/data/convert.h \
 	src/data/family.h \
 	src/data/image.c \
 	src/data/image.h \
+	src/data/layout.c \
+	src/data/layout.h \
 	src/data/literal.c \
 	src/data/literal.h \
 	src/data/path.c \
 	src/data/path.h \
+	src/data/place.c \
+	src/data/retained.c \
+	src/data/retained.h \
 	src/data/segment.c \
 	src/data/segment.h \
+	src/data/spans.c \
+	src/data/spans.h \
 	src/data/type.c \
 	src/data/type.h \
 	src/data/typed_value.c \

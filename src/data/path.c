@@ -16,63 +16,6 @@ struct reader {
 	struct error *error;
 };
 
-static void set_type(struct place *place, const struct type *type)
-{
-	place->type = place->address.type = type;
-	if (!type_is_compound(type))
-		place->address.view = type_view(type);
-	if (place->flags & SYMBOL_CONSTANT || type->kind == TYPE_POINTER)
-		place->address.flags |= ADDRESS_READ_ONLY;
-}
-
-struct place place_root(const struct variables *variables)
-{
-	struct place root = { .address = { .area = &variables->area, .offset = VARIABLES_FIRST, .items = 1 } };
-
-	set_type(&root, variables->root);
-	return root;
-}
-
-struct place place_member(const struct variables *variables, const struct place *holder, const struct symbol *member)
-{
-	enum { INHERITED = SYMBOL_RETAIN | SYMBOL_CONSTANT | SYMBOL_HIDDEN | SYMBOL_TEMPORARY | SYMBOL_WRITTEN };
-	const struct symbol *global = member->flags & SYMBOL_EXTERNAL
-					      ? type_member(variables->root, member->name, strlen(member->name))
-					      : NULL;
-	const struct place root = place_root(variables);
-
-	holder = global ? &root : holder;
-	member = global ? global : member;
-
-	struct place place = { .symbol = member, .flags = (holder->flags & INHERITED) | member->flags };
-	if (member->flags & SYMBOL_NON_RETAIN)
-		place.flags &= (uint16_t)~SYMBOL_RETAIN;
-	place.address = member->flags & SYMBOL_LOCATED ? member->location : holder->address;
-	/* An external without its global gets no items, so it reads as 0. */
-	place.address.items = !(member->flags & SYMBOL_EXTERNAL);
-	if (symbol_takes_room(member))
-		place.address.offset += member->offset;
-	set_type(&place, member->type);
-	return place;
-}
-
-struct place place_element(const struct place *array, uint32_t index)
-{
-	struct place place = *array;
-	const bool is_row = array->address.flags & ADDRESS_ROW;
-	const uint32_t length = type_length(array->type), bytes = index * array->type->base->size;
-
-	/* Values run on from one row to the next. */
-	place.address.items = (is_row ? array->address.items : 1) * length - index;
-	place.address.flags |= ADDRESS_ROW;
-	if (address_is_variable(&place.address))
-		place.address.offset += bytes;
-	else
-		place.address.index += (uint16_t)(area_holds_bits(place.address.area) ? bytes : bytes / 2);
-	set_type(&place, array->type->base);
-	return place;
-}
-
 static bool take(struct reader *reader, char character)
 {
 	reader->next += strspn(reader->next, " \t");
@@ -143,7 +86,7 @@ static bool follow_pointer(struct reader *reader, struct place *place)
 		return FAIL(reader->error, "%.*s points nowhere", length_read(reader), reader->text);
 	place->flags = 0;
 	place->address = (struct address){ .area = &reader->context->variables->area, .offset = offset, .items = 1 };
-	set_type(place, target);
+	place_set_type(place, target);
 	return true;
 }
 
@@ -162,7 +105,6 @@ static bool read_member(struct reader *reader, struct place *place)
 		return explain_unknown(reader, place);
 	reader->next += name_length(reader->next);
 	*place = place_member(reader->context->variables, place, member);
-	place->address.flags &= (uint8_t)~ADDRESS_ROW;
 	return !(member->flags & SYMBOL_REFERENCE) || follow_pointer(reader, place);
 }
 
@@ -171,7 +113,6 @@ static bool read_bit(struct reader *reader, struct place *place)
 {
 	const enum type_kind kind = (place->type->kind == TYPE_SUBRANGE ? place->type->base : place->type)->kind;
 	const int before = length_read(reader) - 1;
-	struct address *address = &place->address;
 	struct literal_integer bit;
 
 	reader->next += *reader->next == '%' && toupper((unsigned char)reader->next[1]) == 'X' ? 2 : 0;
@@ -184,22 +125,13 @@ static bool read_bit(struct reader *reader, struct place *place)
 		return FAIL(reader->error, "%.*s has the bits 0 to %" PRIu32, before, reader->text,
 			    8 * place->type->size - 1);
 	reader->next += digits;
-
-	const uint32_t number = (uint32_t)bit.magnitude, per_unit = address_is_variable(address) ? 8 : 16;
-	if (address_is_variable(address))
-		address->offset += number / per_unit;
-	else
-		address->index += (uint16_t)(number / per_unit);
-	address->bit = (uint8_t)(number % per_unit);
-	address->items = 1;
-	address->flags |= ADDRESS_PART;
-	set_type(place, &elementary_types[TYPE_BOOL]);
+	*place = place_bit(place, (uint32_t)bit.magnitude);
 	return true;
 }
 
 static bool read_path(struct reader *reader, struct place *place);
 
-/* NOLINTBEGIN(misc-no-recursion): bounded by MOST_NESTED_SUBSCRIPTS, and by TYPE_MAX_DEPTH */
+/* NOLINTBEGIN(misc-no-recursion): bounded by MOST_NESTED_SUBSCRIPTS */
 static bool read_term(struct reader *reader, int64_t *value)
 {
 	const size_t length = strspn(reader->next, "0123456789#_ABCDEFabcdef");
@@ -335,78 +267,7 @@ bool path_resolve(const struct path_context *context, const char *text, struct p
 	return read_path(&reader, place) &&
 	       (!*reader.next || FAIL(error, "%.120s: '%.20s' cannot stand in an address", text, reader.next));
 }
-
-static void add_name(struct buffer *path, const char *name)
-{
-	buffer_format(path, "%s%s", path->size ? "." : "", name);
-}
-
-/* The subscripts of one array share their brackets. */
-static void add_subscript(struct buffer *path, const struct type *array, uint32_t index)
-{
-	const bool is_open = path->size && path->data[path->size - 1] == ',';
-
-	buffer_format(path, "%s%" PRId64 "%c", is_open ? "" : "[", array->low + index,
-		      array->has_more_dimensions ? ',' : ']');
-}
-
-void path_walk(struct walk *walk, const struct place *place)
-{
-	const struct type *type = place->type;
-	const size_t length = walk->path.size;
-
-	if (!walk->visit(walk, place) || !type_is_compound(type))
-		return;
-	for (uint32_t i = 0; i < (type->kind == TYPE_ARRAY ? type_length(type) : type->count) && !walk->is_over; i++) {
-		if (type->kind != TYPE_ARRAY && type->members[i].flags & SYMBOL_EXTERNAL)
-			continue;
-
-		struct place part = type->kind == TYPE_ARRAY ? place_element(place, i)
-							     : place_member(walk->variables, place, &type->members[i]);
-		if (type->kind == TYPE_ARRAY) {
-			add_subscript(&walk->path, type, i);
-		} else {
-			add_name(&walk->path, type->members[i].name);
-			part.address.flags &= (uint8_t)~ADDRESS_ROW;
-		}
-		path_walk(walk, &part);
-		walk->path.data[walk->path.size = length] = '\0';
-	}
-}
 /* NOLINTEND(misc-no-recursion) */
-
-static const struct symbol *member_holding(const struct type *type, uint32_t offset)
-{
-	for (const struct symbol *member = type->members; member < type->members + type->count; member++) {
-		if (symbol_takes_room(member) && offset - member->offset < member->type->size)
-			return member;
-	}
-	return NULL;
-}
-
-void path_format(const struct address *address, struct buffer *out)
-{
-	const struct type *type = variables_of(address)->root;
-	uint32_t offset = address->offset - VARIABLES_FIRST;
-
-	while (type_is_compound(type) && offset < type->size) {
-		const struct symbol *member = type_has_members(type) ? member_holding(type, offset) : NULL;
-
-		if (member) {
-			add_name(out, member->name);
-			offset -= member->offset;
-			type = member->type;
-		} else if (type->kind == TYPE_ARRAY) {
-			add_subscript(out, type, offset / type->base->size);
-			offset %= type->base->size;
-			type = type->base;
-		} else {
-			break;
-		}
-	}
-	if (address->flags & ADDRESS_PART)
-		buffer_format(out, ".%" PRIu32, 8 * offset + address->bit);
-}
 
 const char *path_shorten(const struct variables *variables, const char *path)
 {

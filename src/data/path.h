@@ -25,6 +25,9 @@ struct place place_root(const struct variables *variables);
 struct place place_member(const struct variables *variables, const struct place *holder, const struct symbol *member);
 /* `index` counts from 0. */
 struct place place_element(const struct place *array, uint32_t index);
+struct place place_bit(const struct place *number, uint32_t bit);
+/* Gives the place and its address that type. */
+void place_set_type(struct place *place, const struct type *type);
 
 bool path_resolve(const struct path_context *context, const char *text, struct place *place, struct error *error);
 /* The whole path of an address in the segment. */
@@ -45,6 +48,10 @@ struct walk {
 };
 
 void path_walk(struct walk *walk, const struct place *place);
+
+/* Calls `take` for each variable, or single bit of one, that the segment marks as forced. */
+void path_each_forced(const struct variables *variables, const struct segment *segment,
+		      void (*take)(void *context, const struct address *address), void *context);
 
 /* Whether users see it: it is neither internal state nor a VAR_IN_OUT, which is only a way to another. */
 static inline bool place_is_shown(const struct place *place)

@@ -140,6 +140,17 @@ bool segment_is_forced(const struct segment *segment, const struct address *addr
 	return false;
 }
 
+bool segment_is_wholly_forced(const struct segment *segment, const struct address *address)
+{
+	const uint32_t size = bytes_within(segment, address);
+
+	for (uint32_t i = 0; i < size; i++) {
+		if (~segment_mask(segment)[address->offset + i] & bits_of(address))
+			return false;
+	}
+	return size > 0;
+}
+
 int32_t segment_mark(struct segment *segment, const struct address *address, bool is_forced)
 {
 	const uint32_t size = bytes_within(segment, address);

@@ -1,4 +1,4 @@
-/* Reads and writes in the segment of named variables, for data/image.c. What lies past its end reads as 0. */
+/* Reads and writes in the segment of named variables. What lies past its end reads as 0. */
 #ifndef RUNGD_DATA_SEGMENT_H
 #define RUNGD_DATA_SEGMENT_H
 
@@ -13,6 +13,7 @@ void segment_set_text(struct segment *segment, const struct address *address, co
 void segment_fill(struct segment *segment, uint32_t offset, const uint8_t *bytes, uint32_t size);
 
 bool segment_is_forced(const struct segment *segment, const struct address *address);
+bool segment_is_wholly_forced(const struct segment *segment, const struct address *address);
 /* Returns how many more bytes hold a force afterwards. */
 int32_t segment_mark(struct segment *segment, const struct address *address, bool is_forced);
 

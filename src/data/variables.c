@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct variables *variables_create(const struct type *root, uint32_t size)
 {
@@ -21,6 +22,14 @@ void variables_add_use(struct variables *variables, const struct symbol_use *use
 	*APPEND(variables->uses, variables->use_count) = *use;
 }
 
+void variables_reset(struct variables *variables)
+{
+	if (!variables)
+		return;
+	memcpy(variables->segment.bytes, variables->start, variables->segment.size);
+	memset(variables->segment.bytes + variables->segment.size, 0, variables->segment.size);
+}
+
 void variables_free(struct variables *variables)
 {
 	if (!variables)
@@ -28,5 +37,8 @@ void variables_free(struct variables *variables)
 	free(variables->segment.bytes);
 	free(variables->start);
 	free(variables->uses);
+	free(variables->retained.items);
+	free(variables->clocked.items);
+	buffer_free(&variables->layout);
 	free(variables);
 }

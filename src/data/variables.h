@@ -3,7 +3,9 @@
 #define RUNGD_DATA_VARIABLES_H
 
 #include "data/image.h"
+#include "data/spans.h"
 #include "data/type.h"
+#include "util/buffer.h"
 
 /* Where the root lies in the segment. Nothing lies before it, so that a pointer of 0 is none. */
 enum { VARIABLES_FIRST = 16, VARIABLES_MAX_SIZE = 2 * TYPE_MAX_SIZE };
@@ -24,12 +26,25 @@ struct variables {
 	uint8_t *start; /* the start values, as large as the segment */
 	struct symbol_use *uses;
 	uint32_t use_count;
+
+	/* See data/retained.h. */
+	struct spans retained;
+	struct spans clocked; /* those of them that are readings of the logic clock */
+	uint32_t retained_size;
+	struct buffer layout;
 };
 
 /* `size` is at least VARIABLES_FIRST and the root's. Values and start values are 0. The root is borrowed. */
 struct variables *variables_create(const struct type *root, uint32_t size);
 void variables_add_use(struct variables *variables, const struct symbol_use *use);
+/* Gives each its start value, and lifts every force. `variables` may be NULL. */
+void variables_reset(struct variables *variables);
 void variables_free(struct variables *variables);
+
+static inline struct segment variables_segment(const struct variables *variables)
+{
+	return variables ? variables->segment : (struct segment){ 0 };
+}
 
 static inline const struct variables *variables_of(const struct address *variable)
 {

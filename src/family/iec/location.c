@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "data/path.h"
+#include "data/retained.h"
 #include "family/iec/map.h"
 #include "util/number.h"
 
@@ -202,4 +202,5 @@ void iec_adopt_variables(struct builder *builder, struct variables *variables)
 	builder->program->tags.variables = variables;
 	path_walk(&walk, &root);
 	buffer_free(&walk.path);
+	retained_add(variables, &root);
 }
