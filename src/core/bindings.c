@@ -5,6 +5,7 @@
 
 void moves_add(struct moves *moves, const struct move *move)
 {
-	if (move->from.area && move->to.area && address_key(&move->from) != address_key(&move->to))
+	if (move->from.area && move->to.area && !address_is_variable(&move->from) && !address_is_variable(&move->to) &&
+	    address_key(&move->from) != address_key(&move->to))
 		*APPEND(moves->items, moves->count) = *move;
 }

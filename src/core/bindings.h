@@ -4,11 +4,21 @@
 
 #include "data/image.h"
 
-/* Each is a set of places, but for `safe`. */
+/* An output that a variable in the segment drives. */
+struct bound_variable {
+	struct address address;
+	int64_t safe;
+	bool is_held;
+	bool is_abandoned; /* the change's own */
+};
+
+/* Each image is a set of places, but for `safe`. */
 struct bound_outputs {
 	struct image bound;
 	struct image safe; /* their safe values */
 	struct image held; /* those whose safe value is "hold" */
+	struct bound_variable *variables; /* freed with the change */
+	uint32_t variable_count;
 };
 
 /* A binding whose tag the new program puts elsewhere. Its values go with it. */
@@ -23,7 +33,7 @@ struct moves {
 	uint32_t count;
 };
 
-/* Adds the move unless both are the same place. */
+/* Adds the move unless both are the same place, or its value goes by name: see data/carry.h. */
 void moves_add(struct moves *moves, const struct move *move);
 
 #endif

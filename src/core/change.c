@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
+#include "core/handover.h"
 #include "core/usage.h"
 
 /* Keeps the reply to a change of a whole table short. */
@@ -29,11 +30,27 @@ void change_destroy(struct change *change)
 {
 	if (!change)
 		return;
+	carry_destroy(change->carry);
+	free(change->outputs.variables);
 	patch_destroy(change->patch);
 	buffer_free(&change->notes);
 	free(change->carried);
 	free(change->moves.items);
 	free(change);
+}
+
+void change_match(struct change *change, const struct program *old)
+{
+	if (old->tags.variables && change->program->tags.variables)
+		change->carry = carry_create(old->tags.variables, change->program->tags.variables, CARRY_ALL);
+	else
+		variables_reset(change->program->tags.variables);
+}
+
+void change_review(struct change *change, struct report *report)
+{
+	if (change->carry)
+		carry_report(change->carry, report);
 }
 
 void change_look(struct change *change, const struct plc *plc)
@@ -45,6 +62,8 @@ void change_look(struct change *change, const struct plc *plc)
 			cells_copy(&change->now.forced, &plc->image.forced, area);
 	}
 	change->set_by_host = plc->set_by_host;
+	if (change->carry)
+		carry_look(change->carry, &plc->image);
 }
 
 /* "pump (Y0)", or the address alone. */
@@ -297,6 +316,8 @@ bool change_plan(struct change *change, const struct program *old, struct report
 			if (program->initial_is_new[i] && program->initials[i].address.area)
 				plan_initial(&planner, &program->initials[i]);
 		}
+		handover_plan_outputs(&change->outputs, old, program, report);
+		change_review(change, report);
 		patch_seal(change->patch, family);
 	}
 	free(planner.before);
@@ -323,11 +344,17 @@ struct program *change_restore(struct change *change, struct plc *plc, struct sn
 
 struct program *change_commit(struct change *change, struct plc *plc)
 {
+	if (change->carry)
+		carry_look(change->carry, &plc->image);
 	if (change->moves.count) {
 		adopt_safe_values(change, plc);
 		carry_values(change, &plc->image);
 	}
 	patch_apply(change->patch, &plc->image, &plc->kept);
+	if (change->carry) {
+		plc->forced_cells += (uint32_t)carry_apply(change->carry, &plc->image, plc->forced_cells);
+		handover_make_safe(&change->outputs, &plc->image);
+	}
 	plc_update_kept(plc);
 
 	struct program *old = plc_swap(plc, change->program);

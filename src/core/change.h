@@ -11,6 +11,7 @@
 #include "core/bindings.h"
 #include "core/patch.h"
 #include "core/plc.h"
+#include "data/carry.h"
 #include "util/report.h"
 
 struct change {
@@ -24,6 +25,7 @@ struct change {
 	struct host_marks set_by_host;
 	const struct cells *present; /* the cells of `now` that count; NULL for all */
 
+	struct carry *carry; /* NULL unless both programs have variables */
 	struct patch *patch;
 	struct value *carried; /* room for the values that move */
 	struct buffer notes; /* what it does that needs no warning, a sentence a line */
@@ -32,12 +34,16 @@ struct change {
 struct change *change_create(struct program *program);
 void change_destroy(struct change *change);
 
+/* Matches the variables of both programs. It comes before the look. */
+void change_match(struct change *change, const struct program *old);
 /* With the controller locked. */
 void change_look(struct change *change, const struct plc *plc);
 /* Warnings go to the report. Fails if a place that moves is forced. */
 bool change_plan(struct change *change, const struct program *old, struct report *report, struct error *error);
 /* With the controller locked, and its bindings renewed. Returns the old program. */
 struct program *change_commit(struct change *change, struct plc *plc);
+/* Warns of what only the commit could show. The old program must still be there. */
+void change_review(struct change *change, struct report *report);
 
 /* The same with other data in place of the plan, and ending in stop. It needs only program_prepare_change(). */
 struct program *change_restore(struct change *change, struct plc *plc, struct snapshot *data);

@@ -8,6 +8,8 @@ libcore_a_SOURCES += \
 	src/core/channel.c \
 	src/core/channel.h \
 	src/core/force.c \
+	src/core/handover.c \
+	src/core/handover.h \
 	src/core/host_marks.h \
 	src/core/maintenance.h \
 	src/core/patch.c \

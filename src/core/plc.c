@@ -19,6 +19,7 @@ struct plc *plc_create(struct program *program)
 
 	plc->family = program->family;
 	plc->program = program;
+	plc->image.segment = variables_segment(program->tags.variables);
 	plc->family_state = alloc_touched(1, plc->family->state_size);
 	plc->period_ns = program_period(program, 0);
 	return plc;
@@ -201,6 +202,7 @@ struct program *plc_swap(struct plc *plc, struct program *program)
 	for (uint32_t i = 1; !plc->first_scan && i < program->memory_count; i++)
 		program->memories[i] = program->inherited[i] ? old->memories[program->inherited[i]] : unknown;
 	plc->program = program;
+	plc->image.segment = variables_segment(program->tags.variables);
 	plc->force_changes++;
 	if (old->kept_count || program->kept_count)
 		plc_update_kept(plc);
@@ -213,6 +215,10 @@ struct program *plc_swap(struct plc *plc, struct program *program)
 /* Only a change to retentive data hurries the store: hosts rewrite their values many times a second. */
 static void note_host_write(struct plc *plc, const struct address *address, bool changed)
 {
+	if (address_is_variable(address)) {
+		plc->host_writes += changed && spans_meet(&variables_of(address)->retained, address->offset, 1);
+		return;
+	}
 	for (uint32_t i = 0; changed && i < address_width(address) && address->index + i < address->area->count; i++)
 		plc->host_writes += cells_get(&plc->kept, address->area, address->index + i) != 0;
 	host_marks_add(&plc->set_by_host,

@@ -9,6 +9,7 @@
 #include "core/host_marks.h"
 #include "core/pulse/pulse.h"
 #include "logic/program.h"
+#include "util/buffer.h"
 #include "util/calendar.h"
 #include "util/number.h"
 
@@ -87,7 +88,7 @@ struct plc {
 	uint32_t host_writes; /* counts changes that should reach the disk within a second */
 	uint32_t mode_changes;
 	uint32_t force_changes;
-	uint32_t forced_cells;
+	uint32_t forced_cells; /* and bytes of variables */
 	struct health health;
 	struct channel channels[CHANNEL_COUNT];
 	struct pulse pulse;
@@ -115,6 +116,7 @@ struct snapshot {
 	int64_t calendar_offset_ns;
 	enum mode mode;
 	struct fault fault;
+	struct buffer variables; /* a record as in data/retained.h, which the snapshot's owner prepares and frees */
 };
 
 /* It stays stopped and empty until plc_power_up(). */
@@ -123,7 +125,8 @@ void plc_destroy(struct plc *plc);
 
 /* A cold start: INIT, then what was retained, then the stored mode. With NULL it runs afresh. */
 void plc_power_up(struct plc *plc, const struct snapshot *stored);
-void plc_take_snapshot(const struct plc *plc, struct snapshot *snapshot);
+/* Fails if its record of variables was not prepared for the running program. */
+bool plc_take_snapshot(const struct plc *plc, struct snapshot *snapshot);
 /* For a family's keep_defaults. */
 void plc_keep(struct plc *plc, struct range range);
 /* Works the retentive ranges out again, after something that decides them has changed. */

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "data/retained.h"
+
 static struct range whole(const struct area *area)
 {
 	return (struct range){ area, 0, area->count };
@@ -35,7 +37,7 @@ void plc_clear_area(struct plc *plc, const struct area *area, bool retentive)
 	}
 }
 
-void plc_take_snapshot(const struct plc *plc, struct snapshot *snapshot)
+bool plc_take_snapshot(const struct plc *plc, struct snapshot *snapshot)
 {
 	for (size_t i = 0; i < plc->family->area_count; i++) {
 		cells_copy(&snapshot->value, &plc->image.value, &plc->family->areas[i]);
@@ -44,6 +46,7 @@ void plc_take_snapshot(const struct plc *plc, struct snapshot *snapshot)
 	snapshot->calendar_offset_ns = plc->calendar_offset_ns;
 	snapshot->mode = plc->mode;
 	snapshot->fault = plc->fault;
+	return retained_take(&snapshot->variables, plc->program->tags.variables, plc->logic_ns);
 }
 
 static void restore(struct plc *plc, const struct snapshot *stored)
@@ -81,6 +84,9 @@ void startup_cold(struct plc *plc, const struct snapshot *stored)
 		cells_fill(&plc->image.value, whole(&family->areas[i]), false);
 		cells_fill(&plc->kept, whole(&family->areas[i]), family->areas[i].flags & AREA_ALWAYS_KEPT);
 	}
+	variables_reset(program->tags.variables);
+	if (stored)
+		retained_restore(&stored->variables, program->tags.variables);
 	if (family->cold_start)
 		family->cold_start(plc);
 	for (uint32_t i = 0; i < program->initial_count; i++)
@@ -95,6 +101,7 @@ void startup_warm(struct plc *plc)
 {
 	const struct program *program = plc->program;
 
+	retained_restart(program->tags.variables, plc->logic_ns, plc->forced_cells);
 	forget_the_last_run(plc);
 	for (size_t i = 0; i < plc->family->area_count; i++) {
 		if (!area_is_input(&plc->family->areas[i]))

@@ -1,6 +1,8 @@
 #include "core/usage.h"
 
 #include "core/patch.h"
+#include "data/path.h"
+#include "data/uses.h"
 
 /* `also` is a second set that the place belongs to, or NULL. */
 static void add_place(struct usage *usage, const struct family *family, struct address address, uint32_t items,
@@ -33,6 +35,38 @@ static void add_node(struct usage *usage, const struct family *family, const str
 	}
 }
 
+static bool add_located(struct walk *walk, const struct place *place)
+{
+	struct usage *usage = walk->context;
+
+	if (address_is_variable(&place->address))
+		return place->type->inner_flags & SYMBOL_LOCATED;
+	if (type_is_compound(place->type))
+		return true;
+	image_mark(&usage->used, &place->address, 1);
+	if (place->flags & SYMBOL_WRITTEN)
+		image_mark(&usage->written, &place->address, 1);
+	return false;
+}
+
+/* Located variables, and the locations that the text names itself. */
+static void add_variables(struct usage *usage, const struct program *program, const struct variables *variables)
+{
+	struct walk walk = { .variables = variables, .visit = add_located, .context = usage };
+	const struct place root = place_root(variables);
+	struct address address;
+
+	path_walk(&walk, &root);
+	buffer_free(&walk.path);
+	for (uint32_t i = 0; i < variables->use_count; i++) {
+		const struct symbol_use *use = &variables->uses[i];
+
+		if (!use->symbol &&
+		    address_parse(program->family, NULL, use_text(use, program->source).text, &address, NULL))
+			add_place(usage, program->family, address, 1, use->is_written ? &usage->written : NULL);
+	}
+}
+
 struct usage *usage_of(const struct program *program)
 {
 	struct usage *usage = alloc_zeroed(1, sizeof(*usage));
@@ -41,5 +75,7 @@ struct usage *usage_of(const struct program *program)
 		add_node(usage, program->family, &program->nodes[i]);
 	for (uint32_t i = 0; i < program->initial_count; i++)
 		add_place(usage, program->family, program->initials[i].address, 1, &usage->started);
+	if (program->tags.variables)
+		add_variables(usage, program, program->tags.variables);
 	return usage;
 }

@@ -71,6 +71,7 @@ struct family {
 
 	/* All that follows is optional. */
 
+	bool has_dialects;
 	/* Changed presets, error codes and program protection, for protocols that ask about them. */
 	const struct maintenance *maintenance;
 	/* Its clock bits and timers, to tell whether the scan period will do. */

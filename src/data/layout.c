@@ -6,7 +6,7 @@
 #include "util/checksum.h"
 #include "util/keymap.h"
 
-enum { VERSION = 1, SMALLEST_ENTRY = 2 };
+enum { LAYOUT_VERSION = 1, SMALLEST_ENTRY = 2 };
 
 /* An offset for a type that is written with all its members, wherever it lies. */
 #define ANYWHERE UINT32_MAX
@@ -115,7 +115,7 @@ void layout_write(const struct variables *variables, struct buffer *out)
 	struct writer writer = { .retained = retained };
 
 	write_type(&writer, variables->root, VARIABLES_FIRST);
-	put(out, VERSION, 4);
+	put(out, LAYOUT_VERSION, 4);
 	put(out, 0, 8);
 	put(out, writer.count, 4);
 	buffer_add(out, writer.types.data, writer.types.size);
@@ -269,7 +269,7 @@ struct variables *layout_read(const struct buffer *record, struct arena *arena)
 	const char *first = buffer_text(record);
 	struct reader reader = { .next = first, .end = first + record->size, .arena = arena };
 
-	require(&reader, get(&reader, 4) == VERSION);
+	require(&reader, get(&reader, 4) == LAYOUT_VERSION);
 
 	const uint64_t hash = get(&reader, 8);
 	const uint32_t count = get_count(&reader, SMALLEST_ENTRY);

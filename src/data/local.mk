@@ -26,11 +26,15 @@ libcore_a_SOURCES += \
 	src/data/type.h \
 	src/data/typed_value.c \
 	src/data/typed_value.h \
+	src/data/uses.c \
+	src/data/uses.h \
 	src/data/value.c \
 	src/data/value.h \
 	src/data/variables.c \
 	src/data/variables.h
 libfamily_a_SOURCES += \
+	src/family/folder.c \
+	src/family/folder.h \
 	src/family/iec/location.c \
 	src/family/iec/location.h \
 	src/family/iec/map.c \

@@ -17,6 +17,7 @@ struct symbol_use {
 	uint32_t line;
 	uint16_t column, length; /* in bytes, from 1, within that line */
 	bool is_written;
+	uint32_t offset; /* in the whole text; see data/uses.h */
 };
 
 struct variables {

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "family/folder.h"
 #include "logic/builder.h"
 #include "util/file.h"
 #include "util/text.h"
@@ -29,7 +30,7 @@ const struct family *family_named(const char *name, struct error *error)
 
 const struct family *family_of_file(const char *path, struct error *error)
 {
-	const char *dot = strrchr(file_base_name(path), '.');
+	const char *dot = file_is_folder(path) ? ".st" : strrchr(file_base_name(path), '.');
 	struct buffer known = { 0 };
 
 	for (size_t i = 0; families[i]; i++) {
@@ -47,9 +48,32 @@ const struct family *family_of_file(const char *path, struct error *error)
 	return NULL;
 }
 
-struct program *family_load(const char *path, const struct family *family, struct report *report)
+bool family_check_dialect(const struct family *family, const char *dialect, struct error *error)
 {
-	char *text = text_load(path, report);
+	if (dialect && strcmp(dialect, "standard") != 0 && strcmp(dialect, "openplc") != 0)
+		return FAIL(error, "unknown dialect '%.40s'; the dialects are standard and openplc", dialect);
+	return !dialect || !family || family->has_dialects ||
+	       FAIL(error, "the %s family has no dialects", family->name);
+}
+
+char *family_with_dialect(char *text, const char *dialect)
+{
+	if (!text || !dialect || strcasestr(text, "{dialect "))
+		return text;
+
+	char *longer = alloc_format("%s{dialect %s}\n", text, dialect);
+	free(text);
+	return longer;
+}
+
+char *family_read(const char *path, const char *dialect, struct report *report)
+{
+	return family_with_dialect(file_is_folder(path) ? folder_read(path, report) : text_load(path, report), dialect);
+}
+
+struct program *family_load(const char *path, const struct family *family, const char *dialect, struct report *report)
+{
+	char *text = family_read(path, dialect, report);
 	struct program *program = NULL;
 	struct error error;
 
@@ -57,7 +81,7 @@ struct program *family_load(const char *path, const struct family *family, struc
 		return NULL;
 	if (!family)
 		family = family_of_file(path, &error);
-	if (family)
+	if (family && family_check_dialect(family, dialect, &error))
 		program = builder_compile(family, file_base_name(path), text, report);
 	else
 		report_error(report, 0, "%s", error.text);

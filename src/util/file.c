@@ -1,10 +1,12 @@
 #include "util/file.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -102,9 +104,81 @@ char *file_beside(const char *neighbour, const char *path)
 
 const char *file_base_name(const char *path)
 {
-	const char *slash = strrchr(path, '/');
+	const char *name = path + strlen(path);
 
-	return slash ? slash + 1 : path;
+	while (name > path && name[-1] == '/')
+		name--;
+	while (name > path && name[-1] != '/')
+		name--;
+	return name;
+}
+
+bool file_is_folder(const char *path)
+{
+	struct stat status;
+
+	return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+static bool has_extension(const char *name, const char *extension)
+{
+	const char *dot = strrchr(name, '.');
+
+	return dot && strcasecmp(dot, extension) == 0;
+}
+
+/* `top` is the length of the first folder's path. */
+/* NOLINTNEXTLINE(misc-no-recursion): bounded by `deepest` */
+static bool list_below(const char *path, size_t top, uint32_t depth, struct file_list *list, struct error *error)
+{
+	enum { MOST_ENTRIES = 100000 };
+
+	if (depth > list->deepest)
+		return FAIL(error, "its folders are nested deeper than the limit of %u", list->deepest);
+
+	DIR *folder = opendir(path);
+	if (!folder)
+		return FAIL(error, "cannot read %s: %s", path, strerror(errno));
+
+	bool is_good = true;
+	for (const struct dirent *entry = NULL; is_good && (entry = readdir(folder));) {
+		if (entry->d_name[0] == '.')
+			continue;
+
+		char *inner = alloc_format("%s/%s", path, entry->d_name);
+		if (file_is_folder(inner))
+			is_good = list_below(inner, top, depth + 1, list, error);
+		else if (has_extension(entry->d_name, list->extension))
+			*APPEND(list->names, list->count) = alloc_string(inner + top + 1);
+		free(inner);
+		if (list->count > list->most || ++list->seen > MOST_ENTRIES)
+			is_good = FAIL(error, "it has more files than the limit of %u %s files, among %d of any kind",
+				       list->most, list->extension, MOST_ENTRIES);
+	}
+	closedir(folder);
+	return is_good;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+	return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+bool file_list_folder(const char *path, struct file_list *list, struct error *error)
+{
+	const bool is_listed = list_below(path, strlen(path), 0, list, error);
+
+	if (list->count)
+		qsort(list->names, list->count, sizeof(*list->names), compare_names);
+	return is_listed;
+}
+
+void file_list_free(struct file_list *list)
+{
+	while (list->count)
+		free(list->names[--list->count]);
+	free(list->names);
+	list->names = NULL;
 }
 
 bool file_make_folder(const char *path, unsigned mode)

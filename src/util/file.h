@@ -2,6 +2,8 @@
 #ifndef RUNGD_UTIL_FILE_H
 #define RUNGD_UTIL_FILE_H
 
+#include <stdint.h>
+
 #include "util/buffer.h"
 #include "util/error.h"
 
@@ -14,5 +16,19 @@ char *file_beside(const char *neighbour, const char *path);
 /* Makes the folder and any above it. Fails with errno set. */
 bool file_make_folder(const char *path, unsigned mode);
 const char *file_base_name(const char *path);
+bool file_is_folder(const char *path);
+
+/* Start one with the first three members set. */
+struct file_list {
+	const char *extension; /* with its dot; in any letter case */
+	uint32_t most, deepest;
+	char **names; /* from the folder on, sorted */
+	uint32_t count;
+	uint32_t seen; /* entries of any kind */
+};
+
+/* The files in a folder and in those below it, but for names that start with a dot. */
+bool file_list_folder(const char *path, struct file_list *list, struct error *error);
+void file_list_free(struct file_list *list);
 
 #endif

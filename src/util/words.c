@@ -53,6 +53,39 @@ bool words_split(char *line, struct words *words, struct error *error)
 	return true;
 }
 
+/* Returns NULL if a quote is never closed. */
+static char *end_of_literal(char *at)
+{
+	for (size_t depth = 0; *at && (depth || !strchr(SEPARATORS, *at)); at++) {
+		const char first = *at;
+
+		depth += (first == '[') - (size_t)(first == ']' && depth);
+		if (first != '\'' && first != '"')
+			continue;
+		for (at++; *at != first; at += at[0] == '$' && at[1] ? 2 : 1) {
+			if (!*at)
+				return NULL;
+		}
+	}
+	return at;
+}
+
+bool words_split_literals(char *line, struct words *words, struct error *error)
+{
+	words->count = 0;
+	for (char *at = line + strspn(line, SEPARATORS); *at && *at != '#'; at += strspn(at, SEPARATORS)) {
+		if (words->count == COUNT_OF(words->word))
+			return FAIL(error, "too many words on one line");
+		words->word[words->count++] = at;
+		at = end_of_literal(at);
+		if (!at)
+			return FAIL(error, "a quote is never closed");
+		if (*at)
+			*at++ = '\0';
+	}
+	return true;
+}
+
 /* Reads the escape after a backslash. An unknown one stands for itself, as in a Windows path. */
 static const char *read_escape(const char *at, char *character)
 {

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "ctl/scenario/run.h"
+#include "data/retained.h"
 #include "util/nearest.h"
 #include "util/words.h"
 
@@ -52,7 +53,7 @@ bool run_address(struct run *run, uint32_t items, struct address *address)
 	if (!address_parse_range(run->plc->family, &run->plc->program->tags, run->arguments[0], address, &count,
 				 &run->error))
 		return false;
-	if (strstr(run->arguments[0], "..") && count != items)
+	if ((count > 1 || strstr(run->arguments[0], "..")) && count != items)
 		return FAIL(&run->error, "%s has %u addresses, but %u values follow", run->arguments[0], count, items);
 	return items <= 1 || address_room(address) >= items ||
 	       FAIL(&run->error, "these values run past the end of the area of %s", run->arguments[0]);
@@ -117,7 +118,8 @@ static bool write_values(struct run *run, void (*write)(struct plc *, const stru
 	if (!run_address(run, run->count - 1, &address))
 		return false;
 	for (uint32_t i = 1; i < run->count; i++, address = address_plus(address, 1)) {
-		if (!value_parse(run->arguments[i], address.view, &value, &run->error))
+		if (!address_check_writable(run->plc->family, &address, &run->error) ||
+		    !value_parse_at(run->arguments[i], &address, &value, &run->error))
 			return false;
 		write(run->plc, &address, &value);
 	}
@@ -179,8 +181,10 @@ static bool step_restart(struct run *run)
 {
 	struct snapshot *snapshot = alloc_zeroed(1, sizeof(*snapshot));
 
+	retained_prepare(&snapshot->variables, run->plc->program->tags.variables);
 	plc_take_snapshot(run->plc, snapshot);
 	plc_power_up(run->plc, snapshot);
+	buffer_free(&snapshot->variables);
 	free(snapshot);
 	return true;
 }
@@ -241,9 +245,11 @@ static void take_steps(struct run *run, char *text, struct words *words)
 	for (run->line = 1; !run->verdict.invalid && (line = text_next_line(&text)); run->line++) {
 		const bool was_faulted = plc->mode == MODE_FAULT;
 
-		words_cut_comment(line, COMMENTS_HASH);
+		if (!plc->program->tags.variables)
+			words_cut_comment(line, COMMENTS_HASH);
 
-		const bool split = words_split(line, words, &run->error);
+		const bool split =
+			(plc->program->tags.variables ? words_split_literals : words_split)(line, words, &run->error);
 		if (split && words->count == 0)
 			continue;
 		if (split && fault_line && !expects_fault(words))

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "data/retained.h"
+#include "data/uses.h"
 #include "family/iec/map.h"
 #include "util/number.h"
 
@@ -200,6 +201,7 @@ void iec_adopt_variables(struct builder *builder, struct variables *variables)
 	const struct place root = place_root(variables);
 
 	builder->program->tags.variables = variables;
+	uses_settle(variables, builder->program->source);
 	path_walk(&walk, &root);
 	buffer_free(&walk.path);
 	retained_add(variables, &root);

@@ -20,6 +20,7 @@ const struct family family_iec = {
 	.area_count = IEC_AREA_COUNT,
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.compile = iec_compile,
+	.has_dialects = true,
 	.parse_address = iec_parse_address,
 	.format_address = iec_format_address,
 };

@@ -1,0 +1,93 @@
+#include "family/folder.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "util/alloc.h"
+#include "util/file.h"
+#include "util/number.h"
+#include "util/text.h"
+
+static void add_file(const char *folder, const char *name, struct buffer *out, struct report *report)
+{
+	char *path = alloc_format("%s/%s", folder, name);
+	struct report own = { .file = path };
+	char *text = NULL;
+	struct error plain;
+
+	error_set(&plain, "%s", name);
+	if (strcmp(plain.text, name) != 0 || strpbrk(name, "\"{}") || strlen(name) >= sizeof((struct origin){ 0 }.file))
+		report_error(&own, 0,
+			     "rename the file: its name must be UTF-8, under 256 bytes, and without quotes or braces");
+	else
+		text = text_load(path, &own);
+	for (uint32_t i = 0; i < own.count; i++)
+		report_at(report, &(struct report_place){ .file = path, .line = own.findings[i].line },
+			  own.findings[i].is_warning, "%s", own.findings[i].message.text);
+	if (text)
+		buffer_format(out, "{line 1 \"%s\"}\n%s", name, text);
+	report_free(&own);
+	free(text);
+	free(path);
+}
+
+char *folder_read(const char *path, struct report *report)
+{
+	const uint32_t errors = report->errors;
+	struct file_list files = { .extension = ".st", .most = FOLDER_MAX_FILES, .deepest = FOLDER_MAX_DEPTH };
+	struct buffer text = { 0 };
+	struct error error;
+
+	if (!file_list_folder(path, &files, &error))
+		report_error(report, 0, "%s", error.text);
+	else if (!files.count)
+		report_error(report, 0, "the folder has no .st files");
+	for (uint32_t i = 0; i < files.count && report->errors == errors; i++) {
+		add_file(path, files.names[i], &text, report);
+		if (text.size > TEXT_MAX_SIZE)
+			report_error(report, 0, "the files together are larger than the limit of %d bytes",
+				     TEXT_MAX_SIZE);
+	}
+	file_list_free(&files);
+	if (report->errors == errors)
+		return buffer_take(&text);
+	buffer_free(&text);
+	return NULL;
+}
+
+static bool read_number(const char *text, uint32_t *number)
+{
+	uint64_t value = 0;
+	const bool is_read = number_parse_digits(text, strspn(text, "0123456789"), 10, &value) && value <= INT32_MAX;
+
+	*number = (uint32_t)value;
+	return is_read;
+}
+
+/* {line 1 "pump.st"} or {place "plc.xml" 120 ...} */
+void origin_advance(struct origin *origin, const char *line)
+{
+	const bool is_line = strncmp(line, "{line ", 6) == 0, is_place = strncmp(line, "{place ", 7) == 0;
+	const char *open = is_line || is_place ? line + strcspn(line, "\"\n") : "";
+	const char *close = *open == '"' ? open + 1 + strcspn(open + 1, "\"\n") : "";
+	uint32_t number = 0;
+
+	origin->line += !origin->is_marker && !origin->is_pinned;
+	origin->is_marker = *close == '"' && close[1] && read_number(is_line ? line + 6 : close + 2, &number);
+	if (!origin->is_marker)
+		return;
+	*origin = (struct origin){ .line = number, .is_marker = true, .is_pinned = is_place };
+	memcpy(origin->file, open + 1, MIN_OF((size_t)(close - open - 1), sizeof(origin->file) - 1));
+}
+
+struct origin origin_of_line(const char *text, uint32_t line)
+{
+	struct origin origin = { 0 };
+
+	for (; line > 0; line--) {
+		origin_advance(&origin, text);
+		text += strcspn(text, "\n");
+		text += *text != '\0';
+	}
+	return origin;
+}

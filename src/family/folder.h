@@ -1,0 +1,26 @@
+/* A folder of source files as one text, and the way from a line of that text back to its file. */
+#ifndef RUNGD_FAMILY_FOLDER_H
+#define RUNGD_FAMILY_FOLDER_H
+
+#include "util/report.h"
+
+enum { FOLDER_MAX_FILES = 1000, FOLDER_MAX_DEPTH = 8 };
+
+/*
+ * The decoded .st files in a folder and those below it, by name, each after a line such as {line 1 "lib/pump.st"}.
+ * Returns a string to free, or NULL after reporting.
+ */
+char *folder_read(const char *path, struct report *report);
+
+/* Start one zeroed, and show it each line of a text in turn. */
+struct origin {
+	char file[256]; /* empty until a line has named one */
+	uint32_t line; /* of the line last shown */
+	bool is_marker; /* that line only said where the next ones come from */
+	bool is_pinned; /* they all stand for one line, as the text made of a diagram does */
+};
+
+void origin_advance(struct origin *origin, const char *line);
+struct origin origin_of_line(const char *text, uint32_t line);
+
+#endif
