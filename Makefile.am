@@ -27,8 +27,8 @@ CLEANFILES =
 EXTRA_DIST = README.md contrib/quickstart HACKING.md LICENSE .ci .clang-format .clang-tidy .flake8
 
 base_libraries = libfamily.a libcore.a libutil.a $(CONFIG_LIBS) $(JANSSON_LIBS) -lm
-daemon_libraries = libdaemon.a libstore.a libio.a libproto.a $(MODBUS_LIBS) $(SYSTEMD_LIBS) $(IIO_LIBS) $(GPIOD_LIBS)
-ctl_libraries = libctl.a libproto.a $(MODBUS_LIBS) $(NCURSES_LIBS)
+daemon_libraries = libdaemon.a libstore.a libio.a libproto.a $(SYSTEMD_LIBS) $(IIO_LIBS) $(GPIOD_LIBS)
+ctl_libraries = libctl.a libproto.a $(NCURSES_LIBS)
 
 rungctl_SOURCES = src/ctl/main.c
 rungctl_LDADD = $(ctl_libraries) $(base_libraries)

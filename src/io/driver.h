@@ -67,12 +67,23 @@ struct io_point {
 	/* For open(), read() and write(). */
 	int64_t *values; /* `count` of them, as image_get() gives them; an input keeps the bits that fit */
 	bool changed; /* an output that write() has not yet sent since it changed or the device opened */
+	/* Where an entry can fail alone: the driver's words for why it has, "" until it has been tried, else NULL. */
+	const char *failure;
 };
 
 /* What several devices take turns on, such as a serial line. */
 struct io_bus {
 	void *state; /* the driver's; NULL at first */
+	/* For remote drivers. While this is set write() tries every output, and fails unless all were taken. */
+	bool is_making_safe;
+	atomic_bool has_safe_values_waiting;
 };
+
+/* Whether a long read() or write() should return now, as a success, and leave the rest for later. */
+static inline bool io_must_yield(const struct io_bus *bus)
+{
+	return bus->has_safe_values_waiting && !bus->is_making_safe;
+}
 
 /* What works or fails as a whole: a chip, a converter, a station. */
 struct io_device {
@@ -84,6 +95,7 @@ struct io_device {
 	void *state; /* the driver's; NULL at first */
 	/* Set by open() if read() and write() never sleep. The scan thread then calls them, with `error` NULL. */
 	bool is_fast;
+	int64_t due_ns; /* set by read() of a remote driver */
 	/* Failed calls. A driver adds the errors that it overcame by trying again. */
 	atomic_uint errors;
 };
@@ -95,7 +107,9 @@ struct io_driver {
 	size_t options_size;
 	uint32_t max_count;
 	int64_t default_period_ns;
-	bool is_remote; /* counted apart in struct health */
+	/* Counted apart in struct health. It keeps its own times: read() follows each write(), and says when it is due.
+	 */
+	bool is_remote;
 	bool must_open; /* a device that cannot be opened at the start keeps rungd from starting */
 
 	/* Checks the options, and opens nothing. `earlier` are the good entries so far, of every driver. */

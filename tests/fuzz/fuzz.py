@@ -36,6 +36,7 @@ TARGETS = {
     "pc6": Target(seeds.projects, "src/family/tri/*.c"),
     "scenario": Target(seeds.scenarios, "src/ctl/scenario/*.c"),
     "modbus": Target(seeds.modbus, "src/proto/modbus/*.c", is_text=False),
+    "master": Target(seeds.modbus_replies, "src/proto/modbus/*.c", is_text=False),
     "links": Target(seeds.links, "src/proto/idec/*.c", is_text=False),
     "hostlink": Target(seeds.hostlink, "src/proto/tri/*.c", is_text=False),
     "control": Target(seeds.requests, "src/daemon/control/*.c"),

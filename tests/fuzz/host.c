@@ -9,7 +9,7 @@
 
 enum operation { READ, WRITE, STATUS, START, SEND, UPLOAD, LOAD, OPERATIONS };
 
-/* libmodbus reads the replies of RTU and TCP. */
+/* The master target has all the framings of Modbus. */
 static const struct line {
 	const struct host_protocol *protocol;
 	wrapper *wrap;
@@ -48,6 +48,26 @@ bool exchange_with_input(struct host *host, const void *request, size_t size, ho
 	buffer_free(&frame);
 	host->unreachable = verdict != HOST_WHOLE;
 	return verdict == HOST_WHOLE || FAIL(error, "no sound reply");
+}
+
+bool ask_input(struct host *host, struct error *error) __asm__("__wrap_host_ask_modbus");
+
+bool ask_input(struct host *host, struct error *error)
+{
+	struct modbus_master *master = &host->master;
+	uint8_t request[MODBUS_MAX_FRAME];
+	struct buffer frame = { 0 };
+
+	(void)error;
+	for (bool again = modbus_master_start(master); again; again = modbus_master_again(master, 0)) {
+		modbus_master_begin(master, request);
+		modbus_master_sent(master, 0);
+		if (replies->left && !replies->overrun)
+			take_record(replies, line->wrap, &frame);
+		modbus_master_receive(master, (const uint8_t *)buffer_text(&frame), frame.size, 0);
+		buffer_free(&frame);
+	}
+	return true;
 }
 
 static bool operate(struct host *host, enum operation operation, struct range range, struct error *error)

@@ -21,6 +21,7 @@ static const struct target {
 	{ "pc6", fuzz_program, "tri" },
 	{ "scenario", fuzz_scenario, NULL },
 	{ "modbus", fuzz_protocol, "modbus" },
+	{ "master", fuzz_master, NULL },
 	{ "links", fuzz_protocol, "links" },
 	{ "hostlink", fuzz_protocol, "hostlink" },
 	{ "control", fuzz_control, NULL },

@@ -3,18 +3,18 @@
 
 #include "frames.h"
 #include "fuzz.h"
-#include "proto/modbus/master.h"
+#include "proto/protocol.h"
 
-enum option { READ_ONLY = 1, PROGRAM_TRANSFER = 2, ON_A_WIRE = 4, STOPPED = 8, AS_MASTER = 16 };
+enum option { READ_ONLY = 1, PROGRAM_TRANSFER = 2, ON_A_WIRE = 4, STOPPED = 8 };
 
 static const struct line {
 	const char *target;
 	const struct protocol *protocol;
 	wrapper *wrap;
 } lines[] = {
-	[FRAMING_RTU] = { "modbus", &protocol_modbus_rtu, wrap_rtu },
-	[FRAMING_ASCII] = { "modbus", &protocol_modbus_ascii, wrap_ascii },
-	[FRAMING_TCP] = { "modbus", &protocol_modbus_tcp, wrap_tcp },
+	{ "modbus", &protocol_modbus_rtu, wrap_rtu },
+	{ "modbus", &protocol_modbus_ascii, wrap_ascii },
+	{ "modbus", &protocol_modbus_tcp, wrap_tcp },
 	{ "links", &protocol_ge, wrap_ge },
 	{ "links", &protocol_idec, wrap_idec },
 	{ "hostlink", &protocol_tri, wrap_hostlink },
@@ -82,35 +82,10 @@ static void serve(struct reader *input, const struct line *line, struct fixture 
 	buffer_free(&after);
 }
 
-/* Here the records are replies, to a request that comes first. */
-static void await_reply(struct reader *input, const struct line *line)
-{
-	struct modbus_master *master = alloc_zeroed(1, sizeof(*master));
-	uint8_t sent[MODBUS_MAX_FRAME];
-	struct buffer frame = { 0 };
-
-	master->framing = (enum modbus_framing)(line - lines);
-	master->request.station = 1;
-	master->request.function = (uint8_t)take_number(input, 1);
-	master->request.count = (uint16_t)take_number(input, 2);
-	for (bool done = !modbus_master_begin(master, sent); !done && input->left && !input->overrun;) {
-		take_record(input, line->wrap, &frame);
-		done = modbus_master_receive(master, (const uint8_t *)buffer_text(&frame), frame.size);
-	}
-	buffer_free(&frame);
-	free(master);
-}
-
 void fuzz_protocol(struct reader *input, const char *variant)
 {
 	const struct line *line = pick_line(variant, take_number(input, 1));
 	const uint64_t family = take_number(input, 1), options = take_number(input, 1);
-
-	if (options & AS_MASTER && line <= &lines[FRAMING_TCP]) {
-		await_reply(input, line);
-		return;
-	}
-
 	struct fixture *fixture = sample_controller(family);
 	fixture_scan(fixture, 2);
 	if (options & STOPPED)

@@ -8,8 +8,8 @@ import struct
 
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
 FAMILIES = ("xc", "ge", "984", "idec", "tri")  # in the order of samples.c
-FRAMED, RAW = 0, 2  # as in frames.h
-PROGRAM_TRANSFER, STOPPED, AS_MASTER = 2, 8, 16  # as in protocol.c
+FRAMED, FRAMED_IN_PIECES, RAW = 0, 1, 2  # as in frames.h
+PROGRAM_TRANSFER, STOPPED = 2, 8  # as in protocol.c
 
 
 def files(*patterns):
@@ -86,8 +86,16 @@ def modbus():
     bodies = hex_bodies("tests/unit/test_modbus.c")
     for line in range(3):
         yield from exchanges(line, bodies[line::3])
-        yield bytes([line, 0, AS_MASTER, 3, 1, 0, FRAMED, 5, 1, 3, 2, 0, 7])
-        yield bytes([line, 0, AS_MASTER, 15, 9, 0, FRAMED, 6, 1, 15, 0, 0, 0, 9])
+
+
+def modbus_replies():
+    """Each reply comes behind a broken frame and the adapter's echo, for two requests."""
+    talks = [(3, "01 03 0000 0001", "01 03 02 0007"), (6, "01 06 0000 0000", "01 86 06"), (17, "01 11", "01 11 01 52")]
+    for framing in range(3):
+        for echo, (function, request, reply) in enumerate(talks):
+            records = [(FRAMED_IN_PIECES, bytes.fromhex(text)) for text in ("00", request, reply)]
+            heard = b"".join(bytes([action, len(body)]) + body for action, body in records)
+            yield bytes([framing, echo]) + (bytes([function, 1, 0, 2]) + heard + bytes([RAW, 0])) * 2
 
 
 def links():

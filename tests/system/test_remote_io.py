@@ -5,15 +5,12 @@ import contextlib
 import struct
 
 import pytest
+from devices import io
 from harness import SOURCE, free_port, run, wait_until
 from modbus_peers import Station, gateway
 from wires import Pty, rtu
 
 COILS, INPUTS, HOLDING, INPUT_REGISTERS = 1, 2, 3, 4
-
-
-def io(shared, *entries):
-    return "io = (\n" + ",\n".join(f'{{ driver = "modbus"; {shared} {entry} }}' for entry in entries) + " );"
 
 
 def at(port, timeout="10s"):
@@ -157,11 +154,21 @@ def test_bad_entries_are_refused(rungd):
         f'address = "Y0"; table = "inputs"; {tcp}': "cannot be written",
         f'address = "ID0"; table = "coils"; {tcp}': "are bits",
         f'address = "X0"; table = "coils"; start = 65535; count = 2; {tcp}': "past the table",
-        'address = "X0"; table = "coils"; device = "a"; station = 0;': "from 1 to 247",
+        'address = "X0"; table = "coils"; device = "a"; station = 0;': "from 1 to 255",
+        f'address = "X0"; table = "coils"; echo = true; {tcp}': "'echo' goes with",
+        f'address = "X0"; table = "coils"; rtu = true; ascii = true; {tcp}': "either 'rtu' or 'ascii'",
+        f'address = "X0"; table = "coils"; refresh = "1s"; {tcp}': "is for outputs",
+        f'address = "Y0"; table = "coils"; start = 9; refresh = "rarely"; {tcp}': "or a time",
+        f'address = "X0"; table = "holding"; type = "f32"; {tcp}': "is a bit",
+        f'address = "ID0"; table = "holding"; signal = [0, 1]; {tcp}': "go together",
+        f'address = "ID0"; table = "holding"; signal = [0, 70000]; range = [0, 1]; {tcp}': "give a 'type'",
+        f'address = "X0"; table = "coils"; pause = "2ms"; {tcp}': "Y10 gives the same station",
+        'address = "X0"; table = "coils"; device = "a"; rs485 = true; direction_pin = { line = "A"; };': "either",
         f'address = "Y1"; table = "coils"; start = 1; {tcp}': "Y10 already writes",
         'address = "X1"; table = "coils"; device = "b"; baud = 9600;': "X10 uses the same line",
     }
-    good = f'address = "Y10"; table = "coils"; count = 2; {tcp}', 'address = "X10"; table = "coils"; device = "b";'
+    good = f'address = "Y10"; table = "coils"; count = 2; pause = "1ms"; {tcp}'
+    good = good, 'address = "X10"; table = "coils"; device = "b";'
     done = run("rungd", "--check", "-c", rungd("", io("", *good, *faults), start=False).config)
     lines = done.stderr.splitlines()
     assert len(lines) == len(faults) and all(text in line for text, line in zip(faults.values(), lines)), done.stderr

@@ -1,42 +1,15 @@
-/* The Modbus handler and its three framings, and the master's codec. */
+/* The Modbus handler and its three framings. */
 #include <string.h>
 
 #include "fixture.h"
-#include "proto/modbus/master.h"
+#include "hex.h"
+#include "proto/modbus/modbus.h"
 #include "unit.h"
-#include "util/checksum.h"
 
 #define READ_D0 "01 03 0000 0001 *"
 #define D0_READ "01 03 02 1234 *"
 /* Bytes that would set D5 to 7, were they taken for a frame. */
 #define TRAP "01 06 0005 0007 D809"
-
-struct bytes {
-	uint8_t at[1024];
-	size_t size;
-};
-
-/* Hex digits; a star is the CRC of what came since the last star or bar. */
-static struct bytes hex(const char *text)
-{
-	struct bytes out = { 0 };
-
-	for (size_t frame = 0; *text; text++) {
-		if (*text == '*') {
-			const uint16_t crc = checksum_crc16(out.at + frame, out.size - frame);
-
-			out.at[out.size++] = (uint8_t)crc;
-			out.at[out.size++] = (uint8_t)(crc >> 8);
-		}
-		if (*text == '*' || *text == '|')
-			frame = out.size;
-		if (number_digit(*text) >= 0) {
-			out.at[out.size++] = (uint8_t)(number_digit(text[0]) << 4 | number_digit(text[1]));
-			text++;
-		}
-	}
-	return out;
-}
 
 static void assert_bytes(const void *found, size_t size, const char *wanted, const char *context)
 {
@@ -350,67 +323,4 @@ TEST(modbus_answers_any_message_within_bounds)
 				 : request[1] == 8);
 	}
 	fixture_destroy(fixture);
-}
-
-TEST(master_reads_back_what_it_wrote_in_every_framing)
-{
-	static const struct protocol *const slaves[] = { [FRAMING_RTU] = &protocol_modbus_rtu,
-							 [FRAMING_ASCII] = &protocol_modbus_ascii,
-							 [FRAMING_TCP] = &protocol_modbus_tcp };
-	static const struct master_request requests[] = {
-		{ 1, 16, 3, 2, .data = { 0x0102, 0x0304 } },
-		{ 1, 6, 4, .data = { 0xBEEF } },
-		{ 1, 3, 3, 2, .data = { 0x0102, 0xBEEF } },
-		{ 1, 15, 2, 19, .data = { 0x8002, 0xFFFD } },
-		{ 1, 5, 2, .data = { 1 } },
-		{ 1, 1, 2, 24, .data = { 0x8003, 0x0005 } },
-	};
-
-	for (enum modbus_framing framing = 0; framing < COUNT_OF(slaves); framing++) {
-		struct fixture *fixture = serve(slaves[framing]);
-		struct modbus_master master = { .framing = framing };
-		uint8_t frame[MODBUS_MAX_FRAME];
-
-		for (size_t i = 0; i < COUNT_OF(requests); i++) {
-			master.request = requests[i];
-			if (requests[i].function <= 4)
-				memset(master.request.data, 0xAA, sizeof(master.request.data));
-			fixture_receive(fixture, frame, modbus_master_begin(&master, frame));
-			for (size_t at = 0; at < fixture->sent.size; at++)
-				ck_assert(modbus_master_receive(&master, (uint8_t *)fixture->sent.data + at, 1) ==
-					  (at + 1 == fixture->sent.size));
-			ck_assert_int_eq(master.request.result, REQUEST_OK);
-			ck_assert_mem_eq(master.request.data, requests[i].data, sizeof(requests[i].data));
-		}
-		ck_assert_int_eq(fixture_get(fixture, "M17") + fixture_get(fixture, "D3"), 0x0103);
-		fixture_destroy(fixture);
-	}
-}
-
-TEST(master_tells_what_is_wrong_with_a_reply)
-{
-	static const struct {
-		const char *reply;
-		enum request_result result;
-	} cases[] = {
-		{ "00 |" D0_READ, REQUEST_OK },
-		{ "01 83 02 *", REQUEST_EXCEPTION },
-		{ "02 03 02 1234 *", REQUEST_WRONG_STATION },
-		{ "01 03 02 1234 0000", REQUEST_BAD_CHECK },
-		{ "01 03 04 1234 5678 *", REQUEST_BAD_REPLY },
-		{ "01 04 02 1234 *", REQUEST_BAD_REPLY },
-	};
-	struct modbus_master master = { .request = { .station = 1, .function = 3, .count = 1 } };
-	uint8_t frame[MODBUS_MAX_FRAME];
-
-	for (size_t i = 0; i < COUNT_OF(cases); i++) {
-		const struct bytes reply = hex(cases[i].reply);
-
-		assert_bytes(frame, modbus_master_begin(&master, frame), "01 03 0000 0001 840A", "the request");
-		ck_assert(modbus_master_receive(&master, reply.at, reply.size) == (i < 2));
-		ck_assert_int_eq(master.request.result, cases[i].result);
-	}
-	master.request = (struct master_request){ 1, 16, 0, .count = 124 };
-	ck_assert_uint_eq(modbus_master_begin(&master, frame), 0);
-	ck_assert_uint_eq(master.request.exception, 3);
 }

@@ -26,6 +26,7 @@ enum option_name {
 	BAUD,
 	FORMAT,
 	RS485,
+	ECHOES,
 	CONNECT,
 	STATION,
 	DIRECT,
@@ -48,6 +49,7 @@ static const struct {
 	[BAUD] = { "baud", 'b', "N", "its speed" },
 	[FORMAT] = { "format", 'f', "8N1", "its data bits, parity and stop bits" },
 	[RS485] = { "rs485", 'R', NULL, "let the kernel switch its transceiver" },
+	[ECHOES] = { "echo", 'e', NULL, "the adapter hears itself (Modbus)" },
 	[CONNECT] = { "connect", 'c', "HOST:PORT", "a TCP server, in place of a line" },
 	[STATION] = { "station", 'a', "N", "the controller's number" },
 	[DIRECT] = { "direct", 'D', NULL, "point to point, without a station (tri)" },
@@ -138,7 +140,7 @@ static bool configure_host(const char *const *given, struct host *host, struct e
 	uint32_t station = served->default_station;
 
 	if (!read_number(given, STATION, served->tcp_only ? 0 : served->lowest_station,
-			 served->tcp_only ? UINT8_MAX : served->highest_station, &station, error) ||
+			 host->protocol->is_modbus ? UINT8_MAX : served->highest_station, &station, error) ||
 	    !read_number(given, ATTEMPTS, 1, 100, &host->attempts, error) ||
 	    !read_number(given, BLOCK, 1, IMAGE_CELLS, &host->block, error))
 		return false;
@@ -149,6 +151,9 @@ static bool configure_host(const char *const *given, struct host *host, struct e
 		return FAIL(error, "the %s protocol has no --direct", served->name);
 	if (given[DIRECT] && given[STATION])
 		return FAIL(error, "give either --direct or --station");
+	if (given[ECHOES] && (!host->protocol->is_modbus || served->tcp_only))
+		return FAIL(error, "the %s protocol has no --echo", served->name);
+	host->master.finder.echo = given[ECHOES] ? ECHO_DECLARED : ECHO_UNKNOWN;
 	host->point_to_point = given[DIRECT];
 	host->station = (uint16_t)station;
 	host->station_given = given[STATION];

@@ -2,7 +2,7 @@
 #ifndef RUNGD_CTL_HOST_HOST_H
 #define RUNGD_CTL_HOST_HOST_H
 
-#include "proto/protocol.h"
+#include "proto/modbus/master.h"
 
 /* An IDEC program comes in one reply, in hex. */
 enum { HOST_MAX_REPLY = 65536 };
@@ -23,13 +23,14 @@ struct host {
 	uint32_t block; /* the most cells in one request, or 0 for the protocol's own limit */
 	bool shows_frames, dumps_init, prints_json;
 	bool unreachable; /* the last exchange got no sound reply */
+	struct modbus_master master;
 	char *file_text; /* of the action's file, once read */
 };
 
 struct host_protocol {
 	const struct protocol *served; /* gives the name, the line's defaults and the range of stations */
 	const char *family; /* whose addresses are meant unless --family says otherwise */
-	bool has_point_to_point;
+	bool has_point_to_point, is_modbus;
 	bool is_text; /* frames are shown as characters, not in hex */
 
 	/*
@@ -73,18 +74,14 @@ typedef enum host_verdict host_judge(const uint8_t *bytes, size_t size);
 bool host_exchange(struct host *host, const void *request, size_t size, host_judge *judge, struct host_reply *reply,
 		   struct error *error);
 
-/* Sets the error and returns false. */
-bool host_cannot_reach(const struct host *host, struct range range, struct error *error);
-
-/* For a protocol that a library speaks on host->fd. */
+/* The same for the request in host->master, which gets its result. It fails only if the line does. */
+bool host_ask_modbus(struct host *host, struct error *error);
 
 /* Clears the line and calls `attempt`, until that gets a sound reply or the attempts are used up. */
 bool host_retry(struct host *host, bool (*attempt)(struct host *host, void *context, struct error *error),
 		void *context, struct error *error);
-/* Shows a frame if asked, and waits until it has left. */
-void host_sent(const struct host *host, const uint8_t *bytes, size_t size);
-void host_received(const struct host *host, const uint8_t *bytes, size_t size);
-/* Explains a timeout after `size` bytes, and returns false. */
-bool host_timed_out(const struct host *host, size_t size, struct error *error);
+
+/* Sets the error and returns false. */
+bool host_cannot_reach(const struct host *host, struct range range, struct error *error);
 
 #endif

@@ -55,7 +55,7 @@ static bool write_outputs(struct device *device, struct error *error)
 /* Health changes with the inputs, under one lock: no scan sees a good health bit beside stale values. */
 static bool read_inputs(struct device *device, struct error *error)
 {
-	if (device->has_inputs && !device->io.driver->read(&device->io, error))
+	if ((device->has_inputs || device->io.driver->is_remote) && !device->io.driver->read(&device->io, error))
 		return false;
 	pthread_mutex_lock(&device->bus->lock);
 	for (size_t i = 0; i < device->io.point_count; i++) {
@@ -63,6 +63,10 @@ static bool read_inputs(struct device *device, struct error *error)
 
 		if (point->direction == IO_INPUT)
 			memcpy(binding_of(point)->exchange, point->values, point->count * sizeof(*point->values));
+		binding_of(point)->has_failed = point->failure != NULL;
+		if (point->failure)
+			error_set(&binding_of(point)->failure, "%s",
+				  *point->failure ? point->failure : "no answer yet");
 	}
 	device->is_healthy = true;
 	pthread_mutex_unlock(&device->bus->lock);
@@ -102,7 +106,7 @@ bool device_start(struct device *device)
 		lose(device, &error);
 		return false;
 	}
-	device->due_ns = clock_now_ns() + device->period_ns;
+	device->due_ns = device->io.driver->is_remote ? device->io.due_ns : clock_now_ns() + device->period_ns;
 	device->is_on_scan = device->io.is_fast;
 	return true;
 }
@@ -155,6 +159,10 @@ static bool serve_open(struct device *device)
 		if (device->io.driver->explain)
 			device->io.driver->explain(&device->io, device->scan_errno, &error);
 		device->scan_errno = 0;
+	} else if (device->io.driver->is_remote) {
+		good = !(is_due || has_pending(device)) ||
+		       (write_outputs(device, &error) && read_inputs(device, &error));
+		device->due_ns = device->io.due_ns;
 	} else if (is_due) {
 		device->due_ns += ((now_ns - device->due_ns) / device->period_ns + 1) * device->period_ns;
 		good = write_outputs(device, &error) && read_inputs(device, &error);
@@ -164,6 +172,23 @@ static bool serve_open(struct device *device)
 	if (!good)
 		lose(device, &error);
 	return good;
+}
+
+static void log_entries(const struct device *device)
+{
+	for (size_t i = 0; i < device->io.point_count; i++) {
+		struct binding *binding = binding_of(device->io.points[i]);
+		const char *label = binding->point.label, *failure = binding->point.failure;
+
+		if (failure && !*failure)
+			continue;
+		if (failure && !binding->failure_is_logged)
+			log_error("%s of %s %s has failed, and is tried until it works: %s", label,
+				  device->io.driver->name, device->io.name, failure);
+		if (!failure && binding->failure_is_logged)
+			log_notice("%s of %s %s works again", label, device->io.driver->name, device->io.name);
+		binding->failure_is_logged = failure != NULL;
+	}
 }
 
 /* Returns when it is next due. */
@@ -177,23 +202,42 @@ static int64_t serve(struct device *device)
 	const bool works = device->is_open ? serve_open(device) : device_start(device);
 	if (works && device->loss_is_logged)
 		log_notice("%s %s works again", device->io.driver->name, device->io.name);
-	if (!works && !device->loss_is_logged)
+	if (!works && !device->loss_is_logged && !device->bus->is_ending)
 		log_error("%s %s has failed, and is tried until it works: %s", device->io.driver->name, device->io.name,
 			  device->error.text);
 	device->loss_is_logged = !works;
+	if (works && device->io.driver->is_remote)
+		log_entries(device);
 	return device->due_ns;
 }
 
-/* A lost local device gets one more try, which costs no timeout: its fault may have been the value. */
-static void let_go(struct device *device)
+/* A lost device gets one more try: its fault may have been the value, or only in its replies. */
+static void make_safe(struct device *device)
 {
+	const bool was_open = device->is_open;
 	struct error error = device->error;
 
-	if (device->has_outputs && !(device->is_open ? write_outputs(device, &error)
-						     : !device->io.driver->is_remote && open_and_write(device, &error)))
+	if (device->has_outputs && !(was_open ? write_outputs : open_and_write)(device, &error))
 		log_warning("%s %s did not get its safe values: %s", device->io.driver->name, device->io.name,
 			    error.text);
-	device_close(device);
+	if (was_open)
+		device->due_ns = 0;
+	else
+		device_close(device);
+}
+
+/* Those that work go first, so that they do not wait for the timeouts of the others. */
+static void make_all_safe(struct bus *bus)
+{
+	bus->io.has_safe_values_waiting = false;
+	bus->io.is_making_safe = true;
+	for (int is_open = 1; is_open >= 0; is_open--) {
+		for (size_t i = 0; i < bus->device_count; i++) {
+			if (bus->devices[i]->is_open == is_open)
+				make_safe(bus->devices[i]);
+		}
+	}
+	bus->io.is_making_safe = false;
 }
 
 static void *run_bus(void *argument)
@@ -204,16 +248,21 @@ static void *run_bus(void *argument)
 		int64_t wake_ns = clock_now_ns() + 3600 * NS_PER_S;
 
 		for (size_t i = 0; i < bus->device_count && !bus->is_ending; i++) {
-			const int64_t due_ns = serve(bus->devices[i]);
+			if (bus->io.has_safe_values_waiting) {
+				make_all_safe(bus);
+				wake_ns = 0;
+			}
 
+			const int64_t due_ns = serve(bus->devices[i]);
 			wake_ns = MIN_OF(wake_ns, due_ns);
 		}
 		bus->has_tried_all = true;
 		poll(&(struct pollfd){ .fd = bus->bell, .events = POLLIN }, 1, clock_timeout_ms(wake_ns));
 		thread_silence_bell(bus->bell);
 	}
+	make_all_safe(bus);
 	for (size_t i = 0; i < bus->device_count; i++)
-		let_go(bus->devices[i]);
+		device_close(bus->devices[i]);
 	return NULL;
 }
 
@@ -243,6 +292,7 @@ void bus_end(struct bus *bus)
 	}
 	pthread_mutex_unlock(&bus->lock);
 	bus->is_ending = true;
+	bus->io.has_safe_values_waiting = bus->driver->is_remote;
 	if (bus->has_thread)
 		thread_ring_bell(bus->bell);
 }

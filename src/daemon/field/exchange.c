@@ -37,10 +37,13 @@ static void take_inputs(struct device *device, struct plc *plc)
 {
 	pthread_mutex_lock(&device->bus->lock);
 	device->seemed_healthy = device->is_healthy;
-	for (size_t i = 0; device->has_inputs && i < device->io.point_count; i++) {
-		const struct binding *binding = binding_of(device->io.points[i]);
-		const bool is_valid = device->is_healthy || binding->on_loss == LOSS_HOLD;
+	for (size_t i = 0; i < device->io.point_count; i++) {
+		struct binding *binding = binding_of(device->io.points[i]);
 
+		binding->seemed_healthy = device->is_healthy && !binding->has_failed;
+		device->seemed_healthy &= binding->seemed_healthy;
+
+		const bool is_valid = binding->seemed_healthy || binding->on_loss == LOSS_HOLD;
 		if (binding->point.direction != IO_INPUT || !binding->address.area)
 			continue;
 		for (uint32_t item = 0; item < binding->point.count; item++)
@@ -69,13 +72,13 @@ static void count_health(const struct field *field, struct health *health)
 	}
 }
 
-/* A bit that several entries name is on only if all their devices work. */
+/* A bit that several entries name is on only if all of them work. */
 static void set_health_bits(const struct field *field, struct image *image, bool to)
 {
 	for (size_t i = 0; i < field->point_count; i++) {
 		const struct binding *binding = binding_of(field->points[i]);
 
-		if (binding->health.area && binding->device->seemed_healthy == to)
+		if (binding->health.area && binding->seemed_healthy == to)
 			image_set(image, &binding->health, to);
 	}
 }
@@ -112,6 +115,8 @@ static void give_output(struct binding *binding, struct plc *plc, enum output_st
 			binding_offer(binding, item,
 				      state == OUTPUTS_OFF && is_bits ? 0 : read_item(plc, binding, item));
 	}
+	if (state == OUTPUTS_SAFE && binding->is_pending && binding->point.driver->is_remote)
+		binding->device->bus->io.has_safe_values_waiting = true;
 }
 
 void field_from_image(struct field *field, struct plc *plc)

@@ -175,6 +175,7 @@ bool field_make_safe(struct field *field, struct error *error)
 		for (size_t i = 0; i < field->device_count; i++) {
 			struct device *device = field->devices[i];
 
+			device->bus->io.is_making_safe = true;
 			if (device->io.driver->is_remote == remote &&
 			    !(remote ? start_now(device, error) : make_points_safe(device, error))) {
 				log_error("%s", error->text);

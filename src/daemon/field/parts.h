@@ -25,6 +25,11 @@ struct binding {
 	/* Under the bus's lock: the newest inputs, or the outputs that the scan wants. */
 	int64_t *exchange;
 	bool is_pending; /* the driver has not been given these outputs yet */
+	bool has_failed; /* alone, as point.failure says */
+	struct error failure;
+
+	bool failure_is_logged; /* the bus thread's own */
+	bool seemed_healthy; /* the scan thread's own */
 };
 
 struct device {

@@ -4,9 +4,6 @@
 #include "daemon/port/port.h"
 #include "util/log.h"
 
-/* Stations need a moment to act on a broadcast, and none says when it is done. */
-#define TURNAROUND_NS (100 * NS_PER_MS)
-
 /* What one look at the channel has taken from it. */
 struct errand {
 	struct port_wish wish;
@@ -73,52 +70,25 @@ static void finish_request(struct port *port)
 	port_publish(port);
 	channel_finish(lock_channel(port), &side->master.request);
 	controller_unlock(port->controller);
-	side->is_asking = false;
+	side->asking = ASKING_NOT;
 	side->is_due = true;
 }
 
-static bool is_broadcast(const struct modbus_master *master)
-{
-	return master->request.station == MODBUS_BROADCAST && master->framing != FRAMING_TCP &&
-	       master->request.function > FUNCTION_READ_INPUT_REGISTERS;
-}
-
-static void attempt(struct port *port, int64_t now_ns)
-{
-	struct program_side *side = &port->program;
-	uint8_t frame[MODBUS_MAX_FRAME];
-	const size_t size = modbus_master_begin(&side->master, frame);
-
-	if (size && !port->partner)
-		side->master.request.result = REQUEST_NO_PORT;
-	if (!size || !port->partner) {
-		finish_request(port);
-		return;
-	}
-	side->is_asking = true;
-	side->attempts_left--;
-	side->deadline_ns = 0;
-	stream_queue(port, port->partner, frame, size);
-	stream_flush(port, port->partner, now_ns);
-}
-
-static void begin_request(struct port *port, int64_t now_ns)
+static void begin_request(struct port *port)
 {
 	struct modbus_master *master = &port->program.master;
+	const int64_t own_ns = master->request.timeout_ms * NS_PER_MS;
 
-	master->framing = port->config.modbus_tcp ? FRAMING_TCP : master->request.ascii ? FRAMING_ASCII : FRAMING_RTU;
-	port->program.attempts_left = MAX_OF(master->request.attempts, 1U);
-	attempt(port, now_ns);
-}
-
-/* The timeout is the station's to think in, so the time that both frames take on the wire is added. */
-static int64_t reply_deadline(const struct port *port, int64_t now_ns, int64_t timeout_ns)
-{
-	const struct modbus_master *master = &port->program.master;
-	const int64_t characters = (int64_t)(master->reply_size + 2) * (master->framing == FRAMING_ASCII ? 2 : 1);
-
-	return MAX_OF(now_ns, port->wire.busy_until_ns) +
-	       (is_broadcast(master) ? TURNAROUND_NS : timeout_ns + characters * port->link.character_ns);
+	master->finder.framing = port->config.modbus_tcp ? FRAMING_TCP
+				 : master->request.ascii ? FRAMING_ASCII
+							 : FRAMING_RTU;
+	master->timeout_ns = own_ns ? own_ns : port->config.timeout_ns;
+	master->character_ns = port->link.character_ns;
+	port->program.asking = ASKING_SOON;
+	if (!modbus_master_start(master))
+		finish_request(port);
+	else if (!port->partner)
+		program_lose_partner(port);
 }
 
 static bool is_still_wanted(struct port *port)
@@ -129,33 +99,58 @@ static bool is_still_wanted(struct port *port)
 	return is_wanted;
 }
 
-/* Returns when the request next needs attention. */
+/* These return when the request next needs attention. */
+
+/* After a stop a write must be neither sent nor repeated. */
+static int64_t send_request(struct port *port, int64_t now_ns)
+{
+	struct program_side *side = &port->program;
+	uint8_t frame[MODBUS_MAX_FRAME];
+
+	if (now_ns < modbus_master_quiet_ns(&side->master))
+		return modbus_master_quiet_ns(&side->master);
+	if (!is_still_wanted(port) || port->partner->is_blocked) {
+		finish_request(port);
+		return now_ns;
+	}
+	side->asking = ASKING_LEAVES;
+	stream_queue(port, port->partner, frame, modbus_master_begin(&side->master, frame));
+	stream_flush(port, port->partner, now_ns);
+	return now_ns;
+}
+
+static void note_departure(struct port *port, int64_t now_ns)
+{
+	struct program_side *side = &port->program;
+	const int64_t left_ns = MAX_OF(now_ns, port->wire.busy_until_ns);
+
+	if (side->asking != ASKING_LEAVES || (port->partner->output.size && !port->partner->is_blocked))
+		return;
+	side->asking = ASKING_WAITS;
+	modbus_master_sent(&side->master, left_ns);
+	side->review_ns = side->master.deadline_ns - side->master.timeout_ns + port->config.timeout_ns;
+}
+
+static void end_attempt(struct port *port, int64_t now_ns)
+{
+	port->program.asking = ASKING_SOON;
+	if (!modbus_master_again(&port->program.master, now_ns))
+		finish_request(port);
+}
+
+/* A long timeout must not keep the port from its other work once the program has dropped the request. */
 static int64_t await_reply(struct port *port, int64_t now_ns)
 {
 	struct program_side *side = &port->program;
 
-	if (!side->deadline_ns && port->partner->output.size && !port->partner->is_blocked)
+	note_departure(port, now_ns);
+	if (side->asking == ASKING_LEAVES)
 		return NEVER;
-	if (!side->deadline_ns) {
-		const int64_t own_ns = side->master.request.timeout_ms * NS_PER_MS;
-
-		side->deadline_ns = reply_deadline(port, now_ns, own_ns ? own_ns : port->config.timeout_ns);
-		side->review_ns = reply_deadline(port, now_ns, port->config.timeout_ns);
-	}
-	if (now_ns < MIN_OF(side->deadline_ns, side->review_ns))
-		return MIN_OF(side->deadline_ns, side->review_ns);
-
-	/* After a stop a write must not be repeated, nor a long timeout keep the port from its other work. */
-	const bool is_wanted = is_still_wanted(port);
+	if (now_ns < MIN_OF(side->master.deadline_ns, side->review_ns))
+		return MIN_OF(side->master.deadline_ns, side->review_ns);
 	side->review_ns = now_ns + port->config.timeout_ns;
-	if (is_wanted && now_ns < side->deadline_ns)
-		return now_ns;
-	if (is_broadcast(&side->master))
-		side->master.request.result = REQUEST_OK;
-	if (is_wanted && side->attempts_left && !is_broadcast(&side->master) && !port->partner->is_blocked)
-		attempt(port, now_ns);
-	else
-		finish_request(port);
+	if (now_ns >= side->master.deadline_ns || !is_still_wanted(port))
+		end_attempt(port, now_ns);
 	return now_ns;
 }
 
@@ -181,8 +176,8 @@ int64_t program_attend(struct port *port, int64_t now_ns)
 {
 	struct errand errand;
 
-	if (port->program.is_asking)
-		return await_reply(port, now_ns);
+	if (port->program.asking != ASKING_NOT)
+		return (port->program.asking == ASKING_SOON ? send_request : await_reply)(port, now_ns);
 	if (!port->config.number || !port->program.is_due || (port->partner && port->partner->output.size))
 		return NEVER;
 	if (now_ns < port->wire.busy_until_ns)
@@ -191,7 +186,7 @@ int64_t program_attend(struct port *port, int64_t now_ns)
 	if (errand.has_wish)
 		follow(port, &errand.wish);
 	if (errand.has_request)
-		begin_request(port, now_ns);
+		begin_request(port);
 	if (errand.size && port->partner) {
 		stream_queue(port, port->partner, errand.bytes, errand.size);
 		stream_flush(port, port->partner, now_ns);
@@ -203,12 +198,17 @@ bool program_hear(struct port *port, const struct stream *stream, const uint8_t 
 {
 	struct program_side *side = &port->program;
 
-	if (side->is_asking && stream == port->partner) {
+	if (stream == port->partner) {
+		note_departure(port, now_ns);
+
 		/* What comes before the request has left is no reply to it. */
-		if (!stream->output.size && !is_broadcast(&side->master) &&
-		    modbus_master_receive(&side->master, bytes, size))
-			finish_request(port);
-		return true;
+		const bool is_asking = side->asking >= ASKING_LEAVES;
+		if (side->asking != ASKING_LEAVES)
+			modbus_master_receive(&side->master, bytes, size, now_ns);
+		if (side->asking == ASKING_WAITS && side->master.state == MASTER_ANSWERED)
+			end_attempt(port, now_ns);
+		if (is_asking)
+			return true;
 	}
 	if (port->config.number) {
 		channel_deliver(lock_channel(port), bytes, size, now_ns);
@@ -231,8 +231,10 @@ void program_forget_heard(struct port *port)
 void program_lose_partner(struct port *port)
 {
 	port->program.is_due = true;
-	if (!port->program.is_asking)
+	if (port->program.asking == ASKING_NOT)
 		return;
+	if (port->program.asking == ASKING_WAITS)
+		modbus_master_again(&port->program.master, port->program.master.sent_ns);
 	port->program.master.request.result = REQUEST_NO_PORT;
 	finish_request(port);
 }

@@ -1,9 +1,7 @@
 /* Takes TCP connections. There is always room for a new one: the longest idle makes way. */
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <sys/epoll.h>
-#include <sys/select.h>
 #include <unistd.h>
 
 #include "daemon/port/port.h"
@@ -65,25 +63,11 @@ static struct stream *make_room(struct port *port)
 	return evict(port);
 }
 
-/* libmodbus waits with select(), so the descriptors that it can handle are left to remote I/O. */
-static int move_high(int fd)
-{
-	const int high = fcntl(fd, F_DUPFD_CLOEXEC, FD_SETSIZE);
-
-	if (high < 0)
-		return fd;
-
-	const bool is_spare = descriptor_is_spare(high, DESCRIPTORS_LEFT_BY_PORTS);
-	close(is_spare ? fd : high);
-	return is_spare ? high : fd;
-}
-
 /* Clients never get the last descriptors, which the state files and the control socket need. */
 static void admit(struct port *port, int fd, const struct sockaddr_storage *peer)
 {
 	struct stream *stream = make_room(port);
 
-	fd = move_high(fd);
 	if (!descriptor_is_spare(fd, DESCRIPTORS_LEFT_BY_PORTS))
 		evict(port);
 	fd = descriptor_make_spare(fd, DESCRIPTORS_LEFT_BY_PORTS);

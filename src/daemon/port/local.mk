@@ -3,8 +3,6 @@ libctl_a_SOURCES += \
 libdaemon_a_SOURCES += \
 	src/daemon/port/channel.c \
 	src/daemon/port/config.c \
-	src/daemon/port/direction.c \
-	src/daemon/port/direction.h \
 	src/daemon/port/listener.c \
 	src/daemon/port/loop.c \
 	src/daemon/port/port.h \

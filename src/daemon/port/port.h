@@ -6,8 +6,8 @@
 #define RUNGD_DAEMON_PORT_PORT_H
 
 #include "daemon/controller.h"
-#include "daemon/port/direction.h"
 #include "daemon/port/trace.h"
+#include "io/remote/direction.h"
 #include "proto/modbus/master.h"
 #include "util/net.h"
 
@@ -63,9 +63,7 @@ struct wire {
 /* The program's use of the port. */
 struct program_side {
 	bool is_due; /* the channel needs another look */
-	bool is_asking;
-	unsigned attempts_left;
-	int64_t deadline_ns; /* for the reply; 0 while the request is still leaving */
+	enum { ASKING_NOT, ASKING_SOON, ASKING_LEAVES, ASKING_WAITS } asking;
 	int64_t review_ns; /* when to see whether the program still waits for it */
 	struct modbus_master master;
 	struct port_wish wish;

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <sys/select.h>
 #include <unistd.h>
 
 #include "daemon/port/port.h"
@@ -73,10 +72,12 @@ void ports_declare(const struct ports *ports, struct plc *plc)
 	}
 }
 
+enum { DESCRIPTORS_BESIDE_CLIENTS = 1024 };
+
 /* Raises the limit, as far as that is allowed, so that every client that the config admits fits. */
 static void reserve_descriptors(const struct ports *ports)
 {
-	rlim_t wanted = FD_SETSIZE + DESCRIPTORS_LEFT_BY_PORTS;
+	rlim_t wanted = DESCRIPTORS_BESIDE_CLIENTS + DESCRIPTORS_LEFT_BY_PORTS;
 	struct rlimit limit;
 
 	for (size_t i = 0; i < ports->count; i++)

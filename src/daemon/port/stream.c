@@ -87,7 +87,7 @@ static bool watch(struct port *port, struct stream *stream, int operation)
 
 static void adopt_as_partner(struct port *port, struct stream *stream)
 {
-	if (port->program.is_asking)
+	if (port->program.asking != ASKING_NOT)
 		return;
 	port->program.is_due |= !port->partner;
 	port->partner = stream;

@@ -1,23 +1,21 @@
 /* The modbus driver. A device is a station, and a bus is the line or the gateway that stations share. */
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
+#include "io/remote/items.h"
 #include "io/remote/line.h"
+#include "io/remote/plan.h"
 #include "util/clock.h"
-#include "util/serial.h"
 
-#define DEFAULT_PERIOD_NS (50 * NS_PER_MS)
 #define SERIAL_TIMEOUT_NS (200 * NS_PER_MS)
 #define TCP_TIMEOUT_NS (350 * NS_PER_MS)
 #define BRIEF_TIMEOUT_NS (50 * NS_PER_MS)
 
-enum { LAST_STATION = 247, TABLE_SIZE = 65536, SERIAL_ATTEMPTS = 2, BRIEF_PROBES = 3 };
+enum { SERIAL_ATTEMPTS = 2, BRIEF_PROBES = 3 };
 
 /* It outlives close(), to remember what the station has cost the others. */
 struct station {
-	int number;
-	int64_t timeout_ns, attempts, period_ns;
+	int64_t timeout_ns, attempts;
 	struct remote_plan plan;
 	enum { STATION_UNTRIED, STATION_ANSWERS, STATION_SILENT } state;
 	int64_t slowest_ns, probed_ns;
@@ -33,152 +31,20 @@ struct bus {
 	int64_t next_probe_ns;
 };
 
-static const char *const tables[] = { [REMOTE_COILS] = "coils",
-				      [REMOTE_INPUTS] = "inputs",
-				      [REMOTE_HOLDING] = "holding",
-				      [REMOTE_INPUT_REGISTERS] = "input-registers",
-				      NULL };
-static const char *const word_orders[] = { [REMOTE_HIGH_FIRST] = "high-first", [REMOTE_LOW_FIRST] = "low-first", NULL };
-
-#define AT(member) .offset = offsetof(struct remote_options, member)
-
-static const struct setting keys[] = {
-	{ "device", SETTING_PATH, AT(device) },
-	{ "baud", SETTING_INTEGER, AT(baud), SERIAL_MIN_BAUD, SERIAL_MAX_BAUD },
-	{ "format", SETTING_TEXT, AT(format) },
-	{ "rs485", SETTING_BOOL, AT(rs485) },
-	{ "connect", SETTING_TEXT, AT(connect) },
-	{ "rtu", SETTING_BOOL, AT(rtu) },
-	{ "station", SETTING_INTEGER, AT(station), 0, UINT8_MAX },
-	{ "timeout", SETTING_DURATION, AT(timeout_ns), NS_PER_MS, 10 * NS_PER_S },
-	{ "attempts", SETTING_INTEGER, AT(attempts), 1, 10 },
-	{ "per_request", SETTING_INTEGER, AT(per_request), 1, MODBUS_MAX_READ_BITS },
-	{ "table", SETTING_CHOICE, AT(table), .choices = tables, .required = true },
-	{ "start", SETTING_INTEGER, AT(start), 0, TABLE_SIZE - 1 },
-	{ "word_order", SETTING_CHOICE, AT(word_order), .choices = word_orders },
-	{ 0 },
-};
-
-static bool check_line(struct remote_options *options, struct settings *settings, const config_setting_t *group)
-{
-	static const char *const serial_keys[] = { "baud", "format", "rs485" };
-	const bool is_rtu = options->device || options->rtu;
-	struct error error;
-
-	if (!options->device == !options->connect)
-		return SETTINGS_FAIL(settings, group, NULL, "give either 'device' or 'connect'");
-	for (size_t i = 0; options->connect && i < COUNT_OF(serial_keys); i++) {
-		if (config_setting_get_member(group, serial_keys[i]))
-			return SETTINGS_FAIL(settings, group, serial_keys[i], "'%s' goes with 'device'",
-					     serial_keys[i]);
-	}
-	if (options->connect && !net_parse(options->connect, MODBUS_TCP_DEFAULT_PORT, &options->endpoint, &error))
-		return SETTINGS_FAIL(settings, group, "connect", "%s", error.text);
-	if (options->connect && !*options->endpoint.host)
-		return SETTINGS_FAIL(settings, group, "connect", "'connect' needs a host");
-	if (!serial_check_format(options->format, &error))
-		return SETTINGS_FAIL(settings, group, "format", "%s", error.text);
-	if (options->format[0] != '8')
-		return SETTINGS_FAIL(settings, group, "format", "Modbus RTU needs 8 data bits");
-	if (is_rtu ? options->station < 1 || options->station > LAST_STATION
-		   : options->station > LAST_STATION && options->station != MODBUS_TCP_SLAVE)
-		return SETTINGS_FAIL(settings, group, "station",
-				     "'station' must be from 1 to %d; Modbus TCP also takes 0 and 255", LAST_STATION);
-	return true;
-}
-
-static bool check_items(struct io_point *point, struct settings *settings, const config_setting_t *group)
-{
-	const struct remote_options *options = point->options;
-	const char *table = tables[options->table];
-
-	if (options->table == REMOTE_INPUTS || options->table == REMOTE_INPUT_REGISTERS) {
-		if (point->direction == IO_OUTPUT)
-			return SETTINGS_FAIL(settings, group, "table", "%s is an output, and \"%s\" cannot be written",
-					     point->label, table);
-		point->direction = IO_INPUT;
-	}
-	if (remote_holds_bits(options->table) && point->view != VIEW_BIT)
-		return SETTINGS_FAIL(settings, group, "table", "\"%s\" are bits, and %s is not one", table,
-				     point->label);
-	return options->start + remote_length(point) <= TABLE_SIZE ||
-	       SETTINGS_FAIL(settings, group, "start", "this runs past the table's last item, %d", TABLE_SIZE - 1);
-}
-
-static bool contradicts(int64_t a, int64_t b)
-{
-	return a && b && a != b;
-}
-
-static bool agrees(const struct io_point *point, const struct io_point *other, struct settings *settings,
-		   const config_setting_t *group)
-{
-	const struct remote_options *a = point->options, *b = other->options;
-
-	if (other->driver != point->driver || strcmp(point->bus_name, other->bus_name) != 0)
-		return true;
-	if (a->baud != b->baud || strcasecmp(a->format, b->format) != 0 || a->rs485 != b->rs485 || a->rtu != b->rtu)
-		return SETTINGS_FAIL(settings, group, NULL,
-				     "%s uses the same line with another 'baud', 'format', 'rs485' or 'rtu'",
-				     other->label);
-	if (a->station != b->station)
-		return true;
-	if (contradicts(a->timeout_ns, b->timeout_ns) || contradicts(a->attempts, b->attempts) ||
-	    contradicts(a->per_request, b->per_request))
-		return SETTINGS_FAIL(settings, group, NULL,
-				     "%s gives the same station another 'timeout', 'attempts' or 'per_request'",
-				     other->label);
-	if (point->direction == IO_OUTPUT && other->direction == IO_OUTPUT && a->table == b->table &&
-	    a->start < b->start + remote_length(other) && b->start < a->start + remote_length(point))
-		return SETTINGS_FAIL(settings, group, "start", "%s already writes some of these items", other->label);
-	return true;
-}
-
-static bool configure(struct io_point *point, struct io_point *const *earlier, size_t earlier_count,
-		      struct settings *settings, const config_setting_t *group)
-{
-	struct remote_options *options = point->options;
-
-	if (!check_line(options, settings, group) || !check_items(point, settings, group))
-		return false;
-
-	const struct endpoint_text endpoint = net_format(&options->endpoint);
-	const char *line = options->device ? options->device : endpoint.text;
-	if (strlen(line) > 120)
-		return SETTINGS_FAIL(settings, group, NULL, "the name of a device or host has at most 120 characters");
-	snprintf(point->bus_name, sizeof(point->bus_name), "%.120s", line);
-	snprintf(point->device_name, sizeof(point->device_name), "%.120s station %u", line, (uint8_t)options->station);
-	snprintf(point->place, sizeof(point->place), "%.120s station %u %.15s %u", line, (uint8_t)options->station,
-		 tables[options->table], (uint16_t)options->start);
-	for (size_t i = 0; i < earlier_count; i++) {
-		if (!agrees(point, earlier[i], settings, group))
-			return false;
-	}
-	return true;
-}
-
 static struct station *create_station(const struct io_device *device)
 {
-	const struct remote_options *first = device->points[0]->options;
+	const struct remote_options *options = remote_options_of(device->points[0]);
+	const bool is_tcp = remote_is_modbus_tcp(options->line);
 	struct station *station = alloc_zeroed(1, sizeof(*station));
-	uint32_t per_request = 0;
 
-	station->number = (int)first->station;
-	station->timeout_ns = first->device || first->rtu ? SERIAL_TIMEOUT_NS : TCP_TIMEOUT_NS;
-	station->attempts = first->device || first->rtu ? SERIAL_ATTEMPTS : 1;
-	for (size_t i = 0; i < device->point_count; i++) {
-		const struct io_point *point = device->points[i];
-		const struct remote_options *options = point->options;
-
-		station->timeout_ns = options->timeout_ns ? options->timeout_ns : station->timeout_ns;
-		station->attempts = options->attempts ? options->attempts : station->attempts;
-		per_request = options->per_request ? (uint32_t)options->per_request : per_request;
-		if (point->period_ns && (!station->period_ns || point->period_ns < station->period_ns))
-			station->period_ns = point->period_ns;
-	}
-	if (!station->period_ns)
-		station->period_ns = DEFAULT_PERIOD_NS;
-	remote_plan_make(&station->plan, device->points, device->point_count, per_request);
+	station->timeout_ns = options->station->timeout_ns;
+	if (!station->timeout_ns)
+		station->timeout_ns = is_tcp ? TCP_TIMEOUT_NS : SERIAL_TIMEOUT_NS;
+	station->attempts = options->station->attempts;
+	if (!station->attempts)
+		station->attempts = is_tcp ? 1 : SERIAL_ATTEMPTS;
+	error_set(&station->silence, "no answer yet");
+	remote_plan_make(&station->plan, device->points, device->point_count);
 	return station;
 }
 
@@ -209,25 +75,32 @@ static bool open_station(struct io_device *device, struct error *error)
 
 	if (!bus) {
 		bus = device->bus->state = alloc_zeroed(1, sizeof(*bus));
-		bus->line.options = device->points[0]->options;
+		remote_line_init(&bus->line, device->points[0], device->bus);
 	}
 	if (!device->state)
 		device->state = *APPEND(bus->stations, bus->station_count) = create_station(device);
 
-	const struct station *station = device->state;
-	return station->state != STATION_SILENT || may_probe(bus, station) || FAIL(error, "%s", station->silence.text);
+	struct station *station = device->state;
+	if (station->state == STATION_SILENT && !device->bus->is_making_safe && !may_probe(bus, station))
+		return FAIL(error, "%s", station->silence.text);
+	remote_plan_restart(&station->plan, clock_now_ns());
+	return true;
 }
 
 /*
  * A station that is probably dead gets little more time than it has ever needed: one that was silent
  * already, though not every time, and any after two others have just fallen silent, as on a cut cable.
  */
-static int64_t patience_with(const struct bus *bus, struct station *station)
+static int64_t patience_with(const struct io_device *device)
 {
-	const bool is_brief = station->state == STATION_SILENT
-				      ? bus->station_count > 1 && ++station->probes % (BRIEF_PROBES + 1) != 0
-				      : station->state == STATION_ANSWERS && bus->losses_in_a_row >= 2;
+	const struct bus *bus = device->bus->state;
+	struct station *station = device->state;
+	const bool is_silent = station->state == STATION_SILENT;
+	const bool is_brief = is_silent ? bus->station_count > 1 && ++station->probes % (BRIEF_PROBES + 1) != 0
+					: station->state == STATION_ANSWERS && bus->losses_in_a_row >= 2;
 
+	if (is_silent && device->bus->is_making_safe)
+		return MIN_OF(station->timeout_ns, SERIAL_TIMEOUT_NS + 2 * station->slowest_ns);
 	return is_brief ? MIN_OF(station->timeout_ns, BRIEF_TIMEOUT_NS + 2 * station->slowest_ns) : station->timeout_ns;
 }
 
@@ -249,61 +122,169 @@ static void note_silence(struct bus *bus, struct station *station, int64_t took_
 	bus->next_probe_ns = station->probed_ns + took_ns * 3 / 4;
 }
 
-static bool ask(struct io_device *device, struct remote_request *request, struct error *error)
+/* Makes the request that is in the line's master. */
+static enum remote_outcome ask(struct io_device *device, struct error *error)
 {
 	struct bus *bus = device->bus->state;
 	struct station *station = device->state;
-	const int64_t timeout_ns = patience_with(bus, station);
-	int64_t attempts = station->state == STATION_ANSWERS && !bus->losses_in_a_row ? station->attempts : 1;
+	struct modbus_master *master = &bus->line.master;
+	const bool is_trusted = device->bus->is_making_safe
+					? station->state != STATION_SILENT
+					: station->state == STATION_ANSWERS && !bus->losses_in_a_row;
+	const int64_t began_ns = clock_now_ns();
 
-	for (;; device->errors++) {
-		const int64_t began_ns = clock_now_ns();
-		const enum remote_outcome outcome =
-			remote_line_ask(&bus->line, station->number, request, timeout_ns, error);
-		const int64_t took_ns = clock_now_ns() - began_ns;
+	master->timeout_ns = patience_with(device);
+	master->pause_ns = station->plan.options->pause_ns;
+	master->request.attempts = is_trusted ? (uint8_t)station->attempts : 1;
 
-		if (outcome == REMOTE_DONE || outcome == REMOTE_REFUSED) {
-			note_answer(bus, station, took_ns);
-			return outcome == REMOTE_DONE;
-		}
-		if (outcome == REMOTE_LINE_DOWN || --attempts == 0) {
-			note_silence(bus, station, took_ns, error);
-			return false;
-		}
-	}
+	const enum remote_outcome outcome = remote_line_ask(&bus->line, error);
+	const int64_t took_ns = clock_now_ns() - MAX_OF(began_ns, master->sent_ns);
+	device->errors += master->attempts_made > 1 ? master->attempts_made - 1 : 0;
+	if (outcome == REMOTE_UNANSWERED)
+		note_silence(bus, station, took_ns, error);
+	else if (outcome != REMOTE_YIELDED)
+		note_answer(bus, station, took_ns);
+	return outcome;
 }
 
-static bool read_station(struct io_device *device, struct error *error)
+static bool has_failed(const struct remote_batch *batch)
 {
-	const struct remote_plan *plan = &((struct station *)device->state)->plan;
-
-	for (size_t i = 0; i < plan->request_count; i++) {
-		if (plan->requests[i].direction == IO_INPUT && !ask(device, &plan->requests[i], error))
-			return false;
+	for (size_t i = 0; i < batch->entry_count; i++) {
+		if (batch->entries[i].point->failure)
+			return true;
 	}
-	remote_plan_give_inputs(plan);
-	return true;
+	return false;
 }
 
-/* Unchanged outputs are repeated each period, for a device that has restarted or runs a watchdog. */
-static bool write_station(struct io_device *device, struct error *error)
+/* What a batch's requests have come to. */
+struct verdict {
+	enum remote_outcome outcome;
+	bool is_busy, was_carried_out;
+};
+
+/* With `spares`, items that the station has already are left out. A refusal does not keep the rest from it. */
+static struct verdict make_requests(struct io_device *device, struct remote_batch *batch, bool spares,
+				    struct error *error)
 {
-	struct station *station = device->state;
-	const bool is_for_change = remote_plan_take_outputs(&station->plan);
+	const struct station *station = device->state;
+	struct modbus_master *master = &((struct bus *)device->bus->state)->line.master;
+	struct master_request *request = &master->request;
+	struct verdict verdict = { REMOTE_DONE, .was_carried_out = true };
+
+	for (uint32_t done = 0; done < batch->count; done += request->count) {
+		remote_batch_request(&station->plan, batch, done, request);
+		if (spares && memcmp(batch->items + done, batch->sent + done, request->count * sizeof(uint16_t)) == 0)
+			continue;
+
+		const enum remote_outcome outcome = ask(device, error);
+		if (outcome == REMOTE_YIELDED || (outcome == REMOTE_UNANSWERED && !device->bus->is_making_safe))
+			return (struct verdict){ .outcome = outcome };
+		remote_batch_take(batch, request);
+		verdict.outcome = MAX_OF(verdict.outcome, outcome);
+		verdict.is_busy |= request->result == REQUEST_EXCEPTION && request->exception == EXCEPTION_BUSY;
+		verdict.was_carried_out &= outcome == REMOTE_DONE || modbus_master_has_other_value(master);
+	}
+	return verdict;
+}
+
+static void schedule(struct remote_batch *batch, int64_t interval_ns)
+{
 	const int64_t now_ns = clock_now_ns();
 
-	for (size_t i = 0; i < station->plan.request_count; i++) {
-		struct remote_request *request = &station->plan.requests[i];
+	if (interval_ns == REMOTE_NEVER)
+		batch->due_ns = REMOTE_NEVER;
+	else if (batch->direction == IO_OUTPUT || batch->due_ns > now_ns)
+		batch->due_ns = now_ns + interval_ns;
+	else
+		batch->due_ns += ((now_ns - batch->due_ns) / interval_ns + 1) * interval_ns;
+}
 
-		if (request->direction != IO_OUTPUT ||
-		    (is_for_change && !request->is_changed && now_ns - request->written_ns < station->period_ns))
-			continue;
-		if (!ask(device, request, error))
-			return false;
-		request->is_changed = false;
-		request->written_ns = now_ns;
+/* A refusal fails the batch's entries, or splits it to find out which of them is meant. */
+static enum remote_outcome serve(struct io_device *device, struct remote_batch *batch, bool is_for_change,
+				 struct error *error)
+{
+	const bool spares = is_for_change && !has_failed(batch) && batch->entries->has_been_sent &&
+			    remote_options_of(batch->entries->point)->refresh_ns;
+
+	batch->is_split = false;
+	for (size_t i = 0; i < batch->entry_count; i++)
+		batch->entries[i].has_been_sent = false;
+
+	const struct verdict verdict = make_requests(device, batch, spares, error);
+	if (verdict.outcome != REMOTE_DONE && verdict.outcome != REMOTE_REFUSED)
+		return verdict.outcome;
+	if (verdict.outcome == REMOTE_REFUSED && batch->entry_count > 1 && !verdict.is_busy) {
+		remote_batch_split(batch, clock_now_ns());
+		return REMOTE_DONE;
 	}
-	return true;
+	device->errors += verdict.outcome == REMOTE_REFUSED && batch->entry_count;
+	for (struct remote_entry *entry = batch->entries; entry < batch->entries + batch->entry_count; entry++) {
+		entry->has_been_sent = true;
+		if (verdict.outcome == REMOTE_REFUSED)
+			entry->failure = *error;
+		else if (batch->direction == IO_INPUT)
+			remote_items_to_input(entry->point, entry->items);
+		entry->point->failure = verdict.outcome == REMOTE_REFUSED ? entry->failure.text : NULL;
+	}
+	/* Parts that were spared keep their time. */
+	if (!spares || !verdict.was_carried_out)
+		schedule(batch, verdict.was_carried_out || !batch->entry_count ? batch->repeat_ns : batch->period_ns);
+	return verdict.outcome;
+}
+
+/* A station that yielded before it had answered is not known to work. */
+static bool still_works(const struct station *station, struct error *error)
+{
+	return station->state == STATION_ANSWERS || FAIL(error, "%s", station->silence.text);
+}
+
+/* Sends what has changed. Safe values are each tried, whatever became of the one before. */
+static bool write_station(struct io_device *device, struct error *error)
+{
+	const struct station *station = device->state;
+	const struct remote_plan *plan = &station->plan;
+	const bool is_making_safe = device->bus->is_making_safe;
+	bool is_all_done = true;
+
+	remote_plan_take_outputs(plan);
+	for (struct remote_batch *batch = plan->batches; batch < plan->batches + plan->batch_count; batch++) {
+		if (batch->direction != IO_OUTPUT || !remote_batch_is_in_use(batch) ||
+		    !(remote_batch_has_news(batch) || (is_making_safe && has_failed(batch))))
+			continue;
+
+		struct error cause;
+		const enum remote_outcome outcome = serve(device, batch, true, &cause);
+		if (outcome == REMOTE_YIELDED)
+			return still_works(station, error);
+		if (outcome == REMOTE_DONE || (outcome == REMOTE_REFUSED && !is_making_safe))
+			continue;
+		*error = cause;
+		is_all_done = false;
+		if (!is_making_safe)
+			break;
+	}
+	return is_all_done;
+}
+
+/* Reads the inputs that are due, and repeats the outputs that are: for a device that restarts or has a watchdog. */
+static bool poll_station(struct io_device *device, struct error *error)
+{
+	const struct station *station = device->state;
+	const int64_t began_ns = clock_now_ns();
+
+	for (;;) {
+		struct remote_batch *batch = remote_plan_next(&station->plan);
+
+		device->due_ns = batch ? batch->due_ns : REMOTE_NEVER;
+		if (!batch || batch->due_ns > began_ns || device->bus->is_making_safe)
+			return still_works(station, error);
+
+		const enum remote_outcome outcome = serve(device, batch, false, error);
+		if (outcome == REMOTE_UNANSWERED)
+			return false;
+		if (outcome == REMOTE_YIELDED)
+			return still_works(station, error);
+	}
 }
 
 /* The line stays open for the other stations. */
@@ -327,15 +308,15 @@ static void close_bus(struct io_bus *io)
 
 const struct io_driver modbus_driver = {
 	.name = "modbus",
-	.settings = keys,
-	.default_options = &(const struct remote_options){ .baud = 19200, .format = "8E1", .station = 1 },
+	.settings = remote_keys,
+	.default_options = &remote_defaults,
 	.options_size = sizeof(struct remote_options),
 	.max_count = IO_MAX_COUNT,
-	.default_period_ns = DEFAULT_PERIOD_NS,
+	.default_period_ns = REMOTE_DEFAULT_PERIOD_NS,
 	.is_remote = true,
-	.configure = configure,
+	.configure = remote_configure,
 	.open = open_station,
-	.read = read_station,
+	.read = poll_station,
 	.write = write_station,
 	.close = close_station,
 	.close_bus = close_bus,

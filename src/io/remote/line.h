@@ -1,32 +1,35 @@
-/* A serial line or a TCP connection to remote stations, spoken on through libmodbus. */
+/* A serial line or a TCP connection to remote stations: the descriptor and the waiting that a master lacks. */
 #ifndef RUNGD_IO_REMOTE_LINE_H
 #define RUNGD_IO_REMOTE_LINE_H
 
-#include <modbus.h>
-
-#include "io/remote/plan.h"
+#include "io/remote/options.h"
+#include "proto/modbus/master.h"
 
 enum remote_outcome {
 	REMOTE_DONE,
-	REMOTE_REFUSED, /* by an exception from the station */
-	REMOTE_UNANSWERED, /* or garbled */
-	REMOTE_LINE_DOWN,
+	REMOTE_REFUSED, /* the station is there, and its reply is an exception or does not fit */
+	REMOTE_UNANSWERED, /* or garbled, or the line is down */
+	REMOTE_YIELDED, /* given up, because safe values are waiting */
 };
 
-/* Start one as `{ .options = options }`. It opens itself when it is used. */
+/* It opens itself when it is used. */
 struct remote_line {
-	const struct remote_options *options;
-	modbus_t *context;
-	int64_t character_ns;
-	int64_t quiet_ns; /* no frame may start before this */
-	int late_station; /* whose request was the last and has timed out, or 0 */
-	int64_t late_since_ns;
+	const struct remote_line_options *options;
+	const struct io_bus *bus;
+	const char *name;
+	struct modbus_master master;
+
+	int fd;
+	int64_t ready_ns; /* when it has settled */
+	int64_t answered_ns;
 	int64_t down_until_ns;
+	bool was_down_for_safe_values, has_warned_of_echo;
 	struct error down;
 };
 
-enum remote_outcome remote_line_ask(struct remote_line *line, int station, struct remote_request *request,
-				    int64_t timeout_ns, struct error *error);
+void remote_line_init(struct remote_line *line, const struct io_point *point, const struct io_bus *bus);
+/* Makes the request in line->master, as often as that says. The error is set unless it is done or has yielded. */
+enum remote_outcome remote_line_ask(struct remote_line *line, struct error *error);
 void remote_line_close(struct remote_line *line);
 
 #endif

@@ -1,160 +1,252 @@
 #include "io/remote/plan.h"
 
-#include <modbus.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "data/image.h"
+#include "io/remote/items.h"
+#include "proto/modbus/request.h"
 
-/* A point's items, and the requests that carry them. */
-struct remote_share {
-	struct io_point *point;
-	uint16_t *items;
-	size_t first_request, end_request;
-};
+#define SPLIT_NS (2 * NS_PER_S)
+#define SIGN_OF_LIFE_NS (500 * NS_PER_MS)
 
-static uint32_t start_of(const struct remote_share *share)
+static const struct remote_options *options_of(const struct remote_entry *entry)
 {
-	return (uint32_t)remote_options_of(share->point)->start;
+	return remote_options_of(entry->point);
 }
 
-static uint32_t end_of(const struct remote_share *share)
+static uint32_t start_of(const struct remote_entry *entry)
 {
-	return start_of(share) + remote_length(share->point);
+	return (uint32_t)options_of(entry)->start;
 }
 
-static int kind_of(const struct remote_share *share)
+static uint32_t end_of(const struct remote_entry *entry)
 {
-	return (int)remote_options_of(share->point)->table * 2 + (int)share->point->direction;
+	return start_of(entry) + remote_length(entry->point);
 }
 
-static int compare_shares(const void *a, const void *b)
+/* An entry without a period takes the shortest of its station, but a slow output never slows an input. */
+static int64_t period_of(const struct remote_entry *entry)
 {
-	return kind_of(a) != kind_of(b) ? kind_of(a) - kind_of(b) : (int)start_of(a) - (int)start_of(b);
+	const struct remote_station_options *station = options_of(entry)->station;
+	int64_t period_ns = station->input_period_ns;
+
+	if (entry->point->period_ns)
+		return entry->point->period_ns;
+	if (!period_ns && (entry->point->direction == IO_INPUT || !station->output_period_ns))
+		period_ns = REMOTE_DEFAULT_PERIOD_NS;
+	return station->output_period_ns && (!period_ns || station->output_period_ns < period_ns)
+		       ? station->output_period_ns
+		       : period_ns;
 }
 
-static uint32_t standard_most(const struct remote_request *request)
+/* Entries may be merged only if this is 0. Outputs come first. */
+static int64_t compare_kinds(const struct remote_entry *a, const struct remote_entry *b)
 {
-	if (remote_holds_bits(request->table))
-		return request->direction == IO_INPUT ? MODBUS_MAX_READ_BITS : MODBUS_MAX_WRITE_BITS;
-	return request->direction == IO_INPUT ? MODBUS_MAX_READ_REGISTERS : MODBUS_MAX_WRITE_REGISTERS;
+	if (a->point->direction != b->point->direction)
+		return a->point->direction == IO_OUTPUT ? -1 : 1;
+	if (options_of(a)->table != options_of(b)->table)
+		return (int)options_of(a)->table - (int)options_of(b)->table;
+	return period_of(a) - period_of(b);
 }
 
-static bool cuts_a_pair(const struct remote_share *first, const struct remote_share *end, uint32_t item)
+static int compare_entries(const void *a, const void *b)
 {
-	for (const struct remote_share *share = first; share < end; share++) {
-		if (item > start_of(share) && item < end_of(share) &&
-		    (item - start_of(share)) % view_words(share->point->view))
+	const int64_t order = compare_kinds(a, b);
+
+	return order ? (order > 0) - (order < 0) : (int)start_of(a) - (int)start_of(b);
+}
+
+/* An output with a `refresh` of its own must not be written for its neighbour's sake. */
+static bool may_join(const struct remote_entry *first, const struct remote_entry *next, uint32_t end)
+{
+	return compare_kinds(first, next) == 0 && start_of(next) <= end && !options_of(first)->refresh_ns &&
+	       !options_of(next)->refresh_ns;
+}
+
+static struct remote_batch *add_batch(struct remote_plan *plan, struct remote_entry *first, size_t count, uint32_t end)
+{
+	const struct remote_options *options = options_of(first);
+	struct remote_batch *batch = &plan->batches[plan->batch_count++];
+
+	*batch = (struct remote_batch){ .entries = first,
+					.entry_count = count,
+					.direction = first->point->direction,
+					.table = options->table,
+					.start = start_of(first),
+					.count = end - start_of(first),
+					.period_ns = period_of(first),
+					.repeat_ns = options->refresh_ns ? options->refresh_ns : period_of(first) };
+	return batch;
+}
+
+static void plan_run(struct remote_plan *plan, struct remote_entry *first, size_t count, uint32_t end)
+{
+	struct remote_batch *whole = add_batch(plan, first, count, end);
+
+	whole->items = arena_alloc(&plan->arena, whole->count * sizeof(*whole->items));
+	whole->sent = arena_alloc(&plan->arena, whole->count * sizeof(*whole->sent));
+	for (struct remote_entry *entry = first; entry < first + count; entry++) {
+		entry->items = whole->items + (start_of(entry) - whole->start);
+		if (count == 1)
+			break;
+
+		struct remote_batch *part = add_batch(plan, entry, 1, end_of(entry));
+		part->whole = whole;
+		part->items = entry->items;
+		part->sent = whole->sent + (part->start - whole->start);
+	}
+}
+
+/* A station that is written only now and then would seem healthy long after it has gone. */
+static void plan_sign_of_life(struct remote_plan *plan)
+{
+	for (size_t i = 0; i < plan->entry_count; i++) {
+		if (options_of(&plan->entries[i])->refresh_ns <= SIGN_OF_LIFE_NS)
+			return;
+	}
+
+	struct remote_batch *batch = add_batch(plan, plan->entries, 0, start_of(plan->entries) + 1);
+	batch->direction = IO_INPUT;
+	batch->items = arena_alloc(&plan->arena, sizeof(*batch->items));
+	batch->repeat_ns = plan->options->output_period_ns ? plan->options->output_period_ns : SIGN_OF_LIFE_NS;
+}
+
+void remote_plan_make(struct remote_plan *plan, struct io_point *const *points, size_t count)
+{
+	struct remote_entry *entries = arena_alloc(&plan->arena, count * sizeof(*entries));
+
+	for (size_t i = 0; i < count; i++)
+		entries[i].point = points[i];
+	qsort(entries, count, sizeof(*entries), compare_entries);
+	plan->options = options_of(entries)->station;
+	plan->entries = entries;
+	plan->entry_count = count;
+	plan->batches = arena_alloc(&plan->arena, 2 * count * sizeof(*plan->batches));
+	for (size_t first = 0, next = 1; first < count; first = next++) {
+		uint32_t end = end_of(&entries[first]);
+
+		for (; next < count && may_join(&entries[first], &entries[next], end); next++)
+			end = MAX_OF(end, end_of(&entries[next]));
+		plan_run(plan, &entries[first], next - first, end);
+	}
+	plan_sign_of_life(plan);
+}
+
+void remote_plan_free(struct remote_plan *plan)
+{
+	arena_free(&plan->arena);
+}
+
+void remote_plan_restart(struct remote_plan *plan, int64_t now_ns)
+{
+	for (size_t i = 0; i < plan->entry_count; i++) {
+		plan->entries[i].has_been_sent = false;
+		plan->entries[i].point->failure = "";
+	}
+	for (size_t i = 0; i < plan->batch_count; i++) {
+		plan->batches[i].is_split = false;
+		plan->batches[i].due_ns = now_ns;
+	}
+}
+
+void remote_plan_take_outputs(const struct remote_plan *plan)
+{
+	for (const struct remote_entry *entry = plan->entries; entry < plan->entries + plan->entry_count; entry++) {
+		if (entry->point->direction == IO_OUTPUT && entry->point->changed)
+			remote_items_from_output(entry->point, entry->items);
+	}
+}
+
+struct remote_batch *remote_plan_next(const struct remote_plan *plan)
+{
+	struct remote_batch *next = NULL;
+
+	for (struct remote_batch *batch = plan->batches; batch < plan->batches + plan->batch_count; batch++) {
+		if ((!batch->whole || batch->whole->is_split) && batch->due_ns < (next ? next->due_ns : REMOTE_NEVER))
+			next = batch;
+	}
+	return next;
+}
+
+bool remote_batch_has_news(const struct remote_batch *batch)
+{
+	if (batch->direction != IO_OUTPUT)
+		return false;
+	for (size_t i = 0; i < batch->entry_count; i++) {
+		if (!batch->entries[i].has_been_sent)
+			return true;
+	}
+	return memcmp(batch->items, batch->sent, batch->count * sizeof(*batch->items)) != 0;
+}
+
+void remote_batch_split(struct remote_batch *batch, int64_t now_ns)
+{
+	for (size_t i = 0; i < batch->entry_count; i++) {
+		batch->entries[i].has_been_sent = false;
+		batch[1 + i].due_ns = MIN_OF(batch->due_ns, now_ns);
+	}
+	batch->is_split = true;
+	batch->due_ns = now_ns + MAX_OF(SPLIT_NS, 2 * batch->period_ns);
+}
+
+static bool cuts_a_pair(const struct remote_batch *batch, uint32_t item)
+{
+	for (const struct remote_entry *entry = batch->entries; entry < batch->entries + batch->entry_count; entry++) {
+		if (item > start_of(entry) && item < end_of(entry) &&
+		    (item - start_of(entry)) % view_words(options_of(entry)->held))
 			return true;
 	}
 	return false;
 }
 
-/* Plans shares that cover the items up to `limit` without a gap. */
-static void plan_run(struct remote_plan *plan, struct remote_share *first, struct remote_share *end, uint32_t limit,
-		     uint32_t most)
+static uint32_t most_items(const struct remote_plan *plan, const struct remote_batch *batch)
 {
-	struct remote_request request = { .direction = first->point->direction,
-					  .table = remote_options_of(first->point)->table,
-					  .start = start_of(first) };
-	const size_t first_request = plan->request_count;
+	const bool bits = remote_holds_bits(batch->table);
+	const uint32_t own = (uint32_t)plan->options->per_request;
+	uint32_t most = bits ? MODBUS_MOST_BITS_READ : MODBUS_MOST_WORDS_READ;
 
-	request.items = arena_alloc(&plan->arena, (limit - request.start) * sizeof(*request.items));
-	most = most ? MIN_OF(most, standard_most(&request)) : standard_most(&request);
-	for (struct remote_share *share = first; share < end; share++)
-		share->items = request.items + (start_of(share) - request.start);
-	for (; request.start < limit; request.start += request.count, request.items += request.count) {
-		request.count = MIN_OF(most, limit - request.start);
-		request.count -= request.count > 1 && cuts_a_pair(first, end, request.start + request.count);
-		*APPEND(plan->requests, plan->request_count) = request;
+	if (batch->direction == IO_OUTPUT)
+		most = plan->options->writes == REMOTE_WRITES_SINGLE ? 1
+		       : bits					     ? MODBUS_MOST_BITS_WRITTEN
+								     : MODBUS_MOST_WORDS_WRITTEN;
+	return own ? MIN_OF(own, most) : most;
+}
+
+static uint8_t function_for(const struct remote_plan *plan, const struct remote_batch *batch, uint32_t count)
+{
+	static const uint8_t reads[] = { [REMOTE_COILS] = FUNCTION_READ_COILS,
+					 [REMOTE_INPUTS] = FUNCTION_READ_DISCRETE_INPUTS,
+					 [REMOTE_HOLDING] = FUNCTION_READ_HOLDING_REGISTERS,
+					 [REMOTE_INPUT_REGISTERS] = FUNCTION_READ_INPUT_REGISTERS };
+
+	if (batch->direction == IO_INPUT)
+		return reads[batch->table];
+	return modbus_write_function(batch->table == REMOTE_COILS,
+				     count == 1 && plan->options->writes != REMOTE_WRITES_MULTIPLE);
+}
+
+void remote_batch_request(const struct remote_plan *plan, const struct remote_batch *batch, uint32_t done,
+			  struct master_request *request)
+{
+	uint32_t count = MIN_OF(most_items(plan, batch), batch->count - done);
+
+	count -= count > 1 && cuts_a_pair(batch, batch->start + done + count);
+	*request = (struct master_request){ .station = (uint8_t)options_of(plan->entries)->number,
+					    .function = function_for(plan, batch, count),
+					    .address = (uint16_t)(batch->start + done),
+					    .count = (uint16_t)count };
+	if (batch->direction == IO_OUTPUT)
+		modbus_request_put_items(request, batch->items + done);
+}
+
+void remote_batch_take(const struct remote_batch *batch, const struct master_request *request)
+{
+	const uint32_t done = request->address - batch->start;
+
+	if (batch->direction == IO_OUTPUT) {
+		memcpy(batch->sent + done, batch->items + done, request->count * sizeof(*batch->items));
+		return;
 	}
-	for (struct remote_share *share = first; share < end; share++) {
-		share->first_request = first_request;
-		share->end_request = plan->request_count;
-	}
-}
-
-void remote_plan_make(struct remote_plan *plan, struct io_point *const *points, size_t count, uint32_t most)
-{
-	struct remote_share *shares = arena_alloc(&plan->arena, count * sizeof(*shares));
-
-	for (size_t i = 0; i < count; i++)
-		shares[i].point = points[i];
-	qsort(shares, count, sizeof(*shares), compare_shares);
-	plan->shares = shares;
-	plan->share_count = count;
-	for (struct remote_share *first = shares, *end = shares; first < shares + count; first = end) {
-		uint32_t limit = end_of(first);
-
-		for (; end < shares + count && kind_of(end) == kind_of(first) && start_of(end) <= limit; end++)
-			limit = MAX_OF(limit, end_of(end));
-		plan_run(plan, first, end, limit, most);
-	}
-}
-
-void remote_plan_free(struct remote_plan *plan)
-{
-	free(plan->requests);
-	arena_free(&plan->arena);
-}
-
-static bool is_packed(const struct io_point *point)
-{
-	return point->view == VIEW_BIT && !remote_holds_bits(remote_options_of(point)->table);
-}
-
-/* Where the n-th of an item's words lies in its value. */
-static unsigned word_shift(const struct io_point *point, uint32_t n)
-{
-	return 16 * (remote_options_of(point)->word_order == REMOTE_LOW_FIRST ? n : view_words(point->view) - 1 - n);
-}
-
-static void take_output(const struct remote_share *share)
-{
-	const struct io_point *point = share->point;
-	const uint32_t words = view_words(point->view);
-
-	for (uint32_t i = 0; i < point->count * words; i++) {
-		if (is_packed(point))
-			share->items[i / 16] =
-				(uint16_t)((i % 16 ? share->items[i / 16] : 0) | (point->values[i] != 0) << i % 16);
-		else
-			share->items[i] =
-				(uint16_t)((uint64_t)point->values[i / words] >> word_shift(point, i % words));
-	}
-}
-
-bool remote_plan_take_outputs(struct remote_plan *plan)
-{
-	bool any = false;
-
-	for (const struct remote_share *share = plan->shares; share < plan->shares + plan->share_count; share++) {
-		if (share->point->direction != IO_OUTPUT || !share->point->changed)
-			continue;
-		take_output(share);
-		for (size_t i = share->first_request; i < share->end_request; i++)
-			plan->requests[i].is_changed = true;
-		any = true;
-	}
-	return any;
-}
-
-static int64_t input_value(const struct remote_share *share, uint32_t item)
-{
-	const struct io_point *point = share->point;
-	const uint32_t words = view_words(point->view);
-	int64_t value = 0;
-
-	if (is_packed(point))
-		return share->items[item / 16] >> item % 16 & 1;
-	for (uint32_t n = 0; n < words; n++)
-		value |= (int64_t)share->items[item * words + n] << word_shift(point, n);
-	return view_wrap(point->view, value);
-}
-
-void remote_plan_give_inputs(const struct remote_plan *plan)
-{
-	for (const struct remote_share *share = plan->shares; share < plan->shares + plan->share_count; share++) {
-		for (uint32_t item = 0; share->point->direction == IO_INPUT && item < share->point->count; item++)
-			share->point->values[item] = input_value(share, item);
-	}
+	for (uint32_t i = 0; i < request->count; i++)
+		batch->items[done + i] = modbus_request_item(request, i);
 }

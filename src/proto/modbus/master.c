@@ -1,181 +1,358 @@
 #include "proto/modbus/master.h"
 
+#include <assert.h>
 #include <string.h>
 
-#include "proto/modbus/data.h"
 #include "util/checksum.h"
 
-enum { HEAD_SIZE = 6, EXCEPTION_SIZE = 3, CRC_SIZE = 2, ILLEGAL_FUNCTION = 1, ILLEGAL_VALUE = 3 };
+/* Stations need a moment to act on a broadcast, and none says when it is done. */
+#define TURNAROUND_NS (100 * NS_PER_MS)
+/* After a bad reply, in case it was an old one and the good one follows. */
+#define GRACE_NS (100 * NS_PER_MS)
+#define SHORTEST_DOUBT_NS (20 * NS_PER_MS)
+#define LONGEST_DOUBT_NS (250 * NS_PER_MS)
+#define SHORTEST_SILENCE_NS (1750 * NS_PER_US)
+#define BUSY_PAUSE_NS (25 * NS_PER_MS)
 
-static const struct kind {
-	enum modbus_table table;
-	uint16_t most;
-} kinds[] = {
-	[FUNCTION_READ_COILS] = { MODBUS_COILS, MODBUS_MOST_BITS_READ },
-	[FUNCTION_READ_DISCRETE_INPUTS] = { MODBUS_DISCRETE_INPUTS, MODBUS_MOST_BITS_READ },
-	[FUNCTION_READ_HOLDING_REGISTERS] = { MODBUS_HOLDING_REGISTERS, MODBUS_MOST_WORDS_READ },
-	[FUNCTION_READ_INPUT_REGISTERS] = { MODBUS_INPUT_REGISTERS, MODBUS_MOST_WORDS_READ },
-	[FUNCTION_WRITE_COIL] = { MODBUS_COILS, 1 },
-	[FUNCTION_WRITE_REGISTER] = { MODBUS_HOLDING_REGISTERS, 1 },
-	[FUNCTION_WRITE_COILS] = { MODBUS_COILS, MODBUS_MOST_BITS_WRITTEN },
-	[FUNCTION_WRITE_REGISTERS] = { MODBUS_HOLDING_REGISTERS, MODBUS_MOST_WORDS_WRITTEN },
-};
+enum { BUSY_ATTEMPTS = 3, UNIT_OF_ANY = 255, VALUE_AT = 4 };
 
-static bool reads(const struct master_request *request)
+static bool is_numbered(const struct modbus_master *master)
 {
-	return request->function <= FUNCTION_READ_INPUT_REGISTERS;
+	return master->finder.framing == FRAMING_TCP;
 }
 
-/* Where the n-th byte of a message's data lies in its word of the request. */
-static unsigned byte_shift(enum modbus_table table, size_t n)
+static bool is_broadcast(const struct modbus_master *master)
 {
-	return (n % 2 == 1) == !!(table & MODBUS_ANY_BITS) ? 8 : 0;
+	return master->request.station == MODBUS_BROADCAST && !is_numbered(master) &&
+	       !modbus_request_reads(&master->request);
 }
 
-static uint8_t used_bits(struct modbus_block block, size_t n)
+static int64_t frame_gap_ns(const struct modbus_master *master)
 {
-	return block.table & MODBUS_ANY_BITS && n == block.count / 8 ? (uint8_t)((1U << block.count % 8) - 1)
-								     : UINT8_MAX;
+	return master->character_ns ? MAX_OF(master->character_ns * 7 / 2, SHORTEST_SILENCE_NS) : 0;
 }
 
-static struct modbus_block block_of(const struct master_request *request)
+static int64_t reply_on_wire_ns(const struct modbus_master *master)
 {
-	const struct kind *kind = &kinds[request->function];
+	const size_t size = master->finder.reply_size ? master->finder.reply_size : MODBUS_MAX_MESSAGE;
+	const size_t characters = (size + MODBUS_CRC_SIZE) * (master->finder.framing == FRAMING_ASCII ? 2 : 1);
 
-	return (struct modbus_block){ kind->table, request->address, kind->most == 1 ? 1 : request->count };
+	return (int64_t)(characters + MODBUS_FIFO_CHARACTERS) * master->character_ns;
 }
 
-static size_t compose(const struct master_request *request, uint8_t *message)
+bool modbus_master_start(struct modbus_master *master)
 {
-	const struct modbus_block block = block_of(request);
-	const size_t bytes = modbus_block_bytes(block);
+	struct master_request *request = &master->request;
+	const uint16_t question[] = { request->station, request->function, request->address, request->count };
 
-	message[0] = request->station;
-	message[1] = request->function;
-	modbus_put_word(message + 2, block.start);
-	modbus_put_word(message + 4, block.count);
-	if (request->function == FUNCTION_WRITE_COIL)
-		modbus_put_word(message + 4, request->data[0] & 1 ? MODBUS_COIL_ON : 0);
-	if (request->function == FUNCTION_WRITE_REGISTER)
-		modbus_put_word(message + 4, request->data[0]);
-	if (request->function < FUNCTION_WRITE_COILS)
-		return HEAD_SIZE;
-	message[HEAD_SIZE] = (uint8_t)bytes;
-	for (size_t n = 0; n < bytes; n++)
-		message[HEAD_SIZE + 1 + n] =
-			(uint8_t)(request->data[n / 2] >> byte_shift(block.table, n)) & used_bits(block, n);
-	return HEAD_SIZE + 1 + bytes;
+	master->state = MASTER_IDLE;
+	master->attempts_made = 0;
+	master->question = checksum_crc32(question, sizeof(question));
+	request->exception = modbus_request_objection(request);
+	request->result = request->exception ? REQUEST_EXCEPTION : REQUEST_TIMEOUT;
+	return !request->exception;
 }
 
-static uint8_t objection_to(const struct master_request *request)
+int64_t modbus_master_quiet_ns(const struct modbus_master *master)
 {
-	if (request->function >= COUNT_OF(kinds) || !kinds[request->function].most)
-		return ILLEGAL_FUNCTION;
-
-	const uint32_t count = block_of(request).count;
-	return count < 1 || count > kinds[request->function].most ? ILLEGAL_VALUE : 0;
+	return MAX_OF(master->rest_until_ns, master->ended_ns + master->pause_ns);
 }
 
 size_t modbus_master_begin(struct modbus_master *master, uint8_t frame[MODBUS_MAX_FRAME])
 {
 	struct master_request *request = &master->request;
+	uint8_t message[MODBUS_MAX_MESSAGE];
 
-	request->exception = objection_to(request);
-	request->result = request->exception ? REQUEST_EXCEPTION : REQUEST_TIMEOUT;
-	if (request->exception)
+	assert(!modbus_request_objection(request));
+	request->result = REQUEST_TIMEOUT;
+	request->exception = 0;
+	master->state = MASTER_IDLE;
+	master->attempts_made++;
+	master->reply_size = 0;
+	master->grace_ns = 0;
+	master->was_refused = false;
+	return modbus_finder_ask(&master->finder, message, modbus_request_compose(request, message),
+				 modbus_request_reply_size(request), frame);
+}
+
+void modbus_master_sent(struct modbus_master *master, int64_t left_ns)
+{
+	master->state = MASTER_WAITING;
+	master->sent_ns = left_ns;
+	master->deadline_ns = master->timed_out_ns =
+		left_ns + (is_broadcast(master) ? TURNAROUND_NS : master->timeout_ns + reply_on_wire_ns(master));
+}
+
+static struct modbus_memory *memory_of_question(struct modbus_master *master)
+{
+	for (uint32_t i = 0; i < master->memory_count; i++) {
+		if (master->memories[i].question == master->question)
+			return &master->memories[i];
+	}
+	return NULL;
+}
+
+/* An earlier reply of which this message may be the second copy. */
+static struct modbus_memory *original_of(struct modbus_master *master, const uint8_t *message, size_t size)
+{
+	const uint32_t reply = checksum_crc32(message, size);
+
+	for (uint32_t i = 0; i < master->memory_count; i++) {
+		if (master->memories[i].reply == reply && !master->memories[i].has_come_again)
+			return &master->memories[i];
+	}
+	return NULL;
+}
+
+static void remember_reply(struct modbus_master *master)
+{
+	struct modbus_memory *memory = memory_of_question(master);
+
+	if (!memory && master->memory_count < COUNT_OF(master->memories))
+		memory = &master->memories[master->memory_count++];
+	if (!memory)
+		memory = &master->memories[master->oldest_memory++ % COUNT_OF(master->memories)];
+	*memory = (struct modbus_memory){ master->question, checksum_crc32(master->reply, master->reply_size), false };
+}
+
+/* For a message that answers nothing. While a late reply is waited out, a second one shows no habit. */
+static bool note_repeat(struct modbus_master *master, const uint8_t *message, size_t size, int64_t now_ns)
+{
+	struct modbus_memory *original = original_of(master, message, size);
+
+	if (original) {
+		original->has_come_again = true;
+		master->repeats_replies |= now_ns >= master->settled_ns;
+	}
+	return original != NULL;
+}
+
+/*
+ * How long to wait whether another reply follows one that fits a read, or 0. A copy of an earlier reply comes ahead
+ * of the true one. Equal values are common, though, so until the line has been caught at it only a reply is doubted
+ * that brings another request's value as news.
+ */
+static int64_t doubt_ns(struct modbus_master *master)
+{
+	const struct modbus_memory *own = memory_of_question(master);
+
+	if (!modbus_request_reads(&master->request) || !original_of(master, master->reply, master->reply_size))
 		return 0;
 
-	const size_t size = compose(request, master->sent);
-	master->reply_size = reads(request) ? 3 + modbus_block_bytes(block_of(request)) : HEAD_SIZE;
-	master->heard_size = 0;
-	master->ascii.state = ASCII_IDLE;
-	master->tcp.filled = 0;
-	if (master->framing == FRAMING_TCP)
-		return modbus_tcp_wrap(++master->transaction, master->sent, size, frame);
-	return (master->framing == FRAMING_ASCII ? modbus_ascii_wrap : modbus_rtu_wrap)(master->sent, size, frame);
+	const bool is_news = !own || own->reply != checksum_crc32(master->reply, master->reply_size);
+	if (is_news && master->repeats_replies)
+		return master->timeout_ns;
+	/* On a wire a copy either follows at once, and is heard before the next request, or collides. */
+	if (!master->repeats_replies && (!is_news || master->character_ns))
+		return 0;
+	return 2 * master->slowest_ns + MIN_OF(MAX_OF(master->timeout_ns / 8, SHORTEST_DOUBT_NS), LONGEST_DOUBT_NS);
 }
 
-static enum request_result judge(struct modbus_master *master, const uint8_t *message, size_t size)
+static void refuse(struct modbus_master *master, enum request_result result)
+{
+	if (master->state != MASTER_WAITING)
+		return;
+	master->request.result = result;
+	master->was_refused = true;
+	master->grace_ns = GRACE_NS + MODBUS_FIFO_CHARACTERS * master->character_ns;
+}
+
+static bool is_from_station(const struct modbus_master *master, uint8_t station)
+{
+	/* Many devices that are no gateway put one of these in every reply. */
+	return station == master->request.station ||
+	       (is_numbered(master) && (station == MODBUS_BROADCAST || station == UNIT_OF_ANY));
+}
+
+static void consider(struct modbus_master *master, const uint8_t *message, size_t size, int64_t now_ns)
 {
 	struct master_request *request = &master->request;
-	const struct modbus_block block = block_of(request);
+	const bool is_open = master->state == MASTER_WAITING || master->state == MASTER_DOUBTING;
+	const enum request_result result = is_open && is_from_station(master, message[0])
+						   ? modbus_request_judge(request, message, size)
+						   : REQUEST_WRONG_STATION;
 
-	if (message[0] != request->station)
-		return REQUEST_WRONG_STATION;
-	if (message[1] == (request->function | MODBUS_ERROR_FLAG) && size == EXCEPTION_SIZE) {
-		request->exception = message[2];
-		return REQUEST_EXCEPTION;
+	if (result != REQUEST_OK && result != REQUEST_EXCEPTION) {
+		if (note_repeat(master, message, size, now_ns) || master->state != MASTER_WAITING)
+			return;
+		if (result == REQUEST_WRONG_STATION && master->was_refused)
+			return;
+		request->result = result;
+		if (result == REQUEST_BAD_REPLY)
+			refuse(master, result);
+	} else {
+		if (master->state == MASTER_DOUBTING)
+			note_repeat(master, master->reply, master->reply_size, now_ns);
+		/* It fades, so that one slow answer is not held against the line for ever. */
+		master->slowest_ns = MAX_OF(now_ns - master->sent_ns, master->slowest_ns - master->slowest_ns / 16);
+		request->result = result;
 	}
-	if (message[1] != request->function || size != master->reply_size)
-		return REQUEST_BAD_REPLY;
-	if (!reads(request))
-		return memcmp(message, master->sent, HEAD_SIZE) == 0 ? REQUEST_OK : REQUEST_BAD_REPLY;
-	if (message[2] != modbus_block_bytes(block))
-		return REQUEST_BAD_REPLY;
-	memset(request->data, 0, sizeof(request->data));
-	for (size_t n = 0; n < message[2]; n++)
-		request->data[n / 2] |=
-			(uint16_t)((message[3 + n] & used_bits(block, n)) << byte_shift(block.table, n));
-	return REQUEST_OK;
+	memcpy(master->reply, message, size);
+	master->reply_size = size;
+	if (result == REQUEST_OK || result == REQUEST_EXCEPTION) {
+		master->grace_ns = doubt_ns(master);
+		master->state = master->grace_ns ? MASTER_DOUBTING : MASTER_ANSWERED;
+	}
 }
 
-static bool take(struct modbus_master *master, const uint8_t *message, size_t size)
+void modbus_master_receive(struct modbus_master *master, const uint8_t *bytes, size_t size, int64_t now_ns)
 {
-	master->request.result = judge(master, message, size);
-	return master->request.result == REQUEST_OK || master->request.result == REQUEST_EXCEPTION;
+	struct modbus_finder *finder = &master->finder;
+
+	for (size_t i = 0; i < size && finder->sent_size && !is_broadcast(master); i++) {
+		const enum modbus_find find = modbus_finder_take(finder, bytes[i]);
+
+		if (find == FOUND_MESSAGE)
+			consider(master, finder->message, finder->size, now_ns);
+		else if (find != FOUND_NOTHING)
+			refuse(master, find == FOUND_DAMAGE ? REQUEST_BAD_CHECK : REQUEST_BAD_REPLY);
+	}
+	if (master->state == MASTER_ANSWERED)
+		master->deadline_ns = MIN_OF(now_ns, master->deadline_ns);
+	else if (master->state != MASTER_IDLE && master->grace_ns)
+		master->deadline_ns = MIN_OF(now_ns + master->grace_ns, master->timed_out_ns);
+	/* Whoever is still talking gets the line, but a babbler does not keep it. */
+	else if (master->state == MASTER_IDLE && now_ns < master->ended_ns + master->timeout_ns)
+		master->rest_until_ns = MAX_OF(master->rest_until_ns, now_ns + frame_gap_ns(master));
 }
 
-static bool receive_rtu(struct modbus_master *master, const uint8_t *bytes, size_t size)
+static bool is_in_debt(const struct modbus_master *master, int64_t now_ns)
 {
-	const uint8_t *heard = master->heard;
+	return now_ns < master->debt.until_ns && master->debt.station == master->request.station &&
+	       master->debt.function == master->request.function;
+}
 
-	size = MIN_OF(size, sizeof(master->heard) - master->heard_size);
-	memcpy(master->heard + master->heard_size, bytes, size);
-	master->heard_size += size;
-	master->request.result = REQUEST_BAD_CHECK;
-	/* A line that turns round often puts a stray byte ahead of the reply. */
-	for (size_t at = 0; at + EXCEPTION_SIZE + CRC_SIZE <= master->heard_size; at++) {
-		const size_t length = heard[at + 1] & MODBUS_ERROR_FLAG ? EXCEPTION_SIZE : master->reply_size;
+static void note_debt(struct modbus_master *master, int64_t now_ns)
+{
+	const bool is_known = is_in_debt(master, now_ns);
 
-		if (heard[at] != master->sent[0] || (heard[at + 1] & ~MODBUS_ERROR_FLAG) != master->sent[1])
-			continue;
-		if (at + length + CRC_SIZE > master->heard_size)
-			break;
-		if (checksum_crc16(heard + at, length + CRC_SIZE) == 0 && take(master, heard + at, length))
+	master->debt = (struct modbus_debt){
+		.station = master->request.station,
+		.function = master->request.function,
+		/* With two questions open, a reply may belong to either. */
+		.question = is_known && master->debt.question != master->question ? 0 : master->question,
+		.since_ns = is_known ? master->debt.since_ns : master->sent_ns,
+		.until_ns = now_ns + 2 * master->timeout_ns + NS_PER_S,
+	};
+}
+
+/*
+ * A reply that follows a timeout may answer the earlier request. Then a second one is on its way, for which the line
+ * rests. Returns whether this one can be trusted, which it can if both requests were the same.
+ */
+static bool settle_debt(struct modbus_master *master, int64_t now_ns)
+{
+	const bool is_same = master->debt.question == master->question;
+
+	if (!is_in_debt(master, now_ns) || (!is_same && !modbus_request_reads(&master->request)))
+		return true;
+	master->settled_ns = now_ns + MIN_OF(now_ns - master->debt.since_ns, 2 * master->timeout_ns) + GRACE_NS / 2;
+	master->rest_until_ns = MAX_OF(master->rest_until_ns, master->settled_ns);
+	master->debt.until_ns = 0;
+	return is_same;
+}
+
+static void learn_of_echo(struct modbus_finder *finder, const uint8_t *reply, size_t size)
+{
+	if (finder->echo != ECHO_DECLARED && !finder->heard_itself &&
+	    (size != finder->sent_size || memcmp(reply, finder->sent, size) != 0))
+		finder->echo = ECHO_ABSENT;
+}
+
+static bool conclude_answer(struct modbus_master *master, int64_t now_ns)
+{
+	struct master_request *request = &master->request;
+
+	if (!is_numbered(master)) {
+		learn_of_echo(&master->finder, master->reply, master->reply_size);
+		if (!settle_debt(master, now_ns)) {
+			request->result = REQUEST_TIMEOUT;
 			return true;
+		}
+		remember_reply(master);
 	}
-	return master->heard_size >= 2 + CRC_SIZE && checksum_crc16(heard, master->heard_size) == 0 &&
-	       take(master, heard, master->heard_size - CRC_SIZE);
+	modbus_request_take(request, master->reply);
+	if (request->exception != EXCEPTION_BUSY)
+		return !modbus_master_has_reached(master) && master->attempts_made < request->attempts;
+	master->rest_until_ns =
+		MAX_OF(master->rest_until_ns, now_ns + BUSY_PAUSE_NS * MIN_OF(master->attempts_made, 4U));
+	return master->attempts_made < MAX_OF(request->attempts, (uint8_t)BUSY_ATTEMPTS);
 }
 
-static bool receive_ascii(struct modbus_master *master, const uint8_t *bytes, size_t size)
+bool modbus_master_has_other_value(const struct modbus_master *master)
 {
-	for (size_t i = 0; i < size; i++) {
-		const enum modbus_reading reading = modbus_ascii_read(&master->ascii, bytes[i]);
+	const uint8_t function = master->request.function;
 
-		if (reading == MODBUS_BROKEN)
-			master->request.result = REQUEST_BAD_CHECK;
-		if (reading == MODBUS_WHOLE && take(master, master->ascii.message, master->ascii.size))
-			return true;
-	}
-	return false;
+	return master->request.result == REQUEST_BAD_REPLY &&
+	       (function == FUNCTION_WRITE_COIL || function == FUNCTION_WRITE_REGISTER) &&
+	       master->reply_size == MODBUS_HEAD_SIZE &&
+	       memcmp(master->reply + 1, master->finder.sent + 1, VALUE_AT - 1) == 0;
 }
 
-static bool receive_tcp(struct modbus_master *master, const uint8_t *bytes, size_t size)
+bool modbus_master_again(struct modbus_master *master, int64_t now_ns)
 {
-	struct modbus_tcp_reader *reader = &master->tcp;
+	struct master_request *request = &master->request;
+	const bool is_answered = master->state == MASTER_ANSWERED || master->state == MASTER_DOUBTING;
 
-	for (const uint8_t *end = bytes + size; bytes < end && modbus_tcp_read(reader, &bytes, end) == MODBUS_WHOLE;) {
-		if (modbus_word(reader->frame) == master->transaction &&
-		    take(master, reader->frame + MODBUS_TCP_HEADER, reader->size))
-			return true;
+	master->state = MASTER_IDLE;
+	master->ended_ns = now_ns;
+	master->rest_until_ns = now_ns + MAX_OF(frame_gap_ns(master), master->pause_ns);
+	if (is_broadcast(master)) {
+		request->result = REQUEST_OK;
+		return false;
 	}
-	return false;
+	if (is_answered)
+		return conclude_answer(master, now_ns);
+	if (request->result == REQUEST_TIMEOUT && modbus_finder_has_noise(&master->finder))
+		request->result = REQUEST_BAD_CHECK;
+	if (!master->was_refused && !is_numbered(master))
+		note_debt(master, now_ns);
+	if (request->result == REQUEST_BAD_REPLY && (master->accepts_defeat || modbus_master_has_other_value(master)))
+		return false;
+	return master->attempts_made < request->attempts;
 }
 
-bool modbus_master_receive(struct modbus_master *master, const uint8_t *bytes, size_t size)
+bool modbus_master_has_reached(const struct modbus_master *master)
 {
-	if (master->framing == FRAMING_TCP)
-		return receive_tcp(master, bytes, size);
-	return (master->framing == FRAMING_ASCII ? receive_ascii : receive_rtu)(master, bytes, size);
+	const struct master_request *request = &master->request;
+
+	if (request->result == REQUEST_EXCEPTION)
+		return request->exception != EXCEPTION_NO_PATH && request->exception != EXCEPTION_NO_TARGET;
+	return request->result == REQUEST_OK || request->result == REQUEST_BAD_REPLY;
+}
+
+static bool explain_silence(const struct modbus_master *master, struct error *error)
+{
+	const struct modbus_finder *finder = &master->finder;
+	const char *hint = "";
+
+	if (finder->heard_itself && finder->echo != ECHO_DECLARED)
+		hint = "; the request came back, so the adapter hears itself and needs the 'echo' setting";
+	if (!finder->heard_itself && finder->echo == ECHO_DECLARED)
+		hint = ", and no echo either";
+	return FAIL(error, "no reply within %s%s", number_format_duration(master->timeout_ns).text, hint);
+}
+
+bool modbus_master_explain(const struct modbus_master *master, struct error *error)
+{
+	const struct master_request *request = &master->request;
+
+	switch (request->result) {
+	case REQUEST_OK:
+		return true;
+	case REQUEST_EXCEPTION:
+		return FAIL(error, "%s (exception %u)", modbus_exception_name(request->exception), request->exception);
+	case REQUEST_BAD_CHECK:
+		return FAIL(error, "the reply is damaged, or was not whole within %s",
+			    number_format_duration(master->timeout_ns).text);
+	case REQUEST_WRONG_STATION:
+		return FAIL(error, "station %u replied in its place", master->reply[0]);
+	case REQUEST_BAD_REPLY:
+		if (modbus_master_has_other_value(master))
+			return FAIL(error, "the station took %u in place of %u", modbus_word(master->reply + VALUE_AT),
+				    modbus_word(master->finder.sent + VALUE_AT));
+		return FAIL(error, "the reply does not belong to the request");
+	default:
+		return explain_silence(master, error);
+	}
 }

@@ -1,4 +1,4 @@
-#include "daemon/port/direction.h"
+#include "io/remote/direction.h"
 
 #include "io/driver.h"
 
@@ -44,8 +44,14 @@ struct direction_pin *direction_configure(struct settings *settings, const confi
 		       : NULL;
 }
 
+const char *direction_place(const struct direction_pin *pin)
+{
+	return pin->point.place;
+}
+
 bool direction_open(struct direction_pin *pin, struct error *error)
 {
+	pin->level = 0;
 	pin->is_open = pin->device.driver->locate(&pin->point, error) && pin->device.driver->open(&pin->device, error);
 	return pin->is_open;
 }
@@ -59,6 +65,8 @@ bool direction_set(struct direction_pin *pin, bool sending)
 
 void direction_close(struct direction_pin *pin)
 {
-	if (pin && pin->is_open)
-		pin->device.driver->close(&pin->device);
+	if (!pin || !pin->is_open)
+		return;
+	pin->device.driver->close(&pin->device);
+	pin->is_open = false;
 }
