@@ -117,6 +117,8 @@ const struct statement *list_take_next(struct list *list, const char *word);
 void list_take_operands(struct list *list, uint32_t wanted);
 /* Appends to list->operands by a signature. Reports if it fails. */
 bool list_read_operands(struct list *list, const char *signature, char *const *words, uint32_t count);
+/* Warns if operand n is a constant for which the instruction would only set that flag. */
+void list_warn_outside(struct list *list, unsigned n, int32_t least, int32_t most, const char *flag);
 /* A plain number, an address or a tag. */
 bool list_plain_operand(struct list *list, const char *text, enum view wanted, struct operand *operand);
 /* A constant, if it fits the view signed or unsigned. */

@@ -149,3 +149,12 @@ bool list_read_operands(struct list *list, const char *signature, char *const *w
 	}
 	return good;
 }
+
+void list_warn_outside(struct list *list, unsigned n, int32_t least, int32_t most, const char *flag)
+{
+	const struct operand *operand = &list->operands[n];
+
+	if (operand->kind == OPERAND_INTEGER && (operand->integer < least || operand->integer > most))
+		builder_warning(list->builder, "%s wants %d to %d here; with %s it only sets %s", list->mnemonic->name,
+				(int)least, (int)most, list->arguments[n], flag);
+}

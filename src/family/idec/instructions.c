@@ -30,6 +30,14 @@ static uint8_t pass_on(const struct call *call, uint32_t slot, uint16_t value, b
 	return image_bit(call->image, IDEC_CONTACTS + slot);
 }
 
+uint32_t idec_ticks(const struct call *call, uint32_t tick_ns)
+{
+	const struct plc *plc = call->plc;
+
+	call->memory->time_ns = MAX_OF(call->memory->time_ns, plc->logic_ns - plc->elapsed_ns);
+	return timer_ticks(plc, call->memory, true, tick_ns);
+}
+
 static uint8_t timer(const struct call *call)
 {
 	const struct plc *plc = call->plc;
@@ -41,10 +49,8 @@ static uint8_t timer(const struct call *call)
 
 	*just_started = call->power && !memory->phase;
 	if (call->power) {
-		/* Scans in which JMP skipped the timer do not count. */
-		memory->time_ns = MAX_OF(memory->time_ns, plc->logic_ns - plc->elapsed_ns);
+		const uint32_t ticks = idec_ticks(call, (uint32_t)call->node->parameter);
 
-		const uint32_t ticks = timer_ticks(plc, memory, true, (uint32_t)call->node->parameter);
 		/* A new preset waits for the next start, unless it is 0. */
 		if (!*just_started && preset)
 			left = (int64_t)read_value(call, slot) - ticks;
@@ -126,20 +132,30 @@ static uint8_t compare(const struct call *call)
 	return call_set(call, 2, relation_holds(relation, a, b));
 }
 
+static uint8_t compare_interval(const struct call *call)
+{
+	const int64_t high = call_get(call, 0), value = call_get(call, 1), low = call_get(call, 2);
+
+	if (high < low)
+		return idec_fail(call, IDEC_ERROR_INTERVAL);
+	image_set_bit(call->image, IDEC_SPECIAL_M(8150), value > high);
+	image_set_bit(call->image, IDEC_SPECIAL_M(8151), value < low);
+	image_set_bit(call->image, IDEC_SPECIAL_M(8152), value < high && value > low);
+	return call_set(call, 3, value <= high && value >= low);
+}
+
 static uint8_t multiply(const struct call *call)
 {
 	const int64_t product = call_get(call, 0) * call_get(call, 1);
 
 	if (view_wrap(call->operands[2].address.view, product) == product)
 		return call_set(call, 2, product);
-	idec_flag_error(call->plc, IDEC_ERROR_PRODUCT);
-	return 0;
+	return idec_fail(call, IDEC_ERROR_PRODUCT);
 }
 
 static uint8_t preset_error(const struct call *call)
 {
-	idec_flag_error(call->plc, IDEC_ERROR_PRESET);
-	return 0;
+	return idec_fail(call, IDEC_ERROR_PRESET);
 }
 
 enum { COUNTS = RUNS_UNPOWERED | REMEMBERS_POWER | DRIVES_COIL };
@@ -153,12 +169,19 @@ const struct instruction idec_dual_pulse_counter = {
 const struct instruction idec_directed_counter = { "directed counter", SHAPE_BLOCK, 3, 1, COUNTS, directed_counter };
 const struct instruction idec_shift = { "shift register", SHAPE_BLOCK, 3, 0, RUNS_UNPOWERED | REMEMBERS_POWER, shift };
 const struct instruction idec_compare = FUNCTION("compare to bit", compare);
+const struct instruction idec_compare_interval = FUNCTION("compare interval", compare_interval);
 const struct instruction idec_multiply = FUNCTION("checked multiply", multiply);
 const struct instruction idec_preset_error = FUNCTION("preset error", preset_error);
 
 static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
 {
 	(void)program;
+	if (node->instruction == &idec_dual_timer) {
+		*facts = (struct timer_facts){ .tick_ns = node->parameter,
+					       .preset = MIN_OF(pace_preset(&node->operands[0]),
+								pace_preset(&node->operands[1])) };
+		return true;
+	}
 	if (node->instruction != &idec_timer)
 		return false;
 	*facts = (struct timer_facts){ .tick_ns = node->parameter,

@@ -1,22 +1,12 @@
 #include "family/idec/language.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #include "family/idec/instructions.h"
-#include "family/idec/map.h"
-#include "family/list.h"
+#include "family/idec/special.h"
 #include "logic/instructions.h"
 #include "util/words.h"
-
-struct compiler {
-	struct idec_program *program;
-	uint32_t zone_line; /* of the first MCS that is still open, or 0 */
-	uint32_t jump_line, jump_bus; /* likewise for JMP, with the bus that it stands on */
-	uint32_t jump_ends;
-};
 
 static bool is_timed(const struct address *address)
 {
@@ -34,10 +24,21 @@ static bool is_value_or_preset(const struct address *address)
 	       address->area->role == ROLE_COUNTER_VALUES;
 }
 
-static bool is_register(const struct operand *operand)
+bool idec_is_register(const struct operand *operand)
 {
 	return operand->kind == OPERAND_ADDRESS &&
 	       (operand->address.area->role == ROLE_REGISTERS || operand->address.area->role == ROLE_SPECIAL_REGISTERS);
+}
+
+bool idec_needs_register(struct list *list, unsigned n)
+{
+	return idec_is_register(&list->operands[n]) ||
+	       BUILDER_FAIL(list->builder, "%s wants a D register, not %s", list->mnemonic->name, list->arguments[n]);
+}
+
+void idec_warn_outside(struct list *list, unsigned n, int32_t least, int32_t most)
+{
+	list_warn_outside(list, n, least, most, "M8004");
 }
 
 static bool has_role(struct list *list, enum role role, const char *what)
@@ -46,8 +47,10 @@ static bool has_role(struct list *list, enum role role, const char *what)
 	       BUILDER_FAIL(list->builder, "%s wants %s, not %s", list->mnemonic->name, what, list->arguments[0]);
 }
 
-static void check_destination(struct list *list, const struct operand *operand, const char *text)
+void idec_check_destination(struct list *list, unsigned n)
 {
+	const struct operand *operand = &list->operands[n];
+	const char *text = list->arguments[n];
 	const struct address *address = &operand->address;
 	const uint32_t width = address_width(address) * MAX_OF(operand->items, 1U);
 
@@ -64,8 +67,7 @@ static void check_destination(struct list *list, const struct operand *operand, 
 			      list->mnemonic->name, text);
 }
 
-/* CC= and DC= open a block, as LOD does. Those left unjoined before an action can only be meant in series. */
-static void join_comparisons(struct list *list)
+void idec_join_comparisons(struct list *list)
 {
 	const struct program *program = list->builder->program;
 	uint32_t count = 0;
@@ -82,20 +84,25 @@ static void join_comparisons(struct list *list)
 		list_and_block(list);
 }
 
-static void act(struct list *list)
+void idec_act_with(struct list *list, int32_t parameter)
 {
 	if (list->mnemonic->instruction->inputs == 1)
-		join_comparisons(list);
-	list_action(list);
+		idec_join_comparisons(list);
+	list_act(list, list->mnemonic->instruction, parameter);
+}
+
+void idec_act(struct list *list)
+{
+	idec_act_with(list, list->mnemonic->parameter);
 }
 
 static void lower_coil(struct list *list)
 {
-	check_destination(list, &list->operands[0], list->arguments[0]);
-	act(list);
+	idec_check_destination(list, 0);
+	idec_act(list);
 }
 
-static void lower_function(struct list *list)
+void idec_lower_function(struct list *list)
 {
 	struct address *result = &list->operands[list->operand_count - 1].address;
 	const char *text = list->arguments[list->operand_count - 1];
@@ -105,14 +112,14 @@ static void lower_function(struct list *list)
 	if (view_words(result->view) == 1 && result->view != VIEW_BIT && builder_address(list->builder, text, &named) &&
 	    address_to_preset(&family_idec, &named))
 		*result = named;
-	check_destination(list, &list->operands[list->operand_count - 1], text);
+	idec_check_destination(list, list->operand_count - 1U);
 	for (uint8_t i = 0; strstr(list->mnemonic->name, "(I)") && i < list->operand_count; i++) {
 		enum view *view = &list->operands[i].address.view;
 
-		if (*view != VIEW_BIT)
+		if (*view == VIEW_U16 || *view == VIEW_U32)
 			*view = *view == VIEW_U32 ? VIEW_I32 : VIEW_I16;
 	}
-	act(list);
+	idec_act(list);
 }
 
 static void lower_counter_comparison(struct list *list)
@@ -123,8 +130,7 @@ static void lower_counter_comparison(struct list *list)
 
 static void lower_register_comparison(struct list *list)
 {
-	if (!is_register(&list->operands[0]))
-		has_role(list, ROLE_REGISTERS, "a D register");
+	idec_needs_register(list, 0);
 	list_load(list);
 }
 
@@ -136,10 +142,10 @@ static struct operand companion(struct address contact, bool (*move)(const struc
 
 static void lower_timed(struct list *list, enum timed_kind kind)
 {
-	struct idec_program *program = ((struct compiler *)list->context)->program;
+	struct idec_program *program = ((struct idec_compiler *)list->context)->program;
 	const struct address contact = list->operands[0].address;
 	const struct operand preset = list->operands[1];
-	const bool from_register = is_register(&preset);
+	const bool from_register = idec_is_register(&preset);
 
 	if (!(kind == TIMED_TIMER ? has_role(list, ROLE_TIMERS, "a timer")
 				  : has_role(list, ROLE_COUNTERS, "a counter")))
@@ -159,7 +165,7 @@ static void lower_timed(struct list *list, enum timed_kind kind)
 	list->operands[TIMED_MIRROR] = companion(contact, address_to_preset);
 	list->operands[TIMED_PRESET] = preset;
 	list->operand_count = TIMED_OPERANDS;
-	act(list);
+	idec_act(list);
 	/* A counter stays closed without power, so an MCS would not reach the coils behind it. */
 	if (kind != TIMED_TIMER)
 		list->blocks[0].wire = builder_and(list->builder, list->bus, list->blocks[0].wire);
@@ -192,88 +198,9 @@ static void lower_shift(struct list *list)
 		return;
 	}
 	list->operands[0].items = (uint16_t)bits;
-	act(list);
+	idec_act(list);
 	/* It passes nothing on, and a coil after it would follow the reset input. */
 	list_close_rung(list);
-}
-
-static void lower_zone(struct list *list)
-{
-	struct compiler *compiler = list->context;
-
-	act(list);
-	list->bus = list->blocks[0].wire;
-	if (!compiler->zone_line)
-		compiler->zone_line = list->builder->line;
-}
-
-static void end_zones(struct list *list)
-{
-	list_close_rung(list);
-	list->bus = WIRE_RAIL;
-	((struct compiler *)list->context)->zone_line = 0;
-}
-
-static void lower_zone_end(struct list *list)
-{
-	if (!((struct compiler *)list->context)->zone_line)
-		builder_error(list->builder, "MCR has no MCS before it");
-	end_zones(list);
-}
-
-struct label {
-	char name[16];
-};
-
-static struct label jump_label(const struct compiler *compiler)
-{
-	struct label label;
-
-	snprintf(label.name, sizeof(label.name), "JEND %" PRIu32, compiler->jump_ends + 1);
-	return label;
-}
-
-static void lower_jump(struct list *list)
-{
-	struct compiler *compiler = list->context;
-
-	act(list);
-	list_refer(list, jump_label(compiler).name);
-	if (!compiler->jump_line) {
-		compiler->jump_line = list->builder->line;
-		compiler->jump_bus = list->bus;
-	}
-}
-
-static void end_jumps(struct list *list)
-{
-	struct compiler *compiler = list->context;
-
-	if (!compiler->jump_line)
-		return;
-	list_label(list, jump_label(compiler).name);
-	compiler->jump_ends++;
-	compiler->jump_line = 0;
-}
-
-static void lower_jump_end(struct list *list)
-{
-	const struct compiler *compiler = list->context;
-
-	if (!compiler->jump_line)
-		builder_error(list->builder, "JEND has no JMP before it");
-	else if (list->bus != WIRE_RAIL && list->bus != compiler->jump_bus)
-		builder_error(list->builder,
-			      "the JMP at line %" PRIu32 " would skip an MCS and land in its zone; put MCR before JEND",
-			      compiler->jump_line);
-	end_jumps(list);
-}
-
-static void lower_end(struct list *list)
-{
-	end_zones(list);
-	end_jumps(list);
-	list_alone(list, &core_end, WIRE_RAIL);
 }
 
 static bool read_password(const char *word, char password[PASSWORD_SIZE])
@@ -291,7 +218,7 @@ static bool read_password(const char *word, char password[PASSWORD_SIZE])
 
 static void lower_protection(struct list *list)
 {
-	struct idec_program *program = ((struct compiler *)list->context)->program;
+	struct idec_program *program = ((struct idec_compiler *)list->context)->program;
 
 	if (program->protection)
 		builder_error(list->builder, "the program has a PROTECT statement already");
@@ -303,13 +230,10 @@ static void lower_protection(struct list *list)
 
 static bool explain_unsupported(struct list *list)
 {
-	static const char *const names[] = {
-		"ALT",	 "ATOB",  "ATOH",   "BCDLS", "BCNT",  "BMOV",  "BTOA",	"BTOH", "CVXTY", "CVYTX", "DECO",
-		"DGRD",	 "DI",	  "DISP",   "DTIM",  "DTMH",  "DTML",  "DTMS",	"EI",	"ENCO",	 "HTOA",  "HTOB",
-		"IBMV",	 "IBMVN", "ICMP>=", "IMOV",  "IMOVN", "IOREF", "LABEL", "LCAL", "LJMP",	 "LRET",  "PID",
-		"PULS1", "PULS2", "PWM1",   "PWM2",  "RAMP",  "ROOT",  "ROTL",	"ROTR", "RXD1",	 "RXD2",  "SFTL",
-		"SFTR",	 "TTIM",  "TXD1",   "TXD2",  "WKTBL", "WKTIM", "WSFT",	"XYFS", "ZRN1",	 "ZRN2",
-	};
+	static const char *const names[] = { "BMOV", "DGRD",  "DI",    "DISP", "EI",	"IBMV",	 "IBMVN",
+					     "IMOV", "IMOVN", "IOREF", "PID",  "PULS1", "PULS2", "PWM1",
+					     "PWM2", "RAMP",  "ROOT",  "ROTL", "ROTR",	"RXD1",	 "RXD2",
+					     "SFTL", "SFTR",  "TXD1",  "TXD2", "WSFT",	"ZRN1",	 "ZRN2" };
 	const char *word = list->statement->word[0];
 	const size_t length = strcspn(word, "(");
 
@@ -343,41 +267,14 @@ static void check_preset_writes(struct builder *builder, const struct idec_progr
 	}
 }
 
-static bool is_contact_of(const struct node *node, uint32_t first_cell, uint32_t last_cell)
-{
-	const bool is_contact = node->instruction == &core_contact || node->instruction == &core_contact_not;
-
-	return is_contact && address_cell(&node->operands[0].address) >= first_cell &&
-	       address_cell(&node->operands[0].address) <= last_cell;
-}
-
-static void check_idle_contacts(struct builder *builder)
-{
-	const struct program *program = builder->program;
-
-	for (uint32_t i = 0; i < program->node_count; i++) {
-		const struct node *node = &program->nodes[i];
-
-		if (is_contact_of(node, IDEC_SPECIAL_M(8126), IDEC_SPECIAL_M(8147)) ||
-		    is_contact_of(node, IDEC_SPECIAL_M(8153), IDEC_SPECIAL_M(8157)))
-			report_warning(builder->report, node->line, "%s is always off: rungd lacks what it reports on",
-				       address_format(&family_idec, &node->operands[0].address).text);
-	}
-}
-
 static void finish(struct list *list)
 {
-	const struct compiler *compiler = list->context;
+	const struct idec_compiler *compiler = list->context;
 	struct builder *builder = list->builder;
 
-	if (compiler->zone_line)
-		report_error(builder->report, compiler->zone_line, "this MCS is never closed by MCR or END");
-	if (compiler->jump_line)
-		report_error(builder->report, compiler->jump_line, "this JMP is never closed by JEND or END");
-	end_jumps(list);
+	idec_close_zones(list);
 	check_preset_writes(builder, compiler->program);
-	if (builder->report->errors == 0)
-		check_idle_contacts(builder);
+	specials_check(builder, &idec_specials);
 	for (uint32_t i = 0; i < builder->program->initial_count; i++) {
 		const struct initial *initial = &builder->program->initials[i];
 
@@ -387,14 +284,8 @@ static void finish(struct list *list)
 	}
 }
 
-/* WindLDR appends the data type: (W) for unsigned words, (I) for signed ones. */
-#define TYPED(name, signature, instruction, parameter) \
-	{ name "(W)", signature, lower_function, instruction, parameter }, \
-	{ \
-		name "(I)", signature, lower_function, instruction, parameter \
-	}
 #define WORD_FUNCTION(name, signature, instruction, parameter) \
-	{ name, signature, lower_function, instruction, parameter }, TYPED(name, signature, instruction, parameter)
+	IDEC_TYPED(name, signature, idec_lower_function, instruction, parameter)
 
 static const struct mnemonic mnemonics[] = {
 	{ "LOD", "b", list_load, &core_contact, 0 },
@@ -416,11 +307,7 @@ static const struct mnemonic mnemonics[] = {
 	{ "OUTN", "B", lower_coil, &core_coil_not, 0 },
 	{ "SET", "B", lower_coil, &core_set, 0 },
 	{ "RST", "B", lower_coil, &core_reset, 0 },
-	{ "MCS", "", lower_zone, &core_bus, 0 },
-	{ "MCR", "", lower_zone_end, NULL, 0 },
-	{ "JMP", "", lower_jump, &core_jump, 0 },
-	{ "JEND", "", lower_jump_end, NULL, 0 },
-	{ "END", "", lower_end, NULL, 0 },
+	{ "ALT", "B", lower_coil, &core_toggle, 0 },
 	{ "NOP", "", list_nothing, NULL, 0 },
 	{ "TML", "B w", lower_timer, &idec_timer, NS_PER_S },
 	{ "TIM", "B w", lower_timer, &idec_timer, 100 * NS_PER_MS },
@@ -439,8 +326,9 @@ static const struct mnemonic mnemonics[] = {
 	WORD_FUNCTION("MOVN", "w W", &core_move_inverted, 0),
 	WORD_FUNCTION("ADD", "w w W", &core_add, 0),
 	WORD_FUNCTION("SUB", "w w W", &core_subtract, 0),
-	{ "MUL", "w w W", lower_function, &idec_multiply, 0 },
-	TYPED("MUL", "w w D", &core_multiply, 0),
+	{ "MUL", "w w W", idec_lower_function, &idec_multiply, 0 },
+	{ "MUL(W)", "w w D", idec_lower_function, &core_multiply, 0 },
+	{ "MUL(I)", "w w D", idec_lower_function, &core_multiply, 0 },
 	WORD_FUNCTION("DIV", "w w W2", &core_divide, 0),
 	WORD_FUNCTION("ANDW", "w w W", &core_word_and, 0),
 	WORD_FUNCTION("ORW", "w w W", &core_word_or, 0),
@@ -451,6 +339,7 @@ static const struct mnemonic mnemonics[] = {
 	WORD_FUNCTION("CMP>", "w w B", &idec_compare, IS_GREATER),
 	WORD_FUNCTION("CMP<=", "w w B", &idec_compare, IS_AT_MOST),
 	WORD_FUNCTION("CMP>=", "w w B", &idec_compare, IS_AT_LEAST),
+	WORD_FUNCTION("ICMP>=", "w w w B", &idec_compare_interval, 0),
 	{ "PROTECT READ", NULL, lower_protection, NULL, PROTECT_READ },
 	{ "PROTECT WRITE", NULL, lower_protection, NULL, PROTECT_WRITE },
 	{ "PROTECT BOTH", NULL, lower_protection, NULL, PROTECT_READ | PROTECT_WRITE },
@@ -459,15 +348,22 @@ static const struct mnemonic mnemonics[] = {
 
 void idec_compile(struct builder *builder, char *text)
 {
-	static const struct mnemonic *const tables[] = { mnemonics, NULL };
+	static const struct mnemonic *const tables[] = { mnemonics,
+							 idec_flow_mnemonics,
+							 idec_conversion_mnemonics,
+							 idec_curve_mnemonics,
+							 idec_week_mnemonics,
+							 idec_interval_mnemonics,
+							 NULL };
 	static const struct dialect dialect = { .tables = tables,
 						.unsigned_words = true,
 						.bits_as_words = true,
 						.operands_below = true,
+						.begin = idec_find_labels,
 						.read_other = explain_unsupported,
 						.finish = finish };
 	static const struct idec_program empty;
-	struct compiler compiler = { .program = builder_keep(builder, &empty, sizeof(empty)) };
+	struct idec_compiler compiler = { .program = builder_keep(builder, &empty, sizeof(empty)) };
 
 	builder->program->family_data = compiler.program;
 	list_compile(builder, text, &dialect, &compiler);

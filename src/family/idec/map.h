@@ -70,12 +70,29 @@ struct idec_program {
 	char password[PASSWORD_SIZE];
 };
 
+enum { IDEC_CURVES = 6, IDEC_CURVE_POINTS = 5 };
+
+/* What an XYFS has stored. */
+struct idec_curve {
+	int32_t points[IDEC_CURVE_POINTS][2]; /* X, then Y */
+	uint8_t count;
+	enum view view;
+};
+
+/* What a WKTBL has stored. */
+struct idec_dates {
+	bool is_stored;
+	uint32_t days[12]; /* by month: bit n is day n */
+};
+
 /* plc->family_state */
 struct idec_state {
 	bool just_started[IDEC_TIMERS];
 	int64_t calendar_second; /* that the calendar registers show */
 	uint8_t calendar_edges[4];
 	bool powering_up;
+	struct idec_curve curves[IDEC_CURVES];
+	struct idec_dates dates;
 };
 
 extern const struct area idec_areas[IDEC_AREA_COUNT];

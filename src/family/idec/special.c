@@ -19,6 +19,8 @@ enum {
 	RUNNING = IDEC_SPECIAL_M(8125),
 };
 enum {
+	INPUT_COUNT = IDEC_SPECIAL_D(8000),
+	OUTPUT_COUNT = IDEC_SPECIAL_D(8001),
 	CPU_TYPE = IDEC_SPECIAL_D(8002),
 	GENERAL_CODE = IDEC_SPECIAL_D(8005),
 	EXECUTION_CODE = IDEC_SPECIAL_D(8006),
@@ -32,19 +34,48 @@ enum {
 };
 enum { YEAR, MONTH, DAY, WEEKDAY, HOUR, MINUTE, SECOND };
 enum { GENERAL_WATCHDOG = 0x2, GENERAL_DATA_LINK = 0x4, GENERAL_KEEP_DATA = 0x40, GENERAL_IO_BUS = 0x2000 };
-enum { CPU_OF_40_POINTS = 4, VERSION_2_10 = 210 };
+enum { CPU_OF_40_POINTS = 4, CPU_INPUTS = 24, CPU_OUTPUTS = 16, VERSION_2_10 = 210 };
 enum { CLEAR_ERRORS = 0x8000, LONGEST_CONSTANT_SCAN_MS = 1000 };
 
-void idec_flag_error(struct plc *plc, enum idec_error error)
+/* clang-format off */
+#define M(first, last, instead) { IDEC_SPECIAL_M(first), IDEC_SPECIAL_M(last), instead }
+#define D(first, last, instead) { IDEC_SPECIAL_D(first), IDEC_SPECIAL_D(last), instead }
+
+static const struct special_cells relays[] = {
+	M(8000, 8005, NULL), M(8013, 8013, NULL), M(8016, 8021, NULL), M(8025, 8025, NULL), M(8120, 8125, NULL),
+	M(8150, 8152, NULL),
+	M(8006, 8007, "remote I/O starts again by itself, and M8005 tells that it has failed"),
+	M(8014, 8014, "M8013 tells of a calendar write that was invalid"),
+	M(8000, 8157, ""),
+	{ 0 },
+};
+
+static const struct special_cells registers[] = {
+	D(8000, 8002, NULL), D(8005, 8006, NULL), D(8008, 8025, NULL), D(8029, 8029, NULL),
+	D(8069, 8099, "M8005 tells that remote I/O has failed"),
+	D(8000, 8199, ""),
+	{ 0 },
+};
+/* clang-format on */
+
+const struct specials idec_specials = { relays, registers };
+
+static void flag_error(struct plc *plc, enum idec_error error)
 {
 	image_set_bit(&plc->image, EXECUTION_ERROR, true);
 	image_set_word(&plc->image, EXECUTION_CODE, (uint16_t)error);
 }
 
+uint8_t idec_fail(const struct call *call, enum idec_error error)
+{
+	flag_error(call->plc, error);
+	return 0;
+}
+
 void idec_mishap(struct plc *plc, enum mishap mishap, uint16_t detail)
 {
 	(void)detail;
-	idec_flag_error(plc, mishap == MISHAP_DIVISION ? IDEC_ERROR_DIVISION : IDEC_ERROR_OPERAND);
+	flag_error(plc, mishap == MISHAP_DIVISION ? IDEC_ERROR_DIVISION : IDEC_ERROR_OPERAND);
 }
 
 struct error_codes idec_read_errors(const struct plc *plc)
@@ -118,6 +149,11 @@ void idec_mode_changed(struct plc *plc)
 		idec_restore_presets(plc, &idec_areas[IDEC_AREA_T]);
 		idec_restore_presets(plc, &idec_areas[IDEC_AREA_C]);
 	}
+	/* An INIT may count the expansion modules too. */
+	if (!image_word(&plc->image, INPUT_COUNT))
+		image_set_word(&plc->image, INPUT_COUNT, CPU_INPUTS);
+	if (!image_word(&plc->image, OUTPUT_COUNT))
+		image_set_word(&plc->image, OUTPUT_COUNT, CPU_OUTPUTS);
 	image_set_bit(&plc->image, START_CONTROL, plc->mode == MODE_RUN);
 	image_set_bit(&plc->image, RUNNING, plc->mode == MODE_RUN);
 }

@@ -66,11 +66,7 @@ static bool read_operand(struct list *list, const char *text, enum view wanted, 
 
 void xc_warn_outside(struct list *list, unsigned n, int32_t least, int32_t most)
 {
-	const struct operand *operand = &list->operands[n];
-
-	if (operand->kind == OPERAND_INTEGER && (operand->integer < least || operand->integer > most))
-		builder_warning(list->builder, "%s wants %d to %d here; with %s it only sets M8067",
-				list->mnemonic->name, (int)least, (int)most, list->arguments[n]);
+	list_warn_outside(list, n, least, most, "M8067");
 }
 
 void xc_warn_negative(struct list *list, unsigned n)
