@@ -10,7 +10,9 @@ tests_unit_run_SOURCES += \
 	tests/unit/test_change.c \
 	tests/unit/test_util.c \
 	tests/unit/test_families.c \
-	tests/unit/test_plan.c
+	tests/unit/random_rungs.c \
+	tests/unit/random_rungs.h \
+	tests/unit/test_engine.c
 
 check_PROGRAMS += tests/system/probe.so
 tests_system_probe_so_SOURCES = tests/system/probe.c

@@ -22,22 +22,6 @@ libcore_a_SOURCES += \
 	src/core/usage.h
 
 libcore_a_SOURCES += \
-	src/core/plan/formula.c \
-	src/core/plan/formula.h \
-	src/core/plan/plan.c \
-	src/core/plan/plan.h \
-	src/core/plan/plan_relay.c \
-	src/core/plan/plan_timed.c \
-	src/core/plan/plan_words.c \
-	src/core/plan/planners.h \
-	src/core/plan/run.c \
-	src/core/plan/schedule.c \
-	src/core/plan/schedule.h \
-	src/core/plan/step.h \
-	src/core/plan/wiring.c \
-	src/core/plan/wiring.h
-
-libcore_a_SOURCES += \
 	src/core/pulse/events.c \
 	src/core/pulse/input.c \
 	src/core/pulse/output.c \

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "core/startup.h"
-#include "logic/engine.h"
 
 static void call_hook(struct plc *plc, void (*hook)(struct plc *))
 {
@@ -13,22 +12,24 @@ static void call_hook(struct plc *plc, void (*hook)(struct plc *))
 		hook(plc);
 }
 
+static const struct engine_host engine_host;
+
 struct plc *plc_create(struct program *program)
 {
-	struct plc *plc = alloc_touched(1, sizeof(*plc));
+	struct plc *plc = alloc_touched(1, PLC_FAMILY_STATE + program->family->state_size);
 
+	executable_need(program);
+	plc->engine = (struct engine){ .program = program, .host = &engine_host };
 	plc->family = program->family;
 	plc->program = program;
 	plc->image.segment = variables_segment(program->tags.variables);
-	plc->family_state = alloc_touched(1, plc->family->state_size);
+	plc->family_state = (uint8_t *)plc + PLC_FAMILY_STATE;
 	plc->period_ns = program_period(program, 0);
 	return plc;
 }
 
 void plc_destroy(struct plc *plc)
 {
-	if (plc)
-		free(plc->family_state);
 	free(plc);
 }
 
@@ -71,7 +72,7 @@ static void enter_mode(struct plc *plc, enum mode mode)
 	plc->mode_changes++;
 	plc->frozen = false;
 	plc->steps_left = 0;
-	plc->flow = FLOW_END;
+	engine_end_scan(plc);
 	if (mode != MODE_FAULT)
 		plc->fault = (struct fault){ 0 };
 	if (plc_output_state(plc) == OUTPUTS_SAFE)
@@ -123,42 +124,65 @@ static void copy_text(char *to, size_t room, const char *from)
 	to[length] = '\0';
 }
 
-static const char *function_holding(const struct program *program, const struct node *node)
+static void enter_fault(struct plc *plc, enum fault_kind kind, const char *cause, uint32_t line, const char *routine)
 {
-	uint32_t rung = program_rung_of(program, (uint32_t)(node - program->nodes));
-
-	while (rung > 0 && program->rungs[rung].is_code && !program->rungs[rung].title)
-		rung--;
-	return program->rungs[rung].is_code && program->rungs[rung].title ? program->rungs[rung].title : "";
-}
-
-void plc_fault(struct plc *plc, enum fault_kind kind, const char *cause, const struct node *node)
-{
-	if (plc->mode == MODE_FAULT)
+	if (plc->mode == MODE_FAULT) {
+		engine_end_scan(plc);
 		return;
-	plc->fault = (struct fault){ .kind = kind, .line = node ? node->line : 0 };
+	}
+	plc->fault = (struct fault){ .kind = kind, .line = line };
 	copy_text(plc->fault.cause, sizeof(plc->fault.cause), cause);
-	if (node)
-		copy_text(plc->fault.routine, sizeof(plc->fault.routine), function_holding(plc->program, node));
+	copy_text(plc->fault.routine, sizeof(plc->fault.routine), routine);
 	enter_mode(plc, MODE_FAULT);
 }
 
+void plc_fault(struct plc *plc, enum fault_kind kind, const char *cause)
+{
+	enter_fault(plc, kind, cause, 0, "");
+}
+
+static void fault_in_program(struct plc *plc, bool is_watchdog, const char *cause, uint32_t line, const char *routine)
+{
+	enter_fault(plc, is_watchdog ? FAULT_WATCHDOG : FAULT_PROGRAM, cause, line, routine);
+}
+
+static enum variant choose_variant(const struct plc *plc)
+{
+	return plc->now_ns < plc->watched_until_ns ? VARIANT_WATCHED
+	       : plc->forced_cells		   ? VARIANT_FORCED
+						   : VARIANT_PLAIN;
+}
+
+static bool is_overdue(struct plc *plc, int64_t work)
+{
+	return plc->supervisor.is_overdue ? plc->supervisor.is_overdue(plc->supervisor.context)
+					  : work > PLC_WORK_BUDGET;
+}
+
+static void admit_interrupts(struct plc *plc)
+{
+	if (plc->pulse.is_used && plc->supervisor.catch_up)
+		plc->supervisor.catch_up(plc->supervisor.context);
+}
+
+static const struct engine_host engine_host = { choose_variant, is_overdue, admit_interrupts, fault_in_program };
+
 static void scan(struct plc *plc)
 {
-	plc->flow = FLOW_NEXT;
-	plc->depth = 0;
-	plc->work = 0;
-	plc->work_at_check = 0;
+	engine_begin_scan(plc, plc->logic_ns);
 	plc->wants_wires |= plc->frozen;
+	/* Viewers ask several times a second. Changing to and fro would find the code out of the caches each time. */
+	if (plc->wants_wires)
+		plc->watched_until_ns = plc->now_ns + NS_PER_S;
 	plc->pulse.is_in_scan = true;
 	if (plc->pulse.is_used)
 		pulse_begin_scan(plc);
-	if (plc->flow == FLOW_NEXT)
+	if (plc->engine.flow == FLOW_NEXT)
 		call_hook(plc, plc->family->begin_scan);
-	if (plc->flow == FLOW_NEXT)
+	if (plc->engine.flow == FLOW_NEXT)
 		engine_run(plc, 0);
 	if (plc->mode == MODE_RUN) {
-		plc->flow = FLOW_NEXT;
+		plc->engine.flow = FLOW_NEXT;
 		call_hook(plc, plc->family->end_scan);
 	}
 	if (plc->pulse.is_used)
@@ -196,12 +220,11 @@ bool plc_cycle(struct plc *plc, struct plc_time time)
 
 struct program *plc_swap(struct plc *plc, struct program *program)
 {
-	static const struct memory unknown = { .edge = { EDGE_UNKNOWN, EDGE_UNKNOWN, EDGE_UNKNOWN } };
 	struct program *old = plc->program;
 
-	for (uint32_t i = 1; !plc->first_scan && i < program->memory_count; i++)
-		program->memories[i] = program->inherited[i] ? old->memories[program->inherited[i]] : unknown;
-	plc->program = program;
+	if (!plc->first_scan)
+		program_inherit(program, old);
+	plc->program = plc->engine.program = program;
 	plc->image.segment = variables_segment(program->tags.variables);
 	plc->force_changes++;
 	if (old->kept_count || program->kept_count)

@@ -8,7 +8,7 @@
 #include "core/channel.h"
 #include "core/host_marks.h"
 #include "core/pulse/pulse.h"
-#include "logic/program.h"
+#include "logic/engine.h"
 #include "util/buffer.h"
 #include "util/calendar.h"
 #include "util/number.h"
@@ -19,8 +19,6 @@ enum { PLC_WORK_BUDGET = 10000000 };
 /* The numbers stand in state files. */
 enum mode { MODE_STOP = 0, MODE_RUN = 1, MODE_FAULT = 2 };
 enum fault_kind { FAULT_NONE = 0, FAULT_WATCHDOG = 1, FAULT_PROGRAM = 2, FAULT_STORED_DATA = 3 };
-
-enum flow { FLOW_NEXT, FLOW_JUMP, FLOW_RETURN, FLOW_END };
 
 struct fault {
 	enum fault_kind kind;
@@ -65,6 +63,7 @@ struct supervisor {
 };
 
 struct plc {
+	struct engine engine;
 	struct image image;
 	const struct family *family;
 	struct program *program; /* borrowed */
@@ -100,14 +99,12 @@ struct plc {
 	const struct range *configured_kept; /* borrowed; replaces the family's defaults unless NULL */
 	size_t configured_kept_count;
 
-	/* The engine's own. */
 	struct supervisor supervisor;
-	bool wants_wires; /* the next scan uses the plain evaluator and records every wire; cleared when it has */
-	enum flow flow;
-	uint32_t jump_target, depth;
-	uint32_t stretch_start; /* the node from which solving has gone straight on */
-	uint64_t work, work_at_check;
+	bool wants_wires; /* the next scan puts every wire in program->shown_wires, and clears this */
+	int64_t watched_until_ns;
 };
+
+_Static_assert(offsetof(struct plc, image) == offsetof(struct engine_prefix, image), "the engine relies on it");
 
 /* Retentive data, as of one instant. */
 struct snapshot {
@@ -118,6 +115,9 @@ struct snapshot {
 	struct fault fault;
 	struct buffer variables; /* a record as in data/retained.h, which the snapshot's owner prepares and frees */
 };
+
+/* Generated code can reach family_state too: it lies this far from the controller's start. */
+enum { PLC_FAMILY_STATE = (sizeof(struct plc) + 15) / 16 * 16 };
 
 /* It stays stopped and empty until plc_power_up(). */
 struct plc *plc_create(struct program *program);
@@ -143,8 +143,8 @@ void plc_run(struct plc *plc);
 void plc_stop(struct plc *plc);
 /* Solves `scans` more, then freezes. With 0 it freezes at once. */
 void plc_step(struct plc *plc, uint32_t scans);
-/* `node` may be NULL. */
-void plc_fault(struct plc *plc, enum fault_kind kind, const char *cause, const struct node *node);
+/* For a fault that no line is to blame for. */
+void plc_fault(struct plc *plc, enum fault_kind kind, const char *cause);
 const char *plc_mode_name(enum mode mode);
 enum output_state plc_output_state(const struct plc *plc);
 /* Puts the safe values in the image, except for retentive and "hold" points. */

@@ -63,13 +63,10 @@ static void restore(struct plc *plc, const struct snapshot *stored)
 
 static void forget_the_last_run(struct plc *plc)
 {
-	struct program *program = plc->program;
-
-	memset(program->memories, 0, program->memory_count * sizeof(*program->memories));
-	memset(program->wires + WIRE_FIRST, 0, program->wire_count - WIRE_FIRST);
+	program_forget(plc->program);
 	memset(plc->family_state, 0, plc->family->state_size);
 	plc->first_scan = true;
-	plc->logic_ns = 0;
+	plc->logic_ns = plc->engine.logic_ns = 0;
 	plc->elapsed_ns = 0;
 	plc->wanted_period_ns = 0;
 }

@@ -191,7 +191,7 @@ bool daemon_recover(struct daemon *daemon, struct error *error)
 	controller->plc = create_plc(daemon);
 	plc_power_up(controller->plc, recovery.has_data ? &state->snapshot : NULL);
 	if (*recovery.loss.text)
-		plc_fault(controller->plc, FAULT_STORED_DATA, recovery.loss.text, NULL);
+		plc_fault(controller->plc, FAULT_STORED_DATA, recovery.loss.text);
 	state_destroy(state);
 	return true;
 }

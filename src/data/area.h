@@ -8,8 +8,6 @@
 
 /* Bits and words are numbered apart. Cell 0 of each is in no area, so it can stand for "none". */
 enum { IMAGE_CELLS = 32768, CELL_NONE = 0, CELL_FIRST = 16 };
-/* The bits above these are the engine's. */
-enum { FAMILY_BITS = IMAGE_CELLS - 2048 };
 
 /* What an area is for. Protocols and drivers ask for roles, so that they fit every family. */
 enum role {

@@ -1,11 +1,12 @@
 #include "logic/builder.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/plan/plan.h"
 #include "logic/instructions.h"
+#include "logic/lower.h"
 #include "util/checksum.h"
 
 /* A long scan looks at the watchdog and at waiting interrupts about this often. */
@@ -67,8 +68,10 @@ static uint32_t find_memory(struct builder *builder, const struct node *node)
 	struct program *program = builder->program;
 	uint32_t index = program->memory_count;
 
-	if (!(node->instruction->flags & (REMEMBERS_POWER | REMEMBERS_OPERAND | SHARES_MEMORY)))
+	if (!(node->instruction->flags & (REMEMBERS_POWER | REMEMBERS_OPERAND | SHARES_MEMORY))) {
+		assert(node->instruction->state_size == 0);
 		return 0;
+	}
 
 	const uint64_t key = memory_key(builder, node);
 	if (!keymap_get(&program->memory_by_key, key, &index)) {
@@ -286,14 +289,44 @@ void *builder_keep(struct builder *builder, const void *data, size_t size)
 	return arena_copy(&builder->program->arena, data, size);
 }
 
-static void make_runnable(struct program *program)
+struct code_unit *builder_code(struct builder *builder)
 {
-	program->wires = alloc_touched(program->wire_count, sizeof(*program->wires));
+	return &builder->program->code;
+}
+
+static void lay_out_memories(struct program *program)
+{
+	enum { ALIGNMENT = MEMORY_STATE_OFFSET };
+	uint32_t *offsets = alloc_zeroed(program->memory_count + 1, sizeof(*offsets));
+
+	/* First the size of each state, one place on. */
+	for (const struct node *node = program->nodes; node < program->nodes + program->node_count; node++)
+		offsets[node->memory + 1] = MAX_OF(offsets[node->memory + 1], node->instruction->state_size);
+	offsets[0] = program->wire_count;
+	for (uint32_t i = 0; i <= program->memory_count; i++) {
+		const uint32_t start = i ? offsets[i - 1] + MEMORY_STATE_OFFSET : 0;
+
+		offsets[i] = start + (offsets[i] + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+	}
+	program->memory_offsets = offsets;
+}
+
+static void make_runnable(struct program *program, struct report *report)
+{
+	struct error error;
+
+	lay_out_memories(program);
+	program->wires = alloc_touched(program->memory_offsets[program->memory_count], sizeof(*program->wires));
 	program->wires[WIRE_RAIL] = 1;
 	program->shown_wires = alloc_touched(program->wire_count, sizeof(*program->shown_wires));
-	program->memories = alloc_touched(program->memory_count, sizeof(*program->memories));
 	program->inherited = alloc_touched(program->memory_count, sizeof(*program->inherited));
 	program->initial_is_new = alloc_touched(program->initial_count, sizeof(*program->initial_is_new));
+	lower_program(program);
+	if (!code_verify(&program->code, &error))
+		report_error(report, 0, "rungd made wrong code of this program, which is a bug in rungd: %s",
+			     error.text);
+	else if (!code_check_limits(&program->code, &error))
+		report_error(report, 0, "%s", error.text);
 }
 
 struct program *builder_compile(const struct family *family, const char *name, const char *source,
@@ -316,11 +349,11 @@ struct program *builder_compile(const struct family *family, const char *name, c
 	free(builder.wire_hashes);
 	keymap_free(&builder.occurrences);
 	keymap_free(&builder.coils);
+	if (!report->errors)
+		make_runnable(program, report);
 	if (report->errors) {
 		program_free(program);
 		return NULL;
 	}
-	make_runnable(program);
-	program->plan = plan_create(program);
 	return program;
 }

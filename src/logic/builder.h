@@ -56,6 +56,8 @@ void builder_tag(struct builder *builder, const char *name, struct address addre
 void builder_initial(struct builder *builder, struct address address, const struct value *value);
 void builder_routine(struct builder *builder, uint32_t number, uint32_t rung);
 void builder_keep_range(struct builder *builder, struct range range);
+/* For a front end that writes functions of its own. The rungs become the last one. */
+struct code_unit *builder_code(struct builder *builder);
 /* Copies data to where it lives as long as the program. */
 void *builder_keep(struct builder *builder, const void *data, size_t size);
 

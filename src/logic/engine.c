@@ -1,18 +1,34 @@
-/* The plain evaluator, which defines what a program means, and the flow of control. */
 #include "logic/engine.h"
 
-#include "core/plan/plan.h"
+#include <assert.h>
+
 #include "logic/instructions.h"
 
-/* Reading a clock costs, so the supervisor is asked only after this much work. */
+/* Reading a clock costs, so the host is asked only after this much work. */
 enum { WORK_BETWEEN_CHECKS = 1024 };
 /* Loops, calls and checkpoints ask it. A rung of heavy instructions may have none of these. */
 enum { MOST_WORK_UNCHECKED = 64 * WORK_BETWEEN_CHECKS };
 
+static int32_t position_of(const struct engine *engine, const struct node *node)
+{
+	return (int32_t)(node - engine->program->nodes);
+}
+
+static const char *function_holding(const struct program *program, const struct node *node)
+{
+	uint32_t rung = program_rung_of(program, (uint32_t)(node - program->nodes));
+
+	while (rung > 0 && program->rungs[rung].is_code && !program->rungs[rung].title)
+		rung--;
+	return program->rungs[rung].is_code && program->rungs[rung].title ? program->rungs[rung].title : "";
+}
+
 static void tell_mishap(struct plc *plc, enum mishap mishap, uint16_t detail)
 {
-	if (plc->family->mishap)
-		plc->family->mishap(plc, mishap, detail);
+	const struct family *family = engine_of(plc)->program->family;
+
+	if (family->mishap)
+		family->mishap(plc, mishap, detail);
 }
 
 uint8_t call_mishap(const struct call *call, enum mishap mishap)
@@ -23,14 +39,21 @@ uint8_t call_mishap(const struct call *call, enum mishap mishap)
 
 uint8_t call_fault(const struct call *call, const char *cause)
 {
-	plc_fault(call->plc, FAULT_PROGRAM, cause, call->node);
+	const struct engine *engine = engine_of(call->plc);
+
+	engine->host->fault(call->plc, false, cause, call->node->line, function_holding(engine->program, call->node));
 	return 0;
 }
 
-static bool apply_offset(const struct plc *plc, struct operand *operand)
+void engine_fault_at(struct plc *plc, const char *cause, uint32_t line)
+{
+	engine_of(plc)->host->fault(plc, false, cause, line, "");
+}
+
+static bool apply_offset(const struct image *image, struct operand *operand)
 {
 	struct address *address = &operand->address;
-	const int32_t index = address->index + (int16_t)image_word(&plc->image, operand->offset_cell);
+	const int32_t index = address->index + (int16_t)image_word(image, operand->offset_cell);
 
 	if (index < 0 || index >= address->area->count)
 		return false;
@@ -46,8 +69,9 @@ static uint8_t execute_with_offsets(struct call call)
 
 	for (uint8_t i = 0; i < call.node->operand_count; i++) {
 		operands[i] = call.operands[i];
-		if (operands[i].offset_cell && !apply_offset(call.plc, &operands[i])) {
-			const struct area *registers = family_area(call.plc->family, ROLE_REGISTERS);
+		if (operands[i].offset_cell && !apply_offset(call.image, &operands[i])) {
+			const struct area *registers =
+				family_area(engine_of(call.plc)->program->family, ROLE_REGISTERS);
 
 			tell_mishap(call.plc, MISHAP_OFFSET,
 				    (uint16_t)(operands[i].offset_cell - (registers ? registers->base : 0)));
@@ -58,201 +82,203 @@ static uint8_t execute_with_offsets(struct call call)
 	return call.node->instruction->execute(&call);
 }
 
-static uint32_t first_node_of(const struct program *program, uint32_t rung)
-{
-	return rung < program->rung_count ? program->rungs[rung].first_node : program->node_count;
-}
-
-static void watch(struct plc *plc, const struct node *node)
-{
-	plc->work_at_check = plc->work;
-	if (plc->supervisor.is_overdue ? plc->supervisor.is_overdue(plc->supervisor.context)
-				       : plc->work > PLC_WORK_BUDGET)
-		plc_fault(plc, FAULT_WATCHDOG, "watchdog: the scan did not end in time", node);
-}
-
-/* Counting each node would cost, so the stretch that was solved is charged when the flow leaves it. */
-static void settle_work(struct plc *plc, const struct node *node)
-{
-	if (plc->flow == FLOW_END)
-		return;
-	if (plc->flow != FLOW_NEXT)
-		plc->work += (uint32_t)(node - plc->program->nodes) + 1 - plc->stretch_start;
-	if (plc->flow == FLOW_JUMP)
-		plc->stretch_start = first_node_of(plc->program, plc->jump_target);
-	if (plc->work - plc->work_at_check >= MOST_WORK_UNCHECKED)
-		watch(plc, node);
-}
-
-void engine_step(struct plc *plc, const struct node *node)
+uint8_t engine_solve(struct plc *plc, const struct node *node, uint8_t power)
 {
 	const struct instruction *instruction = node->instruction;
-	uint8_t *wires = plc->program->wires;
-	const uint8_t power =
-		(uint8_t)(wires[node->inputs[0]] | wires[node->inputs[1]] << 1 | wires[node->inputs[2]] << 2);
-	uint8_t outputs = 0;
+	uint8_t *edges = program_edges(engine_of(plc)->program, node->memory);
+	const struct call call = { .plc = plc,
+				   .image = &((struct engine_prefix *)plc)->image,
+				   .node = node,
+				   .operands = node->operands,
+				   .edges = edges,
+				   .state = edges + MEMORY_STATE_OFFSET,
+				   .power = power };
 
-	if (power & 1 || instruction->flags & RUNS_UNPOWERED) {
-		const struct call call = {
-			plc, &plc->image, node, node->operands, &plc->program->memories[node->memory], power
-		};
-
-		if (node->has_offsets && (power || !(instruction->flags & LETS_GO_UNPOWERED)))
-			outputs = execute_with_offsets(call);
-		else
-			outputs = instruction->execute(&call);
-		if (plc->flow != FLOW_NEXT || plc->work - plc->work_at_check >= MOST_WORK_UNCHECKED)
-			settle_work(plc, node);
-	}
-	for (uint8_t i = 0; i < instruction->outputs; i++)
-		wires[node->output + i] = outputs >> i & 1;
+	if (!(power & 1) && !(instruction->flags & RUNS_UNPOWERED))
+		return 0;
+	if (node->has_offsets && (power || !(instruction->flags & LETS_GO_UNPOWERED)))
+		return execute_with_offsets(call);
+	return instruction->execute(&call);
 }
 
-static void run_plain(struct plc *plc, uint32_t rung)
+/* `node` is NULL in code without nodes. */
+static void watch(struct plc *plc, const struct node *node, uint32_t line)
 {
-	const struct program *program = plc->program;
+	struct engine *engine = engine_of(plc);
+	const int32_t refilled = WORK_BETWEEN_CHECKS + (node ? position_of(engine, node) : 0);
 
-	for (uint32_t next = first_node_of(program, rung); next < program->node_count;) {
-		engine_step(plc, &program->nodes[next++]);
-		if (plc->flow == FLOW_NEXT)
-			continue;
-		if (plc->flow != FLOW_JUMP)
-			return;
-		plc->flow = FLOW_NEXT;
-		next = first_node_of(program, plc->jump_target);
-	}
-}
-
-void engine_run(struct plc *plc, uint32_t rung)
-{
-	const uint32_t outer_stretch = plc->stretch_start;
-
-	plc->stretch_start = first_node_of(plc->program, rung);
-	if (!plc->wants_wires)
-		rung = plan_run(plc, rung);
-	if (rung != PLAN_FINISHED)
-		run_plain(plc, rung);
-	if (plc->flow == FLOW_NEXT)
-		plc->work += plc->program->node_count - plc->stretch_start;
-	if (plc->flow == FLOW_RETURN)
-		plc->flow = FLOW_NEXT;
-	plc->stretch_start = outer_stretch;
+	engine->work += refilled - engine->fuel;
+	engine->fuel = refilled;
+	if (engine->host->is_overdue(plc, engine->work))
+		engine->host->fault(plc, true, "watchdog: the scan did not end in time", line,
+				    node ? function_holding(engine->program, node) : "");
 }
 
 /* Only in the main program: a routine may call the very subroutine that it would break into. */
-static void admit_interrupts(struct plc *plc)
+static void admit_interrupts(struct plc *plc, const struct node *node)
 {
-	if (plc->pulse.is_used && plc->depth == 0 && plc->flow == FLOW_NEXT && plc->supervisor.catch_up)
-		plc->supervisor.catch_up(plc->supervisor.context);
+	struct engine *engine = engine_of(plc);
+
+	if (engine->depth > 0 || engine->flow != FLOW_NEXT)
+		return;
+	engine->fuel -= position_of(engine, node);
+	engine->host->admit_interrupts(plc);
+	engine->fuel += position_of(engine, node);
 }
 
 /* Returns false if the scan must not go on. */
-static bool supervise(const struct call *call, uint32_t work, bool is_in_ladder)
+static bool supervise(struct plc *plc, const struct node *node, bool is_in_ladder)
 {
-	struct plc *plc = call->plc;
+	const struct engine *engine = engine_of(plc);
 
-	plc->work += work;
-	if (plc->work - plc->work_at_check >= WORK_BETWEEN_CHECKS) {
-		watch(plc, call->node);
+	if (engine->fuel <= position_of(engine, node)) {
+		watch(plc, node, node->line);
 		if (is_in_ladder)
-			admit_interrupts(plc);
+			admit_interrupts(plc, node);
 	}
-	return plc->flow == FLOW_NEXT;
+	return engine->flow == FLOW_NEXT;
+}
+
+bool engine_help_solve(void *plc, const void *data, union code_word *words)
+{
+	struct engine *engine = engine_of(plc);
+	const struct node *node = data;
+	const int32_t position = position_of(engine, node);
+
+	words[0].u32 = engine_solve(plc, node, (uint8_t)words[0].u32) & (ENGINE_JUMPED - 1U);
+	if (engine->fuel - position <= -MOST_WORK_UNCHECKED && engine->flow != FLOW_END)
+		watch(plc, node, node->line);
+	if (engine->flow == FLOW_NEXT)
+		return true;
+	engine->fuel -= position + 1;
+	if (engine->flow != FLOW_JUMP || engine->jump_target != node->target || !(node->instruction->flags & JUMPS))
+		return false;
+	engine->fuel += (int32_t)program_first_node(engine->program, node->target);
+	engine->flow = FLOW_NEXT;
+	words[0].u32 |= ENGINE_JUMPED;
+	return true;
+}
+
+bool engine_help_loop(void *plc, const void *data, union code_word *words)
+{
+	const struct node *node = data;
+
+	(void)words;
+	return supervise(plc, node, !engine_of(plc)->program->rungs[node->target].is_code);
+}
+
+bool engine_help_watch(void *plc, const void *unused, union code_word *words)
+{
+	(void)unused;
+	watch(plc, NULL, words[0].u32);
+	return engine_of(plc)->flow == FLOW_NEXT;
+}
+
+bool engine_help_fault(void *plc, const void *cause, union code_word *words)
+{
+	engine_fault_at(plc, cause, words[0].u32);
+	return false;
+}
+
+static void reset_watchdog(struct engine *engine)
+{
+	engine->work = 0;
+	engine->fuel = WORK_BETWEEN_CHECKS;
+}
+
+void engine_begin_scan(struct plc *plc, int64_t logic_ns)
+{
+	struct engine *engine = engine_of(plc);
+
+	engine->logic_ns = logic_ns;
+	engine->flow = FLOW_NEXT;
+	engine->depth = 0;
+	reset_watchdog(engine);
+}
+
+/* A jump that the code does not know of ends its run, and the next one begins at the target. */
+void engine_run(struct plc *plc, uint32_t rung)
+{
+	struct engine *engine = engine_of(plc);
+	const struct program *program = engine->program;
+	const enum variant variant = engine->host->choose_variant(plc);
+
+	engine->runs++;
+	for (bool goes_on = true; goes_on; rung = engine->jump_target) {
+		engine->fuel += (int32_t)program_first_node(program, rung);
+		executable_run(program, variant, MIN_OF(rung, program->rung_count), plc);
+		goes_on = engine->flow == FLOW_JUMP;
+		if (engine->flow != FLOW_END)
+			engine->flow = FLOW_NEXT;
+	}
+	engine->runs--;
 }
 
 void engine_jump(const struct call *call, uint32_t rung)
 {
-	struct plc *plc = call->plc;
-	const uint32_t from = (uint32_t)(call->node - plc->program->nodes), to = first_node_of(plc->program, rung);
+	struct engine *engine = engine_of(call->plc);
+	const bool goes_back = (int32_t)program_first_node(engine->program, rung) <= position_of(engine, call->node);
 
-	if (to > from ? plc->flow == FLOW_NEXT : supervise(call, 0, !plc->program->rungs[rung].is_code)) {
-		plc->flow = FLOW_JUMP;
-		plc->jump_target = rung;
+	if (goes_back ? supervise(call->plc, call->node, !engine->program->rungs[rung].is_code)
+		      : engine->flow == FLOW_NEXT) {
+		engine->flow = FLOW_JUMP;
+		engine->jump_target = rung;
 	}
 }
 
 void engine_return(struct plc *plc)
 {
-	if (plc->flow == FLOW_NEXT)
-		plc->flow = FLOW_RETURN;
+	if (engine_of(plc)->flow == FLOW_NEXT)
+		engine_of(plc)->flow = FLOW_RETURN;
 }
 
 void engine_end_scan(struct plc *plc)
 {
-	plc->flow = FLOW_END;
+	engine_of(plc)->flow = FLOW_END;
 }
 
 void engine_call(const struct call *call, uint32_t rung, uint32_t max_depth)
 {
 	enum { WORK_OF_A_CALL = 16 };
-	struct plc *plc = call->plc;
+	struct engine *engine = engine_of(call->plc);
 
-	if (plc->depth >= MIN_OF(max_depth, (uint32_t)ENGINE_MAX_DEPTH)) {
+	if (engine->depth >= MIN_OF(max_depth, (uint32_t)ENGINE_MAX_DEPTH)) {
 		call_fault(call, "subroutine calls are nested too deeply");
 		return;
 	}
-	if (!supervise(call, WORK_OF_A_CALL, false))
+	engine_charge(call->plc, WORK_OF_A_CALL);
+	if (!supervise(call->plc, call->node, false))
 		return;
-	plc->depth++;
-	engine_run(plc, rung);
-	plc->depth--;
-	admit_interrupts(plc);
+	engine->depth++;
+	engine->fuel -= position_of(engine, call->node);
+	engine_run(call->plc, rung);
+	engine->fuel += position_of(engine, call->node);
+	engine->depth--;
+	admit_interrupts(call->plc, call->node);
 	/* A routine that calls itself has solved this very rung meanwhile. */
-	plc->program->wires[call->node->inputs[0]] = call->power & 1;
+	engine->program->wires[call->node->inputs[0]] = call->power & 1;
 }
 
 void engine_interrupt(struct plc *plc, uint32_t rung)
 {
-	const enum flow before = plc->flow;
+	struct engine *engine = engine_of(plc);
+	const enum flow_order before = engine->flow;
 
-	if (!plc->pulse.is_in_scan)
-		plc->work = plc->work_at_check = 0;
-	plc->flow = FLOW_NEXT;
-	plc->depth++;
+	if (engine->runs == 0)
+		reset_watchdog(engine);
+	engine->flow = FLOW_NEXT;
+	engine->depth++;
 	engine_run(plc, rung);
-	plc->depth--;
-	if (plc->flow == FLOW_NEXT)
-		plc->flow = before;
-}
-
-static uint8_t jump(const struct call *call)
-{
-	engine_jump(call, call->node->target);
-	return 0;
-}
-
-static uint8_t jump_unless(const struct call *call)
-{
-	return call->power ? 0 : jump(call);
-}
-
-static uint8_t call_routine(const struct call *call)
-{
-	engine_call(call, call->node->target, (uint32_t)call->node->parameter);
-	return 0;
-}
-
-static uint8_t leave_routine(const struct call *call)
-{
-	engine_return(call->plc);
-	return 0;
-}
-
-static uint8_t end(const struct call *call)
-{
-	engine_end_scan(call->plc);
-	return 0;
+	engine->depth--;
+	if (engine->flow == FLOW_NEXT)
+		engine->flow = before;
 }
 
 static uint8_t checkpoint(const struct call *call)
 {
-	supervise(call, WORK_BETWEEN_CHECKS, true);
+	engine_charge(call->plc, WORK_BETWEEN_CHECKS);
+	supervise(call->plc, call->node, true);
 	return 0;
 }
 
-const struct instruction core_jump = { "jump", SHAPE_BLOCK, 1, 0, JUMPS, jump };
-const struct instruction core_jump_unless = { "jump unless", SHAPE_BLOCK, 1, 0, JUMPS | RUNS_UNPOWERED, jump_unless };
-const struct instruction core_call = { "call", SHAPE_BLOCK, 1, 0, JUMPS, call_routine };
-const struct instruction core_return = { "return", SHAPE_BLOCK, 1, 0, JUMPS, leave_routine };
-const struct instruction core_end = { "end", SHAPE_BLOCK, 1, 0, JUMPS, end };
-const struct instruction core_checkpoint = { "checkpoint", SHAPE_HIDDEN, 0, 0, JUMPS | RUNS_UNPOWERED, checkpoint };
+const struct instruction core_checkpoint = { "checkpoint", SHAPE_HIDDEN, 0, 0, RUNS_UNPOWERED, .execute = checkpoint };

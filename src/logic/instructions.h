@@ -25,6 +25,9 @@ static inline bool relation_holds(enum relation relation, int64_t a, int64_t b)
 	return (unsigned)relation >> ((a >= b) + (a > b)) & 1;
 }
 
+/* The same as code, for two integers of one type. */
+code_value lower_relation(struct code_function *function, enum relation relation, code_value a, code_value b);
+
 /* Wires only. */
 extern const struct instruction core_and; /* two inputs in series */
 extern const struct instruction core_or; /* two inputs in parallel */
@@ -67,6 +70,7 @@ extern const struct instruction core_word_xor; /* a b result */
 extern const struct instruction core_jump;
 extern const struct instruction core_jump_unless; /* jumps while unpowered */
 extern const struct instruction core_call; /* parameter is the deepest nesting allowed */
+extern const struct instruction core_invoke; /* calls the function of builder_code() that the parameter names */
 extern const struct instruction core_return;
 extern const struct instruction core_end; /* ends the scan */
 extern const struct instruction core_checkpoint; /* lets the watchdog and interrupts in; the builder adds these */

@@ -4,8 +4,14 @@ libcore_a_SOURCES += \
 	src/logic/builder.h \
 	src/logic/engine.c \
 	src/logic/engine.h \
+	src/logic/executable.c \
+	src/logic/executable.h \
+	src/logic/flow.c \
 	src/logic/functions.h \
 	src/logic/instructions.h \
+	src/logic/lower.c \
+	src/logic/lower.h \
+	src/logic/lower_operand.c \
 	src/logic/program.c \
 	src/logic/program.h \
 	src/logic/quantity_functions.c \

@@ -1,8 +1,9 @@
 #include "logic/program.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#include "core/plan/plan.h"
+#include "logic/executable.h"
 
 void program_free(struct program *program)
 {
@@ -17,10 +18,12 @@ void program_free(struct program *program)
 	free(program->kept);
 	tags_free(&program->tags);
 	arena_free(&program->arena);
-	plan_free(program->plan);
+	code_unit_free(&program->code);
+	free(program->entries);
+	executable_free(program->executable);
 	free(program->wires);
 	free(program->shown_wires);
-	free(program->memories);
+	free(program->memory_offsets);
 	free(program->memory_keys);
 	keymap_free(&program->memory_by_key);
 	free(program->inherited);
@@ -44,13 +47,38 @@ static void find_new_initials(struct program *program, const struct program *old
 	keymap_free(&old_initials);
 }
 
+static uint32_t memory_size(const struct program *program, uint32_t memory)
+{
+	return program->memory_offsets[memory + 1] - program->memory_offsets[memory];
+}
+
 void program_prepare_change(struct program *program, const struct program *old)
 {
+	executable_need(program);
 	for (uint32_t i = 1; i < program->memory_count; i++) {
-		if (!keymap_get(&old->memory_by_key, program->memory_keys[i], &program->inherited[i]))
+		if (!keymap_get(&old->memory_by_key, program->memory_keys[i], &program->inherited[i]) ||
+		    memory_size(old, program->inherited[i]) != memory_size(program, i))
 			program->inherited[i] = 0;
 	}
 	find_new_initials(program, old);
+}
+
+void program_inherit(struct program *program, const struct program *old)
+{
+	for (uint32_t i = 1; i < program->memory_count; i++) {
+		if (program->inherited[i]) {
+			memcpy(program_edges(program, i), program_edges(old, program->inherited[i]),
+			       memory_size(program, i));
+		} else {
+			memset(program_edges(program, i), 0, memory_size(program, i));
+			memset(program_edges(program, i), EDGE_UNKNOWN, NODE_MAX_WIRES);
+		}
+	}
+}
+
+void program_forget(struct program *program)
+{
+	memset(program->wires + WIRE_FIRST, 0, program->memory_offsets[program->memory_count] - WIRE_FIRST);
 }
 
 const struct routine *program_routine(const struct program *program, uint32_t number)

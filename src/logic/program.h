@@ -8,6 +8,7 @@
 #ifndef RUNGD_LOGIC_PROGRAM_H
 #define RUNGD_LOGIC_PROGRAM_H
 
+#include "code/code.h"
 #include "data/address.h"
 #include "data/value.h"
 #include "util/alloc.h"
@@ -37,18 +38,16 @@ struct operand {
 	bool implied; /* added by the front end, so not drawn */
 };
 
-/* What a place in the program remembers from scan to scan. It starts zeroed. */
+/*
+ * A node's memory is what it remembers from scan to scan: an edge state for each input, and then the state of
+ * its instruction's own type. It starts zeroed.
+ */
 enum edge_state { EDGE_OFF, EDGE_ON, EDGE_UNKNOWN /* new in an online change: no edge yet */ };
+enum { MEMORY_STATE_OFFSET = 8 };
 
-struct memory {
-	int64_t time_ns;
-	uint32_t count;
-	uint8_t edge[NODE_MAX_WIRES]; /* each an enum edge_state */
-	uint8_t phase;
-};
-
-struct plc;
+struct lowering;
 struct node;
+struct plc;
 
 /* One execution of a node. Offsets in `operands` are resolved already. */
 struct call {
@@ -56,7 +55,8 @@ struct call {
 	struct image *image;
 	const struct node *node;
 	const struct operand *operands;
-	struct memory *memory;
+	uint8_t *edges; /* each an enum edge_state */
+	void *state;
 	uint8_t power; /* bit n is input wire n */
 };
 
@@ -79,6 +79,9 @@ struct instruction {
 	uint8_t flags;
 	/* Returns the outputs, bit n for wire n. Runs on the scan thread: no allocation, no waiting. */
 	uint8_t (*execute)(const struct call *call);
+	/* Optional: writes the same as code, which saves the call. Fails, having written nothing, for odd operands. */
+	bool (*lower)(struct lowering *lowering);
+	uint16_t state_size; /* of call->state; it needs one of the flags that give a node a memory */
 };
 
 struct node {
@@ -111,6 +114,7 @@ struct rung {
 	const struct rung_row *rows; /* NULL unless its nodes are placed */
 	uint8_t row_count;
 	bool is_code; /* lowered from statements rather than ladder, so not drawn */
+	bool is_entry; /* solving may begin here, though it is neither a routine nor a node's target */
 };
 
 /* An entry point that is found by number: a subroutine, a function or an interrupt routine. */
@@ -141,12 +145,14 @@ struct program {
 	const void *family_data; /* kept by builder_keep() */
 	struct arena arena;
 
-	struct plan *plan; /* the optimised form */
+	struct code_unit code; /* as lowered; empty once it is executable */
+	uint32_t *entries; /* for each rung and for the end, the argument that starts the code there */
+	struct executable *executable;
 
 	/* What changes while it runs. */
-	uint8_t *wires;
-	uint8_t *shown_wires; /* a copy from the last scan that recorded them all */
-	struct memory *memories;
+	uint8_t *wires; /* only those that outlive their rung, unless it is watched; the memories follow them */
+	uint8_t *shown_wires; /* a copy from the last scan that was asked for them */
+	uint32_t *memory_offsets; /* from `wires`, and one more for the end */
 	uint32_t wire_count, memory_count;
 
 	/* For online changes. */
@@ -159,9 +165,29 @@ struct program {
 void program_free(struct program *program);
 /* Works out what `program` takes over from `old`. Call it off the scan thread, before plc_swap(). */
 void program_prepare_change(struct program *program, const struct program *old);
+/* Gives each memory what its twin in `old` holds. One without a twin knows no edges yet. */
+void program_inherit(struct program *program, const struct program *old);
+/* Clears all wires and memories. */
+void program_forget(struct program *program);
 const struct routine *program_routine(const struct program *program, uint32_t number);
 /* The rung that holds a node. */
 uint32_t program_rung_of(const struct program *program, uint32_t node);
+
+static inline uint8_t *program_edges(const struct program *program, uint32_t memory)
+{
+	return program->wires + program->memory_offsets[memory];
+}
+
+static inline void *program_state(const struct program *program, uint32_t memory)
+{
+	return program_edges(program, memory) + MEMORY_STATE_OFFSET;
+}
+
+/* The index of a rung's first node; past the last rung, the number of nodes. */
+static inline uint32_t program_first_node(const struct program *program, uint32_t rung)
+{
+	return rung < program->rung_count ? program->rungs[rung].first_node : program->node_count;
+}
 
 /* A period from the config, if it is not 0, wins over the program's own. */
 static inline int64_t program_period(const struct program *program, int64_t configured_ns)

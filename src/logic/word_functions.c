@@ -1,6 +1,6 @@
 /* Shifts, rotations, exchanges, means and BCD. */
-#include "logic/engine.h"
 #include "logic/functions.h"
+#include "logic/lower.h"
 
 static uint8_t shift(const struct call *call)
 {
@@ -21,8 +21,41 @@ static uint8_t shift(const struct call *call)
 		left ? bits << places | incoming >> (width - places) : bits >> places | incoming << (width - places);
 	const uint64_t carry = moved >> (left ? width - 1 : 0) & 1, last = rotates ? carry : incoming & 1;
 
-	image_set_bit(call->image, call->plc->family->flags.carry, carry);
+	image_set_bit(call->image, call_flags(call)->carry, carry);
 	return call_set(call, 0, (int64_t)(left ? moved << 1 | last : (moved & mask) >> 1 | last << (width - 1)));
+}
+
+/* By a constant that is less than the width. */
+static bool lower_shift(struct lowering *lowering)
+{
+	struct code_function *function = lowering->function;
+	const struct operand *operands = lowering->node->operands;
+	const enum shift_kind kind = (enum shift_kind)lowering->node->parameter;
+	const int64_t width = view_bits(operands[0].address.view),
+		      places = view_wrap(operands[1].address.view, operands[1].integer);
+
+	if (operands[1].kind != OPERAND_INTEGER || places < 1 || places >= width || width > 32)
+		return false;
+
+	const bool left = kind == SHIFT_LEFT || kind == ROTATE_LEFT, is_signed = kind == SHIFT_RIGHT_SIGNED;
+	const enum view read_as = width == 16 ? (is_signed ? VIEW_I16 : VIEW_U16) : VIEW_I32;
+	const code_value bits =
+		code_convert(function, CODE_NARROW, CODE_I32, lower_wrap(lowering, read_as, lower_get(lowering, 0)));
+	const code_value last_out =
+		code_with(function, CODE_SHIFT_RIGHT_UNSIGNED, bits, left ? width - places : places - 1);
+	code_value moved = code_with(function,
+				     left	 ? CODE_SHIFT_LEFT
+				     : is_signed ? CODE_SHIFT_RIGHT
+						 : CODE_SHIFT_RIGHT_UNSIGNED,
+				     bits, places);
+
+	if (kind == ROTATE_LEFT || kind == ROTATE_RIGHT)
+		moved = code_binary(
+			function, CODE_OR, moved,
+			code_with(function, left ? CODE_SHIFT_RIGHT_UNSIGNED : CODE_SHIFT_LEFT, bits, width - places));
+	lower_set_flag(lowering, lowering->program->family->flags.carry, code_with(function, CODE_AND, last_out, 1));
+	lower_set(lowering, 0, code_convert(function, CODE_WIDEN, CODE_I64, moved));
+	return true;
 }
 
 static uint8_t shift_stack(const struct call *call)
@@ -60,6 +93,15 @@ static uint8_t exchange(const struct call *call)
 	return call_set(call, 1, a);
 }
 
+static bool lower_exchange(struct lowering *lowering)
+{
+	const code_value a = lower_get(lowering, 0), b = lower_get(lowering, 1);
+
+	lower_set(lowering, 0, b);
+	lower_set(lowering, 1, a);
+	return true;
+}
+
 static uint8_t swap_bytes(const struct call *call)
 {
 	const uint16_t word = (uint16_t)call_get(call, 0);
@@ -67,9 +109,27 @@ static uint8_t swap_bytes(const struct call *call)
 	return call_set(call, 0, word << 8 | word >> 8);
 }
 
+static bool lower_swap_bytes(struct lowering *lowering)
+{
+	struct code_function *function = lowering->function;
+	const code_value word = lower_wrap(lowering, VIEW_U16, lower_get(lowering, 0));
+	const code_value raised = code_with(function, CODE_SHIFT_LEFT, word, 8);
+
+	lower_set(lowering, 0, code_binary(function, CODE_OR, raised, code_with(function, CODE_SHIFT_RIGHT, word, 8)));
+	return true;
+}
+
 static uint8_t negate(const struct call *call)
 {
 	return call_set(call, 0, -call_get(call, 0));
+}
+
+static bool lower_negate(struct lowering *lowering)
+{
+	const code_value zero = code_integer(lowering->function, CODE_I64, 0);
+
+	lower_set(lowering, 0, code_binary(lowering->function, CODE_SUBTRACT, zero, lower_get(lowering, 0)));
+	return true;
 }
 
 static uint8_t mean(const struct call *call)
@@ -108,11 +168,11 @@ static uint8_t from_bcd(const struct call *call)
 	return number_from_bcd(digits, &value) ? call_set(call, 1, value) : call_mishap(call, MISHAP_RANGE);
 }
 
-const struct instruction core_shift = FUNCTION("shift", shift);
+const struct instruction core_shift = LOWERED_FUNCTION("shift", shift);
 const struct instruction core_shift_stack = FUNCTION("shift stack", shift_stack);
-const struct instruction core_exchange = FUNCTION("exchange", exchange);
-const struct instruction core_swap_bytes = FUNCTION("swap bytes", swap_bytes);
-const struct instruction core_negate = FUNCTION("negate", negate);
+const struct instruction core_exchange = LOWERED_FUNCTION("exchange", exchange);
+const struct instruction core_swap_bytes = LOWERED_FUNCTION("swap bytes", swap_bytes);
+const struct instruction core_negate = LOWERED_FUNCTION("negate", negate);
 const struct instruction core_mean = FUNCTION("mean", mean);
 const struct instruction core_to_bcd = FUNCTION("to bcd", to_bcd);
 const struct instruction core_from_bcd = FUNCTION("from bcd", from_bcd);

@@ -1,4 +1,4 @@
-/* The input is a program. If it compiles it is drawn, and run on both the plan and the plain evaluator. */
+/* The input is a program. If it compiles it is drawn, and run both in the interpreter and as native code. */
 #include <stdlib.h>
 
 #include "ctl/view/draw.h"
@@ -142,18 +142,14 @@ static void disturb(struct plc *plc, uint64_t *dice)
 	}
 }
 
-static void require_alike(const struct plc *plain, const struct plc *planned)
+static void require_alike(const struct plc *a, const struct plc *b)
 {
-	const struct cells *ours = &plain->image.value, *theirs = &planned->image.value;
+	const uint32_t *offsets = a->program->memory_offsets;
 
-	REQUIRE(plain->mode == planned->mode && plain->fault.line == planned->fault.line);
-	REQUIRE(memcmp(ours->bits + CELL_FIRST, theirs->bits + CELL_FIRST, FAMILY_BITS - CELL_FIRST) == 0);
-	REQUIRE(memcmp(ours->words + CELL_FIRST, theirs->words + CELL_FIRST, 2 * (IMAGE_CELLS - CELL_FIRST)) == 0);
-	for (uint32_t i = 1; i < plain->program->memory_count; i++) {
-		const struct memory *a = &plain->program->memories[i], *b = &planned->program->memories[i];
-
-		REQUIRE(a->count == b->count && a->phase == b->phase && memcmp(a->edge, b->edge, sizeof(a->edge)) == 0);
-	}
+	REQUIRE(a->mode == b->mode && a->fault.line == b->fault.line);
+	REQUIRE(memcmp(&a->image.value, &b->image.value, sizeof(a->image.value)) == 0);
+	REQUIRE(memcmp(program_edges(a->program, 0), program_edges(b->program, 0),
+		       offsets[a->program->memory_count] - offsets[0]) == 0);
 }
 
 static struct plc *start(struct program *program)
@@ -202,6 +198,8 @@ void fuzz_program(struct reader *input, const char *variant)
 	if (text)
 		require_decoded(text);
 	if (program) {
+		REQUIRE(executable_make(program, &code_interpreter, NULL));
+
 		struct plc *plcs[2] = { start(program), start(compile(family, text)) };
 
 		draw(program, &dice);

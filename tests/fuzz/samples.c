@@ -19,7 +19,7 @@ static bool is_overdue(void *plc)
 {
 	enum { MOST_WORK = 4000 };
 
-	return ((const struct plc *)plc)->work > MOST_WORK;
+	return ((const struct plc *)plc)->engine.work > MOST_WORK;
 }
 
 void sample_hurry_watchdog(struct plc *plc)

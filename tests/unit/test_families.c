@@ -9,10 +9,8 @@ TEST(areas_lie_apart_within_the_image)
 {
 	for (const struct family *const *family = families; *family; family++) {
 		for (const struct area *a = (*family)->areas; a < (*family)->areas + (*family)->area_count; a++) {
-			ck_assert_msg(a->base >= CELL_FIRST &&
-					      a->base + a->count <=
-						      (area_holds_bits(a) ? (int)FAMILY_BITS : (int)IMAGE_CELLS),
-				      "%s %s", (*family)->name, a->name);
+			ck_assert_msg(a->base >= CELL_FIRST && a->base + a->count <= IMAGE_CELLS, "%s %s",
+				      (*family)->name, a->name);
 			for (const struct area *b = (*family)->areas; b < a; b++) {
 				const bool apart = area_holds_bits(a) != area_holds_bits(b) ||
 						   a->base >= b->base + b->count || b->base >= a->base + a->count;

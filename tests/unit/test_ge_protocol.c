@@ -148,7 +148,7 @@ TEST(the_status_word_follows_mode_faults_and_io)
 	ask(fixture, "01 07", "01 07 8088 000A" MODULES);
 	fixture->plc->health.remote_failed = 1;
 	ask(fixture, "01 08", "01 08 0100");
-	plc_fault(fixture->plc, FAULT_STORED_DATA, "", NULL);
+	plc_fault(fixture->plc, FAULT_STORED_DATA, "");
 	ask(fixture, "01 07", "01 07 8181 000A" MODULES);
 	fixture_destroy(fixture);
 }

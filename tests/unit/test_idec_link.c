@@ -286,7 +286,7 @@ TEST(idec_error_codes)
 	serve("idec", "LOD M8120\nDIV 1 D0 D1\n");
 	fixture_scan(plc, 1);
 	OK("0RE00000C", "000000000000000000030000");
-	plc_fault(plc->plc, FAULT_WATCHDOG, "", NULL);
+	plc_fault(plc->plc, FAULT_WATCHDOG, "");
 	OK("0RE000002", "0002");
 	OK("0CE", "");
 	OK("0RE00000C", "000000000000000000000000");

@@ -2,7 +2,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/plan/plan.h"
 #include "family/modicon/block.h"
 #include "fixture.h"
 #include "unit.h"
@@ -62,7 +61,7 @@ TEST(function_17_carries_the_stop_code)
 
 	ck_assert_uint_eq(family_modicon.modbus.identify(fixture->plc, data), 9);
 	ck_assert_mem_eq(data, "\x09\xFF\x02\x08\x02\x00\xA0\x00\x00", 9);
-	plc_fault(fixture->plc, FAULT_STORED_DATA, "damaged", NULL);
+	plc_fault(fixture->plc, FAULT_STORED_DATA, "damaged");
 	family_modicon.modbus.identify(fixture->plc, data);
 	ck_assert_mem_eq(data, "\x09\x00\x02\x08\x02\x00\xE0\x02\x00", 9);
 	ck_assert_int_eq(fixture_get(fixture, "STOPCODE"), 0x0200);
@@ -217,7 +216,7 @@ TEST(no_value_in_its_registers_leads_a_block_to_other_memory)
 	}
 }
 
-TEST(a_constant_skip_stays_in_the_plan)
+TEST(a_constant_skip_ends_with_its_segment_at_the_latest)
 {
 	static const struct {
 		const char *count;
@@ -235,8 +234,7 @@ TEST(a_constant_skip_stays_in_the_plan)
 		struct address coils = fixture_address(fixture, "00001");
 
 		coils.view = VIEW_U16;
-		fixture->plc->flow = FLOW_NEXT;
-		ck_assert_uint_eq(plan_run(fixture->plc, 0), PLAN_FINISHED);
+		fixture_scan(fixture, 1);
 		ck_assert_int_eq(image_get(&fixture->plc->image, &coils), skips[i / 2].coils);
 		fixture_destroy(fixture);
 	}

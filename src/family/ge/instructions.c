@@ -1,7 +1,7 @@
 #include "family/ge/instructions.h"
 
+#include "core/plc.h"
 #include "family/ge/map.h"
-#include "logic/engine.h"
 #include "logic/instructions.h"
 
 enum { INPUT_RUN, INPUT_RESET };
@@ -11,18 +11,19 @@ enum { TICK_NS = 100 * NS_PER_MS };
 static uint8_t on_timer(const struct call *call)
 {
 	const struct plc *plc = call->plc;
+	struct stopwatch *stopwatch = call->state;
 	const bool running = call_powered(call, INPUT_RUN);
 	const int64_t preset = call_get(call, OPERAND_PRESET);
 	int64_t value = call_get(call, OPERAND_VALUE);
 
 	if (call_powered(call, INPUT_RESET)) {
-		timer_clear(call->memory);
+		stopwatch_clear(stopwatch);
 		return call_set(call, OPERAND_VALUE, 0);
 	}
 	/* The time that it spent in a skipped zone does not count. */
-	call->memory->time_ns = MAX_OF(call->memory->time_ns, plc->logic_ns - plc->elapsed_ns);
+	stopwatch->read_ns = MAX_OF(stopwatch->read_ns, plc->logic_ns - plc->elapsed_ns);
 
-	const uint32_t ticks = timer_ticks(plc, call->memory, running, TICK_NS);
+	const uint32_t ticks = stopwatch_ticks(stopwatch, plc->logic_ns, running, TICK_NS);
 	if (value < preset) {
 		value = MIN_OF(value + ticks, preset);
 		call_set(call, OPERAND_VALUE, value);
@@ -140,14 +141,21 @@ static uint8_t pass(const struct call *call)
 
 enum { TIMER_FLAGS = RUNS_UNPOWERED | REMEMBERS_OPERAND | DRIVES_COIL };
 
-const struct instruction ge_on_timer = { "on timer", SHAPE_BLOCK, 2, 1, TIMER_FLAGS, on_timer };
-const struct instruction ge_off_timer = { "off timer", SHAPE_BLOCK, 2, 1, TIMER_FLAGS, off_timer };
-const struct instruction ge_up_counter = { "up counter", SHAPE_BLOCK, 2, 1, RUNS_UNPOWERED, up_counter };
-const struct instruction ge_down_counter = { "down counter", SHAPE_BLOCK, 2, 1, RUNS_UNPOWERED, down_counter };
+const struct instruction ge_on_timer = {
+	"on timer", SHAPE_BLOCK, 2, 1, TIMER_FLAGS, .execute = on_timer, .state_size = sizeof(struct stopwatch)
+};
+const struct instruction ge_off_timer = {
+	"off timer", SHAPE_BLOCK, 2, 1, TIMER_FLAGS, .execute = off_timer, .state_size = sizeof(struct stopwatch)
+};
+const struct instruction ge_up_counter = { "up counter", SHAPE_BLOCK, 2, 1, RUNS_UNPOWERED, .execute = up_counter };
+const struct instruction ge_down_counter = {
+	"down counter", SHAPE_BLOCK, 2, 1, RUNS_UNPOWERED, .execute = down_counter
+};
 const struct instruction ge_divide = FUNCTION("divide pair", divide);
 const struct instruction ge_shift_left = FUNCTION("shift left", shift_left);
 const struct instruction ge_shift_right = FUNCTION("shift right", shift_right);
 const struct instruction ge_move_block = FUNCTION("move whole block", move_block);
 const struct instruction ge_move_indirect = FUNCTION("move indirect", move_indirect);
-const struct instruction ge_master_control = { "master control", SHAPE_BLOCK, 1, 1, RUNS_UNPOWERED, master_control };
+const struct instruction ge_master_control = { "master control",	 SHAPE_BLOCK, 1, 1, RUNS_UNPOWERED,
+					       .execute = master_control };
 const struct instruction ge_zone_end = FUNCTION("zone end", pass);

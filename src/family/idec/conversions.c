@@ -1,9 +1,9 @@
 /* BCD and ASCII conversions, and the instructions on a run of bits. An error leaves the destination alone. */
 #include <string.h>
 
+#include "core/plc.h"
 #include "family/idec/language.h"
 #include "family/idec/special.h"
-#include "logic/engine.h"
 
 enum { LARGEST_BCD = 9999, MOST_BITS = 256, MOST_BCD_SHIFT = 7, NO_BIT = 65535 };
 

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/plc.h"
 #include "family/idec/language.h"
 #include "family/idec/special.h"
-#include "logic/engine.h"
 
 enum { X, Y };
 /* Beside the curve's number. Those of a longer curve go to a second node. */

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <strings.h>
 
+#include "core/plc.h"
 #include "family/idec/language.h"
 #include "family/idec/special.h"
-#include "logic/engine.h"
 #include "logic/instructions.h"
 
 enum { CALL_DEPTH = 4 };

@@ -1,8 +1,8 @@
 #include "family/idec/instructions.h"
 
+#include "core/plc.h"
 #include "family/idec/presets.h"
 #include "family/idec/special.h"
-#include "logic/engine.h"
 #include "logic/instructions.h"
 
 static uint32_t slot_of(const struct call *call)
@@ -32,10 +32,11 @@ static uint8_t pass_on(const struct call *call, uint32_t slot, uint16_t value, b
 
 uint32_t idec_ticks(const struct call *call, uint32_t tick_ns)
 {
+	struct stopwatch *stopwatch = call->state;
 	const struct plc *plc = call->plc;
 
-	call->memory->time_ns = MAX_OF(call->memory->time_ns, plc->logic_ns - plc->elapsed_ns);
-	return timer_ticks(plc, call->memory, true, tick_ns);
+	stopwatch->read_ns = MAX_OF(stopwatch->read_ns, plc->logic_ns - plc->elapsed_ns);
+	return stopwatch_ticks(stopwatch, plc->logic_ns, true, tick_ns);
 }
 
 static uint8_t timer(const struct call *call)
@@ -44,10 +45,10 @@ static uint8_t timer(const struct call *call)
 	const uint32_t slot = slot_of(call);
 	const uint16_t preset = read_preset(call, slot);
 	bool *just_started = &((struct idec_state *)plc->family_state)->just_started[slot];
-	struct memory *memory = call->memory;
+	struct stopwatch *stopwatch = call->state;
 	int64_t left = preset;
 
-	*just_started = call->power && !memory->phase;
+	*just_started = call->power && !stopwatch->is_running;
 	if (call->power) {
 		const uint32_t ticks = idec_ticks(call, (uint32_t)call->node->parameter);
 
@@ -55,7 +56,7 @@ static uint8_t timer(const struct call *call)
 		if (!*just_started && preset)
 			left = (int64_t)read_value(call, slot) - ticks;
 	} else {
-		timer_clear(memory);
+		stopwatch_clear(stopwatch);
 	}
 	return pass_on(call, slot, left < 0 ? 0 : (uint16_t)left, call->power && left <= 0);
 }
@@ -160,14 +161,22 @@ static uint8_t preset_error(const struct call *call)
 
 enum { COUNTS = RUNS_UNPOWERED | REMEMBERS_POWER | DRIVES_COIL };
 
-const struct instruction idec_timer = { "down timer", SHAPE_BLOCK, 1, 1, RUNS_UNPOWERED | SHARES_MEMORY | DRIVES_COIL,
-					timer };
-const struct instruction idec_adding_counter = { "adding counter", SHAPE_BLOCK, 2, 1, COUNTS, adding_counter };
-const struct instruction idec_dual_pulse_counter = {
-	"dual pulse counter", SHAPE_BLOCK, 3, 1, COUNTS, dual_pulse_counter
+const struct instruction idec_timer = { "down timer",
+					SHAPE_BLOCK,
+					1,
+					1,
+					RUNS_UNPOWERED | SHARES_MEMORY | DRIVES_COIL,
+					.execute = timer,
+					.state_size = sizeof(struct stopwatch) };
+const struct instruction idec_adding_counter = {
+	"adding counter", SHAPE_BLOCK, 2, 1, COUNTS, .execute = adding_counter
 };
-const struct instruction idec_directed_counter = { "directed counter", SHAPE_BLOCK, 3, 1, COUNTS, directed_counter };
-const struct instruction idec_shift = { "shift register", SHAPE_BLOCK, 3, 0, RUNS_UNPOWERED | REMEMBERS_POWER, shift };
+const struct instruction idec_dual_pulse_counter = { "dual pulse counter",	   SHAPE_BLOCK, 3, 1, COUNTS,
+						     .execute = dual_pulse_counter };
+const struct instruction idec_directed_counter = { "directed counter",	       SHAPE_BLOCK, 3, 1, COUNTS,
+						   .execute = directed_counter };
+const struct instruction idec_shift = { "shift register", SHAPE_BLOCK, 3, 0, RUNS_UNPOWERED | REMEMBERS_POWER,
+					.execute = shift };
 const struct instruction idec_compare = FUNCTION("compare to bit", compare);
 const struct instruction idec_compare_interval = FUNCTION("compare interval", compare_interval);
 const struct instruction idec_multiply = FUNCTION("checked multiply", multiply);

@@ -1,8 +1,8 @@
 /* The dual timers, which flash a bit, and the teaching timer, which measures how long its rung is on. */
+#include "core/plc.h"
 #include "family/idec/instructions.h"
 #include "family/idec/language.h"
 #include "family/idec/special.h"
-#include "logic/engine.h"
 
 enum { ON_TIME, OFF_TIME, FLASHER, WORK };
 /* The first work register holds the ticks of the present phase, the second which it is. */
@@ -11,10 +11,11 @@ enum { PHASE_ON, PHASE_OFF };
 static uint8_t flash(const struct call *call)
 {
 	const struct address *work = &call->operands[WORK].address;
-	const bool was_running = call->memory->phase;
+	struct stopwatch *stopwatch = call->state;
+	const bool was_running = stopwatch->is_running;
 
 	if (!call->power) {
-		timer_clear(call->memory);
+		stopwatch_clear(stopwatch);
 		return call_set(call, FLASHER, 0);
 	}
 
@@ -23,7 +24,7 @@ static uint8_t flash(const struct call *call)
 	const uint32_t before = was_running ? (uint32_t)image_get_at(call->image, work, 0) : 0;
 	const uint32_t ticks = idec_ticks(call, (uint32_t)call->node->parameter);
 	if (phase > PHASE_OFF) {
-		timer_clear(call->memory);
+		stopwatch_clear(stopwatch);
 		return idec_fail(call, IDEC_ERROR_WORK_AREA);
 	}
 
@@ -37,21 +38,32 @@ static uint8_t flash(const struct call *call)
 
 static uint8_t teach(const struct call *call)
 {
-	const bool was_running = call->memory->phase;
+	struct stopwatch *stopwatch = call->state;
+	const bool was_running = stopwatch->is_running;
 
 	if (!call->power && !was_running)
 		return 0;
 
 	const int64_t ticks = (was_running ? call_get(call, 0) : 0) + idec_ticks(call, 100 * NS_PER_MS);
 	if (!call->power)
-		timer_clear(call->memory);
+		stopwatch_clear(stopwatch);
 	return call_set(call, 0, MIN_OF(ticks, UINT16_MAX));
 }
 
-const struct instruction idec_dual_timer = { "dual timer", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, flash };
-static const struct instruction teaching_timer = {
-	"teaching timer", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_OPERAND, teach
-};
+const struct instruction idec_dual_timer = { "dual timer",
+					     SHAPE_BLOCK,
+					     1,
+					     0,
+					     RUNS_UNPOWERED | REMEMBERS_POWER,
+					     .execute = flash,
+					     .state_size = sizeof(struct stopwatch) };
+static const struct instruction teaching_timer = { "teaching timer",
+						   SHAPE_BLOCK,
+						   1,
+						   0,
+						   RUNS_UNPOWERED | REMEMBERS_OPERAND,
+						   .execute = teach,
+						   .state_size = sizeof(struct stopwatch) };
 
 static void lower_dual(struct list *list)
 {

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "core/plc.h"
 #include "family/idec/presets.h"
-#include "logic/engine.h"
 
 enum {
 	START_CONTROL = IDEC_SPECIAL_M(8000),

@@ -1,16 +1,18 @@
 /* The week timer WKTIM, and WKTBL, its table of special dates. */
 #include <string.h>
 
+#include "core/plc.h"
 #include "family/idec/language.h"
 #include "family/idec/special.h"
-#include "logic/engine.h"
 
 enum { ALL_DAYS = 127, NO_TIME = 10000, LAST_TIME = 2359, MOST_DATES = 64 };
 enum mode_of_table { TABLE_IGNORED, TABLE_ADDS_DAYS, TABLE_SKIPS_DAYS };
 /* The output comes first too, unseen, as the timer's name in an online change. */
 enum { NAME, MODE, DAYS, ON_TIME, OFF_TIME, OUTPUT };
-/* memory->phase */
-enum { NEVER_SOLVED, WITHIN, OUTSIDE };
+
+struct week_state {
+	bool was_outside; /* its hours, when it was last solved */
+};
 
 static struct idec_dates *dates_of(const struct call *call)
 {
@@ -81,13 +83,20 @@ static uint8_t switch_by_week(const struct call *call)
 	}
 
 	/* It turns the output off only once, so that several timers can share one. */
-	const bool was_outside = call->memory->phase == OUTSIDE, within = is_within(call, &today, on, off);
-	call->memory->phase = within ? WITHIN : OUTSIDE;
+	struct week_state *own = call->state;
+	const bool was_outside = own->was_outside, within = is_within(call, &today, on, off);
+	own->was_outside = !within;
 	return within || !was_outside ? call_set(call, OUTPUT, within) : 0;
 }
 
 static const struct instruction date_store = FUNCTION("store dates", store_dates);
-static const struct instruction week_timer = { "week timer", SHAPE_BLOCK, 1, 0, REMEMBERS_OPERAND, switch_by_week };
+static const struct instruction week_timer = { "week timer",
+					       SHAPE_BLOCK,
+					       1,
+					       0,
+					       REMEMBERS_OPERAND,
+					       .execute = switch_by_week,
+					       .state_size = sizeof(struct week_state) };
 
 static void lower_timer(struct list *list)
 {

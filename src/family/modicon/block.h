@@ -2,8 +2,8 @@
 #ifndef RUNGD_FAMILY_MODICON_BLOCK_H
 #define RUNGD_FAMILY_MODICON_BLOCK_H
 
+#include "core/plc.h"
 #include "family/modicon/special.h"
-#include "logic/engine.h"
 
 /* A block's rows. Each has an input, an operand and an output. */
 enum { TOP, MIDDLE, BOTTOM };
@@ -156,5 +156,12 @@ uint8_t modicon_pid2(const struct call *call);
 uint8_t modicon_emth(const struct call *call);
 bool modicon_prepare_emth(struct modicon_compiler *compiler, const struct network_cell *bottom, struct slot *slots,
 			  struct node *node);
+
+/* The state of a COMM block. */
+struct modicon_comm {
+	int64_t started_ns;
+	uint32_t fields_done;
+	uint8_t phase;
+};
 
 #endif

@@ -9,7 +9,10 @@ enum {
 enum { COUNTS = RUNS_UNPOWERED | REMEMBERS_POWER, TIMES = RUNS_UNPOWERED | REMEMBERS_OPERAND };
 
 /* clang-format off */
-#define BLOCK(name, height, flags, execute) { name, SHAPE_BLOCK, height, height, flags, execute }
+#define BLOCK_WITH(state, name, height, flags, function) \
+	{ name, SHAPE_BLOCK, height, height, flags, .execute = (function), .state_size = sizeof(state) }
+#define BLOCK(name, height, flags, function) { name, SHAPE_BLOCK, height, height, flags, .execute = (function) }
+#define TIMER(name, height) BLOCK_WITH(struct stopwatch, name, height, TIMES, modicon_timer)
 
 #define CONSTANT(least, most) { TAKES_CONSTANT, 0, false, false, least, most }
 #define VALUE(words) { TAKES_CONSTANT | ANY_REGISTER, words, false, false, 0, LARGEST_CONSTANT }
@@ -30,11 +33,11 @@ enum { COUNTS = RUNS_UNPOWERED | REMEMBERS_POWER, TIMES = RUNS_UNPOWERED | REMEM
 const struct block modicon_blocks[] = {
 	{ BLOCK("UCTR", 2, COUNTS, modicon_count_up), PRESET_AND_TOTAL },
 	{ BLOCK("DCTR", 2, COUNTS, modicon_count_down), PRESET_AND_TOTAL },
-	{ BLOCK("T1.0", 2, TIMES, modicon_timer), PRESET_AND_TOTAL, .parameter = NS_PER_S },
-	{ BLOCK("T0.1", 2, TIMES, modicon_timer), PRESET_AND_TOTAL, .parameter = NS_PER_S / 10 },
-	{ BLOCK("T.01", 2, TIMES, modicon_timer), PRESET_AND_TOTAL, .parameter = NS_PER_S / 100,
+	{ TIMER("T1.0", 2), PRESET_AND_TOTAL, .parameter = NS_PER_S },
+	{ TIMER("T0.1", 2), PRESET_AND_TOTAL, .parameter = NS_PER_S / 10 },
+	{ TIMER("T.01", 2), PRESET_AND_TOTAL, .parameter = NS_PER_S / 100,
 	  .alias = "T0.01" },
-	{ BLOCK("T1MS", 3, TIMES, modicon_timer), PRESET_AND_TOTAL, .parameter = NS_PER_MS },
+	{ TIMER("T1MS", 3), PRESET_AND_TOTAL, .parameter = NS_PER_MS },
 
 	{ BLOCK("ADD", 3, 0, modicon_add), .slots = { VALUE(1), VALUE(1), REGISTERS(1) } },
 	{ BLOCK("SUB", 3, 0, modicon_subtract), .slots = { VALUE(1), VALUE(1), REGISTERS(1) } },
@@ -81,7 +84,7 @@ const struct block modicon_blocks[] = {
 	{ BLOCK("SCIF", 3, RUNS_UNPOWERED, modicon_sequencer),
 	  .slots = { REGISTERS(1), WRITES_TABLE(TAKES_4X, 6), TABLE_LENGTH } },
 	{ BLOCK("STAT", 2, 0, modicon_status), .slots = { WRITES_TABLE(ANY_OUTPUT, 0), CONSTANT(1, STATUS_WORDS) } },
-	{ BLOCK("COMM", 3, RUNS_UNPOWERED | REMEMBERS_POWER, modicon_comm),
+	{ BLOCK_WITH(struct modicon_comm, "COMM", 3, RUNS_UNPOWERED | REMEMBERS_POWER, modicon_comm),
 	  .slots = { REGISTERS(10), WRITES_TABLE(TAKES_4X, 0), TABLE_LENGTH } },
 	{ BLOCK("PID2", 3, RUNS_UNPOWERED, modicon_pid2), .slots = { REGISTERS(21), REGISTERS(9), CONSTANT(1, 255) } },
 	{ BLOCK("CTIF", 2, RUNS_UNPOWERED | REMEMBERS_POWER, modicon_ctif), .slots = { REGISTERS(4), CONSTANT(1, 1 + MODICON_CHILDREN) } },

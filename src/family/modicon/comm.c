@@ -41,6 +41,11 @@ struct transfer {
 	uint32_t fields;
 };
 
+static struct modicon_comm *progress_of(const struct call *call)
+{
+	return call->state;
+}
+
 /* The digits are: 1, whether it writes, the kind, the width. */
 static bool decode_format(uint32_t code, struct format *format)
 {
@@ -96,7 +101,7 @@ static enum outcome queue_message(const struct transfer *transfer)
 	}
 	if (transfer->channel->transmit.count == 0 && byte_queue_put(&transfer->channel->transmit, bytes, size)) {
 		transfer->port->writer = call->node->memory;
-		call->memory->phase = SENDING;
+		progress_of(call)->phase = SENDING;
 	}
 	return WAITING;
 }
@@ -108,18 +113,18 @@ static enum outcome write_fields(const struct transfer *transfer)
 	const uint32_t writer = transfer->port->writer;
 	const bool was_followed = writer && writer != call->node->memory;
 
-	if (call->memory->phase != SENDING)
+	if (progress_of(call)->phase != SENDING)
 		return queue_message(transfer);
 	if (!was_followed && (channel->transmit.count || channel->sending))
 		return WAITING;
-	call->memory->count = transfer->fields;
+	progress_of(call)->fields_done = transfer->fields;
 	return DONE;
 }
 
 static void store_field(const struct transfer *transfer, uint32_t value)
 {
 	const struct call *call = transfer->call;
-	const uint32_t field = call->memory->count++;
+	const uint32_t field = progress_of(call)->fields_done++;
 
 	if (transfer->format.base)
 		block_set(call, MIDDLE, field, value);
@@ -169,7 +174,7 @@ static enum outcome take_fields(const struct transfer *transfer)
 	const size_t width = transfer->format.width;
 
 	finish_line_end(transfer);
-	while (transfer->call->memory->count < transfer->fields) {
+	while (progress_of(transfer->call)->fields_done < transfer->fields) {
 		size_t size = 0;
 
 		while (size < width && size < queue->count && !is_line_end(transfer, size))
@@ -211,7 +216,7 @@ static enum outcome flush(const struct transfer *transfer, bool all)
 	if (all)
 		channel->overflowed = false;
 	else
-		transfer->call->memory->count = (uint32_t)dropped;
+		progress_of(transfer->call)->fields_done = (uint32_t)dropped;
 	transfer->port->after_return &= dropped == 0;
 	return DONE;
 }
@@ -259,29 +264,29 @@ static bool is_overdue(const struct call *call)
 {
 	const int64_t limit_ns = block_get(call, TOP, TIMEOUT_MS) * NS_PER_MS;
 
-	return limit_ns && call->plc->logic_ns - call->memory->time_ns > limit_ns;
+	return limit_ns && call->plc->logic_ns - progress_of(call)->started_ns > limit_ns;
 }
 
 uint8_t modicon_comm(const struct call *call)
 {
-	struct memory *memory = call->memory;
+	struct modicon_comm *progress = progress_of(call);
 
-	if (call_rose(call, TOP) && memory->phase == IDLE) {
-		memory->phase = STARTED;
-		memory->count = 0;
-		memory->time_ns = call->plc->logic_ns;
+	if (call_rose(call, TOP) && progress->phase == IDLE) {
+		progress->phase = STARTED;
+		progress->fields_done = 0;
+		progress->started_ns = call->plc->logic_ns;
 	}
-	if (memory->phase == IDLE)
+	if (progress->phase == IDLE)
 		return 0;
 
 	enum outcome outcome = call_powered(call, BOTTOM) ? ABORTED : proceed(call);
 	if (outcome == WAITING && is_overdue(call))
 		outcome = TIMED_OUT;
 	block_set(call, TOP, ERROR_CODE, outcome < WAITING ? outcome : 0);
-	block_set(call, TOP, FIELDS_DONE, memory->count);
+	block_set(call, TOP, FIELDS_DONE, progress->fields_done);
 	if (outcome == WAITING)
 		return OUT_TOP;
-	memory->phase = IDLE;
+	progress->phase = IDLE;
 	release_ports(call);
 	return outcome == DONE ? OUT_BOTTOM : OUT_MIDDLE;
 }

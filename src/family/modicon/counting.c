@@ -47,15 +47,16 @@ uint8_t modicon_count_down(const struct call *call)
 uint8_t modicon_timer(const struct call *call)
 {
 	const struct plc *plc = call->plc;
-	struct memory *memory = call->memory;
+	struct stopwatch *stopwatch = call->state;
 
 	if (!call_powered(call, LOWER)) {
-		timer_clear(memory);
+		stopwatch_clear(stopwatch);
 		return reset_to(call, 0);
 	}
 	/* A timer stands still for the scans in which it is skipped. */
-	memory->time_ns = MAX_OF(memory->time_ns, plc->logic_ns - plc->elapsed_ns);
-	return count_up_by(call, timer_ticks(plc, memory, call_powered(call, TOP), (uint32_t)call->node->parameter));
+	stopwatch->read_ns = MAX_OF(stopwatch->read_ns, plc->logic_ns - plc->elapsed_ns);
+	return count_up_by(call, stopwatch_ticks(stopwatch, plc->logic_ns, call_powered(call, TOP),
+						 (uint32_t)call->node->parameter));
 }
 
 static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)

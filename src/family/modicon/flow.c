@@ -34,13 +34,21 @@ uint8_t modicon_skip(const struct call *call)
 
 void modicon_aim_skips(struct program *program)
 {
+	uint32_t first_free = program->rung_count; /* a count in a register may lead to any rung from here on */
+
 	for (uint32_t i = 0; i < program->node_count; i++) {
 		struct node *node = &program->nodes[i];
 
-		if (node->instruction->execute == modicon_skip && node->operands[TOP].kind == OPERAND_INTEGER)
+		if (node->instruction->execute != modicon_skip)
+			continue;
+		if (node->operands[TOP].kind == OPERAND_INTEGER)
 			node->target = rung_after_skip(program, program_rung_of(program, i),
 						       (uint32_t)node->operands[TOP].integer);
+		else
+			first_free = MIN_OF(first_free, program_rung_of(program, i) + 1);
 	}
+	for (uint32_t rung = first_free; rung < program->rung_count; rung++)
+		program->rungs[rung].is_entry = true;
 }
 
 /* A subroutine that calls itself solves the calling network again, which must then go on with its own power. */
@@ -63,7 +71,7 @@ uint8_t modicon_call(const struct call *call)
 {
 	const struct routine *routine = program_routine(call->plc->program, block_get(call, TOP, 0));
 
-	if (!routine || call->plc->depth >= ENGINE_MAX_DEPTH)
+	if (!routine || call->plc->engine.depth >= ENGINE_MAX_DEPTH)
 		return OUT_TOP | OUT_LOWER;
 	call_keeping_wires(call, routine->rung);
 	return OUT_TOP;

@@ -1,6 +1,6 @@
 #include "family/modicon/special.h"
 
-#include "logic/engine.h"
+#include "core/plc.h"
 
 static void forget(struct plc *plc, uint16_t cell, uint16_t count)
 {
@@ -41,7 +41,7 @@ void modicon_begin_scan(struct plc *plc)
 	const struct modicon_setup *setup = modicon_setup_of(plc);
 	struct modicon_state *state = modicon_state_of(plc);
 	struct image *image = &plc->image;
-	const uint32_t ticks = timer_ticks(plc, &state->timer, true, 10 * NS_PER_MS);
+	const uint32_t ticks = stopwatch_ticks(&state->timer, plc->logic_ns, true, 10 * NS_PER_MS);
 
 	if (ticks && setup->timer_cell != CELL_NONE)
 		image_set_word(image, setup->timer_cell, (uint16_t)(image_word(image, setup->timer_cell) + ticks));

@@ -44,7 +44,7 @@ struct modicon_ctif {
 };
 
 struct modicon_state {
-	struct memory timer;
+	struct stopwatch timer;
 	struct modicon_clock clock;
 	struct modicon_port ports[1 + MODICON_CHILDREN];
 	struct modicon_ctif ctif;

@@ -22,10 +22,10 @@ static void put_timer(struct image *image, uint32_t timer, int32_t value)
 	image_set_bit(image, TRI_TIMER_ACTIVE + timer, value != INACTIVE);
 }
 
-static void count_time(struct plc *plc, uint32_t timer, struct memory *memory, int32_t value)
+static void count_time(struct plc *plc, uint32_t timer, struct stopwatch *stopwatch, int32_t value)
 {
 	const uint32_t tick_ns = timer < tri_state(plc)->fast_timers ? FAST_TICK_NS : TICK_NS;
-	const int64_t left = (int64_t)value - timer_ticks(plc, memory, true, tick_ns);
+	const int64_t left = (int64_t)value - stopwatch_ticks(stopwatch, plc->logic_ns, true, tick_ns);
 
 	put_timer(&plc->image, timer, (int32_t)MAX_OF(left, 0));
 }
@@ -37,17 +37,17 @@ static uint8_t timer_coil(const struct call *call)
 	int32_t value = signed_word(image, TRI_TIMER_VALUE + timer);
 
 	if (!call->power) {
-		timer_clear(call->memory);
+		stopwatch_clear(call->state);
 		put_timer(image, timer, INACTIVE);
 		return 0;
 	}
 	/* A retained value or contact shows that it ran before the power failed. */
 	if (value < 0 ||
 	    (value == 0 && !image_bit(image, TRI_TIMER_ACTIVE + timer) && !image_bit(image, TRI_TIMER + timer))) {
-		timer_clear(call->memory);
+		stopwatch_clear(call->state);
 		value = signed_word(image, TRI_TIMER_PRESET + timer);
 	}
-	count_time(call->plc, timer, call->memory, value);
+	count_time(call->plc, timer, call->state, value);
 	return 0;
 }
 
@@ -62,8 +62,8 @@ void tri_timer_written(struct plc *plc, uint32_t timer)
 		put_timer(&plc->image, timer, INACTIVE);
 	} else if (!(tri_program(plc)->coiled_timers & bit)) {
 		state->free_timers |= bit;
-		timer_clear(&state->free_timer_memories[timer]);
-		count_time(plc, timer, &state->free_timer_memories[timer], value);
+		stopwatch_clear(&state->free_timer_stopwatches[timer]);
+		count_time(plc, timer, &state->free_timer_stopwatches[timer], value);
 	}
 }
 
@@ -74,7 +74,7 @@ void tri_run_free_timers(struct plc *plc)
 	for (uint64_t left = state->free_timers; left; left &= left - 1) {
 		const uint32_t timer = (uint32_t)__builtin_ctzll(left);
 
-		count_time(plc, timer, &state->free_timer_memories[timer],
+		count_time(plc, timer, &state->free_timer_stopwatches[timer],
 			   signed_word(&plc->image, TRI_TIMER_VALUE + timer));
 		if (image_bit(&plc->image, TRI_TIMER + timer))
 			state->free_timers &= ~(UINT64_C(1) << timer);
@@ -185,18 +185,24 @@ static uint8_t call_rising_function(const struct call *call)
 
 enum { ON_EDGES = RUNS_UNPOWERED | REMEMBERS_POWER };
 
-const struct instruction tri_timer = { "timer",	  SHAPE_COIL, 1, 0, RUNS_UNPOWERED | SHARES_MEMORY | DRIVES_COIL,
-				       timer_coil };
-const struct instruction tri_counter = { "counter", SHAPE_COIL, 1, 0, ON_EDGES, counter_coil };
-const struct instruction tri_count_up = { "count up", SHAPE_BLOCK, 1, 0, ON_EDGES, count_up };
-const struct instruction tri_count_down = { "count down", SHAPE_BLOCK, 1, 0, ON_EDGES, count_down };
-const struct instruction tri_clear_counter = { "clear counter", SHAPE_BLOCK, 1, 0, ON_EDGES, clear_counter };
-const struct instruction tri_go_to_step = { "go to step", SHAPE_BLOCK, 1, 0, ON_EDGES, go_to_step };
+const struct instruction tri_timer = { "timer",
+				       SHAPE_COIL,
+				       1,
+				       0,
+				       RUNS_UNPOWERED | SHARES_MEMORY | DRIVES_COIL,
+				       .execute = timer_coil,
+				       .state_size = sizeof(struct stopwatch) };
+const struct instruction tri_counter = { "counter", SHAPE_COIL, 1, 0, ON_EDGES, .execute = counter_coil };
+const struct instruction tri_count_up = { "count up", SHAPE_BLOCK, 1, 0, ON_EDGES, .execute = count_up };
+const struct instruction tri_count_down = { "count down", SHAPE_BLOCK, 1, 0, ON_EDGES, .execute = count_down };
+const struct instruction tri_clear_counter = { "clear counter", SHAPE_BLOCK, 1, 0, ON_EDGES, .execute = clear_counter };
+const struct instruction tri_go_to_step = { "go to step", SHAPE_BLOCK, 1, 0, ON_EDGES, .execute = go_to_step };
 const struct instruction tri_clear_all = FUNCTION("master reset", clear_all);
-const struct instruction tri_end_of_ladder = { "end of ladder", SHAPE_HIDDEN, 1, 0, JUMPS, end_of_ladder };
-const struct instruction tri_call_powered = { "function", SHAPE_BLOCK, 1, 0, JUMPS, call_powered_function };
-const struct instruction tri_call_rising = { "function on edge", SHAPE_BLOCK,	      1, 0,
-					     JUMPS | ON_EDGES,	 call_rising_function };
+const struct instruction tri_end_of_ladder = { "end of ladder", SHAPE_HIDDEN, 1, 0, JUMPS, .execute = end_of_ladder };
+const struct instruction tri_call_powered = { "function", SHAPE_BLOCK, 1, 0, JUMPS, .execute = call_powered_function };
+const struct instruction tri_call_rising = {
+	"function on edge", SHAPE_BLOCK, 1, 0, JUMPS | ON_EDGES, .execute = call_rising_function
+};
 
 static bool describe_timer(const struct program *program, const struct node *node, struct timer_facts *facts)
 {

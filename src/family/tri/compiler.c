@@ -63,6 +63,7 @@ uint32_t tri_place_mark(struct compiler *compiler, uint32_t mark)
 	const uint32_t rung = builder_begin_rung(compiler->builder, NULL);
 
 	compiler->builder->program->rungs[rung].is_code = true;
+	compiler->builder->program->rungs[rung].is_entry = true;
 	compiler->marks[mark - 1] = rung;
 	return rung;
 }

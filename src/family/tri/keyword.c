@@ -108,7 +108,7 @@ static uint8_t run_keyword(const struct call *call)
 	}
 	if (keyword->flags & KEYWORD_WAITS)
 		task->wait = (struct tri_wait){ 0 };
-	if (call->plc->flow != FLOW_NEXT || keyword->kind == STATEMENT)
+	if (call->plc->engine.flow != FLOW_NEXT || keyword->kind == STATEMENT)
 		return 0;
 	if (keyword->kind == YIELDS_NUMBER)
 		return tri_set(call, 0, result);
@@ -116,4 +116,4 @@ static uint8_t run_keyword(const struct call *call)
 	return 0;
 }
 
-const struct instruction tri_run_keyword = { "keyword", SHAPE_BLOCK, 1, 0, JUMPS, run_keyword };
+const struct instruction tri_run_keyword = { "keyword", SHAPE_BLOCK, 1, 0, JUMPS, .execute = run_keyword };

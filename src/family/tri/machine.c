@@ -135,10 +135,10 @@ static uint8_t repeat_loop(const struct call *call)
 }
 
 const struct instruction tri_operate = FUNCTION("operate", operate);
-const struct instruction tri_branch = { "branch", SHAPE_BLOCK, 1, 0, JUMPS, branch };
+const struct instruction tri_branch = { "branch", SHAPE_BLOCK, 1, 0, JUMPS, .execute = branch };
 const struct instruction tri_copy = FUNCTION("copy", copy);
 const struct instruction tri_load_text = FUNCTION("load text", load_text);
 const struct instruction tri_load_item = FUNCTION("load item", load_item);
 const struct instruction tri_store_item = FUNCTION("store item", store_item);
-const struct instruction tri_for = { "for", SHAPE_BLOCK, 1, 0, JUMPS, begin_loop };
-const struct instruction tri_next = { "next", SHAPE_BLOCK, 1, 0, JUMPS, repeat_loop };
+const struct instruction tri_for = { "for", SHAPE_BLOCK, 1, 0, JUMPS, .execute = begin_loop };
+const struct instruction tri_next = { "next", SHAPE_BLOCK, 1, 0, JUMPS, .execute = repeat_loop };

@@ -2,8 +2,8 @@
 #ifndef RUNGD_FAMILY_TRI_STATE_H
 #define RUNGD_FAMILY_TRI_STATE_H
 
+#include "core/plc.h"
 #include "family/tri/map.h"
-#include "logic/engine.h"
 
 enum { TRI_FUNCTIONS = 256, TRI_MAX_CALLS = 32, TRI_MAX_LOOPS = 8, TRI_MAX_WAITING = 32, TRI_PID_CHANNELS = 16 };
 
@@ -78,7 +78,7 @@ struct tri_state {
 
 	uint64_t last_turn;
 	uint32_t waiting; /* bit n: parked[n] is in use */
-	struct memory free_timer_memories[TRI_TIMED];
+	struct stopwatch free_timer_stopwatches[TRI_TIMED];
 	struct tri_pid pids[TRI_PID_CHANNELS];
 	struct tri_stepper steppers[TRI_PULSE_CHANNELS];
 	struct tri_task task; /* the one that runs; its depth is 0 between runs */

@@ -53,8 +53,8 @@ static uint8_t leave_function(const struct call *call)
 	return 0;
 }
 
-const struct instruction tri_call = { "call function", SHAPE_BLOCK, 1, 0, JUMPS, call_function };
-const struct instruction tri_return = { "leave function", SHAPE_BLOCK, 1, 0, JUMPS, leave_function };
+const struct instruction tri_call = { "call function", SHAPE_BLOCK, 1, 0, JUMPS, .execute = call_function };
+const struct instruction tri_return = { "leave function", SHAPE_BLOCK, 1, 0, JUMPS, .execute = leave_function };
 
 static void copy_task(struct tri_task *to, const struct tri_task *from)
 {
@@ -111,7 +111,7 @@ void tri_resume_tasks(struct plc *plc)
 	for (uint32_t left = state->waiting; left; left &= left - 1) {
 		const struct tri_parked *parked = &state->parked[lowest(left)];
 
-		if (plc->flow != FLOW_NEXT)
+		if (plc->engine.flow != FLOW_NEXT)
 			return;
 		state->waiting &= ~(UINT32_C(1) << lowest(left));
 		copy_task(&state->task, &parked->task);

@@ -122,8 +122,9 @@ static uint8_t write_clock(const struct call *call)
 }
 
 static const struct instruction clock_reader = FUNCTION("read clock", read_clock);
-static const struct instruction clock_writer = { "write clock", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER,
-						 write_clock };
+static const struct instruction clock_writer = {
+	"write clock", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, .execute = write_clock
+};
 
 const struct mnemonic xc_clock_mnemonics[] = {
 	{ "TCMP", "w w w w3 B3", list_action, &core_time_compare, 0 },

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/plc.h"
 #include "family/xc/language.h"
-#include "logic/engine.h"
 
 enum { MOST_DIGITS = 256, MOST_CODE_BITS = 16 };
 enum { LOWEST_BIT, HIGHEST_BIT };

@@ -65,13 +65,13 @@ void xc_aim_counter(struct plc *plc, uint32_t number)
 static uint8_t count_fast(const struct call *call)
 {
 	const uint32_t number = number_of(&call->operands[TIMED_CONTACT].address);
-	const bool was_counting = call->memory->edge[0] != EDGE_OFF;
+	const bool was_counting = call->edges[0] != EDGE_OFF;
 	const bool is_fourfold = number >= FIRST_ENCODER &&
 				 image_word(call->image, XC_SPECIAL_FD(8241) + number - FIRST_ENCODER) == FOURFOLD;
 	const int64_t preset = call_get(call, TIMED_PRESET);
 
 	xc_state(call->plc)->solved_counters |= UINT32_C(1) << number;
-	call->memory->edge[0] = call->power;
+	call->edges[0] = call->power;
 	call_set(call, TIMED_MIRROR, preset);
 	if (call->power) {
 		struct pulse_counter counter = { .counting = is_fourfold ? COUNT_QUADRATURE : counters[number].counting,
@@ -93,7 +93,7 @@ static uint8_t count_fast(const struct call *call)
 }
 
 static const struct instruction fast_counter = {
-	"high-speed counter", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER | DRIVES_COIL, count_fast
+	"high-speed counter", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER | DRIVES_COIL, .execute = count_fast
 };
 
 void xc_judge_skipped_counters(struct plc *plc)
@@ -177,10 +177,10 @@ static uint8_t measure_frequency(const struct call *call)
 {
 	static const int32_t lowest_hz[] = { [1] = 9, [2] = 300 };
 	const uint32_t input = call->operands[3].address.index;
-	const bool was_measuring = call->memory->edge[0] != EDGE_OFF;
+	const bool was_measuring = call->edges[0] != EDGE_OFF;
 	const int64_t cycles = call_get(call, 0);
 
-	call->memory->edge[0] = call->power;
+	call->edges[0] = call->power;
 	if (!call->power) {
 		if (was_measuring)
 			pulse_stop_meter(call->plc, input);
@@ -196,10 +196,10 @@ static uint8_t measure_frequency(const struct call *call)
 }
 
 static const struct instruction precise_timer = {
-	"precise timer", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, start_precise_timer
+	"precise timer", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, .execute = start_precise_timer
 };
 static const struct instruction frequency_meter = {
-	"frequency", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, measure_frequency
+	"frequency", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, .execute = measure_frequency
 };
 
 static void lower_precise_timer(struct list *list)

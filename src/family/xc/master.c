@@ -20,8 +20,14 @@ enum function {
 	WRITE_REGISTERS
 };
 
-/* Beside edge[0], an instruction's memory holds these, its last ticket in `count` and that port in `phase`. */
-enum { OWES_REQUEST = 1, WAITS_FOR_ROOM = 2 };
+/* The state of an instruction that asks a station. */
+struct requesting {
+	int64_t fingerprint; /* of its last request, as the next two are */
+	uint32_t ticket;
+	uint8_t channel;
+	bool is_owed; /* a rising edge has not had its request yet */
+	bool waits_for_room;
+};
 
 static const uint16_t most_items[] = {
 	[READ_COILS] = 2000, [READ_INPUTS] = 2000, [READ_HOLDING] = 125, [READ_INPUT_REGISTERS] = 125,
@@ -81,22 +87,22 @@ static int64_t fingerprint(const struct call *call, const struct xc_com *com, co
 static void submit(const struct call *call, const struct xc_com *com, struct master_request *request)
 {
 	const struct operand *local = local_operand(call);
-	struct memory *memory = call->memory;
+	struct requesting *own = call->state;
 	struct xc_port *port = com->port;
 
 	if (!local->written)
 		load_data(call, request);
 
 	const uint32_t ticket = port->job_count < CHANNEL_REQUESTS ? channel_submit(com->channel, request) : 0;
-	memory->edge[WAITS_FOR_ROOM] = !ticket;
+	own->waits_for_room = !ticket;
 	if (!ticket) {
 		port->is_crowded = true;
 		return;
 	}
-	memory->edge[OWES_REQUEST] = EDGE_OFF;
-	memory->count = ticket;
-	memory->phase = (uint8_t)com->index;
-	memory->time_ns = fingerprint(call, com, request);
+	own->is_owed = false;
+	own->ticket = ticket;
+	own->channel = (uint8_t)com->index;
+	own->fingerprint = fingerprint(call, com, request);
 	port->jobs[port->job_count++] =
 		(struct xc_job){ ticket, local->written ? local->address : (struct address){ 0 } };
 	xc_com_set_flag(com, XC_SENDING, true);
@@ -106,25 +112,25 @@ static void submit(const struct call *call, const struct xc_com *com, struct mas
 /* A rising edge always gets its request. A rung that stays on repeats it, taking turns with the others. */
 static uint8_t request_from_station(const struct call *call)
 {
-	struct memory *memory = call->memory;
+	struct requesting *own = call->state;
 	struct master_request request;
 	struct xc_com com;
 
 	if (call_rose(call, 0))
-		memory->edge[OWES_REQUEST] = EDGE_ON;
+		own->is_owed = true;
 
-	const bool is_owed = memory->edge[OWES_REQUEST] == EDGE_ON;
+	const bool is_owed = own->is_owed;
 	if (!is_owed && !call->power)
 		return 0;
 	if (!xc_com_of(call, &com) || !describe(call, &com, &request)) {
-		memory->edge[OWES_REQUEST] = EDGE_OFF;
+		own->is_owed = false;
 		return call_mishap(call, MISHAP_RANGE);
 	}
 
-	const bool differs = memory->time_ns != fingerprint(call, &com, &request);
-	if (channel_find(&call->plc->channels[memory->phase], memory->count) && !(is_owed && differs))
+	const bool differs = own->fingerprint != fingerprint(call, &com, &request);
+	if (channel_find(&call->plc->channels[own->channel], own->ticket) && !(is_owed && differs))
 		return 0;
-	if (!is_owed && memory->edge[WAITS_FOR_ROOM] != EDGE_ON &&
+	if (!is_owed && !own->waits_for_room &&
 	    (call->plc->scans < com.port->no_repeats_before || com.port->was_crowded))
 		return 0;
 	if (is_owed || differs)
@@ -184,8 +190,13 @@ static void lower_request(struct list *list)
 	xc_lower_with_port(list);
 }
 
-static const struct instruction requester = { "modbus request",	   SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER,
-					      request_from_station };
+static const struct instruction requester = { "modbus request",
+					      SHAPE_BLOCK,
+					      1,
+					      0,
+					      RUNS_UNPOWERED | REMEMBERS_POWER,
+					      .execute = request_from_station,
+					      .state_size = sizeof(struct requesting) };
 
 const struct mnemonic xc_master_mnemonics[] = {
 	{ "COLR", "w w w B w", lower_request, &requester, READ_COILS },

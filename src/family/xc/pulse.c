@@ -11,8 +11,11 @@ enum { LONGEST_RAMP_MS = 5000, SLOWEST_PLSF_HZ = 200, PWM_STEPS = 256, FASTEST_P
 enum { GENTLEST_RAMP = 10 * 200, STEEPEST_RAMP = 15000 * 200 };
 enum { REFUSED_CODE = 4 };
 
-/* memory->phase. While it is SENDING, memory->count is the serial of its train. */
-enum phase { IDLE, WAITING, SENDING };
+/* The state of an instruction that sends pulses. */
+struct sender {
+	enum { IDLE, WAITING, SENDING } phase;
+	uint32_t serial; /* of its train, while it is SENDING */
+};
 
 /* The special devices of each output. */
 #define SENDING_FLAG(output) XC_SPECIAL_M(8170 + 3 * (output))
@@ -83,13 +86,18 @@ static uint32_t output_of(const struct node *node)
 	return (uint32_t)node->parameter;
 }
 
-static bool owns_train(struct plc *plc, const struct node *node, const struct memory *memory)
+static struct sender *sender_of(const struct call *call)
 {
-	if (memory->phase != SENDING)
+	return call->state;
+}
+
+static bool owns_train(struct plc *plc, const struct node *node, const struct sender *sender)
+{
+	if (sender->phase != SENDING)
 		return false;
 
 	const struct train_progress progress = pulse_progress(plc, output_of(node));
-	return progress.is_busy && progress.serial == memory->count;
+	return progress.is_busy && progress.serial == sender->serial;
 }
 
 static bool is_output_free(const struct call *call)
@@ -106,8 +114,8 @@ static void note_start(const struct call *call, bool is_counted, bool is_forward
 	const uint32_t output = output_of(call->node);
 	struct xc_output *own = &xc_state(call->plc)->outputs[output];
 
-	call->memory->phase = SENDING;
-	call->memory->count = pulse_progress(call->plc, output).serial;
+	sender_of(call)->phase = SENDING;
+	sender_of(call)->serial = pulse_progress(call->plc, output).serial;
 	own->is_counted = is_counted;
 	own->started_scan = call->plc->scans;
 	if (is_counted)
@@ -117,11 +125,11 @@ static void note_start(const struct call *call, bool is_counted, bool is_forward
 
 static uint8_t let_go(const struct call *call)
 {
-	if (owns_train(call->plc, call->node, call->memory)) {
+	if (owns_train(call->plc, call->node, sender_of(call))) {
 		pulse_change(call->plc, output_of(call->node), train_brake);
 		show_output(call->plc, output_of(call->node));
 	}
-	call->memory->phase = IDLE;
+	sender_of(call)->phase = IDLE;
 	return 0;
 }
 
@@ -129,12 +137,12 @@ static uint8_t let_go(const struct call *call)
 static bool is_due(const struct call *call)
 {
 	if (call_rose(call, 0))
-		call->memory->phase = WAITING;
+		sender_of(call)->phase = WAITING;
 	if (!call->power)
 		let_go(call);
-	if (call->memory->phase != WAITING || !is_output_free(call))
+	if (sender_of(call)->phase != WAITING || !is_output_free(call))
 		return false;
-	call->memory->phase = IDLE;
+	sender_of(call)->phase = IDLE;
 	return true;
 }
 
@@ -206,7 +214,7 @@ static uint8_t send_segments(const struct call *call)
 
 static uint8_t hold_wave(const struct call *call, double hz, uint32_t duty, bool is_counted)
 {
-	const bool is_running = owns_train(call->plc, call->node, call->memory);
+	const bool is_running = owns_train(call->plc, call->node, sender_of(call));
 
 	if (!is_running && !is_output_free(call))
 		return 0;
@@ -246,11 +254,16 @@ static uint8_t skip_segment(const struct call *call)
 
 enum { ON_EDGES = RUNS_UNPOWERED | REMEMBERS_POWER | LETS_GO_UNPOWERED };
 
-static const struct instruction one_segment = { "pulse train", SHAPE_BLOCK, 1, 0, ON_EDGES, send_one_segment };
-static const struct instruction segments = { "pulse segments", SHAPE_BLOCK, 1, 0, ON_EDGES, send_segments };
-static const struct instruction frequency = { "pulse frequency", SHAPE_BLOCK, 1, 0, ON_EDGES, follow_frequency };
-static const struct instruction modulation = { "pulse width", SHAPE_BLOCK, 1, 0, ON_EDGES, modulate };
-static const struct instruction next_segment = { "next segment", SHAPE_BLOCK, 1, 0, ON_EDGES, skip_segment };
+#define SENDER(name, function) \
+	{ \
+		name, SHAPE_BLOCK, 1, 0, ON_EDGES, .execute = (function), .state_size = sizeof(struct sender) \
+	}
+
+static const struct instruction one_segment = SENDER("pulse train", send_one_segment);
+static const struct instruction segments = SENDER("pulse segments", send_segments);
+static const struct instruction frequency = SENDER("pulse frequency", follow_frequency);
+static const struct instruction modulation = SENDER("pulse width", modulate);
+static const struct instruction next_segment = SENDER("next segment", skip_segment);
 
 void xc_index_senders(struct list *list, struct xc_program *index)
 {
@@ -278,7 +291,7 @@ void xc_end_orphaned_trains(struct plc *plc)
 	for (uint32_t i = 0; i < index->sender_count; i++) {
 		const struct node *node = &program->nodes[index->senders[i]];
 
-		is_owned[output_of(node)] |= owns_train(plc, node, &program->memories[node->memory]);
+		is_owned[output_of(node)] |= owns_train(plc, node, program_state(program, node->memory));
 	}
 	for (uint32_t output = 0; output < XC_PULSE_OUTPUTS; output++) {
 		if (!is_owned[output])

@@ -2,9 +2,9 @@
 #ifndef RUNGD_FAMILY_XC_STATE_H
 #define RUNGD_FAMILY_XC_STATE_H
 
+#include "core/plc.h"
 #include "family/xc/map.h"
 #include "family/xc/port.h"
-#include "logic/engine.h"
 
 enum { XC_CLOCK_FIELDS = 7, XC_CLOCK_HOLD = XC_SPECIAL_M(8015) };
 enum { XC_LOOP_DEPTH = 8, XC_FILTERED_INPUTS = 060 };
@@ -46,13 +46,13 @@ struct xc_state {
 	uint16_t shown_clock[XC_CLOCK_FIELDS];
 	bool is_clock_held; /* M8015 was on */
 	uint8_t year_digits; /* that they show; 0 if they need refreshing */
-	/* By plc->depth and nesting, so a routine must be entered through engine_call(). */
+	/* By plc->engine.depth and nesting, so a routine must be entered through engine_call(). */
 	uint16_t passes_left[ENGINE_MAX_DEPTH + 1][XC_LOOP_DEPTH];
 	uint8_t busy_ports; /* bit n: ports[n] has work */
 	struct xc_port ports[XC_PORTS];
 	struct xc_filter filter;
 	bool is_rewired; /* some point is inverted, or not at its own terminal */
-	struct memory offset_timers[XC_FIRST_PRECISE_TIMER]; /* of timers that only an offset reaches */
+	struct stopwatch offset_timers[XC_FIRST_PRECISE_TIMER]; /* of timers that only an offset reaches */
 	bool has_armed_interrupts; /* those of this program */
 	struct xc_output outputs[XC_PULSE_OUTPUTS];
 	uint32_t solved_counters; /* bit n: this scan has met the coil of high-speed counter n */

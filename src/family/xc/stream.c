@@ -177,9 +177,12 @@ static void lower_block(struct list *list)
 	xc_lower_with_port(list);
 }
 
-static const struct instruction sender = { "send", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, send_block };
-static const struct instruction receiver = { "receive",	   SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER,
-					     receive_block };
+static const struct instruction sender = {
+	"send", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, .execute = send_block
+};
+static const struct instruction receiver = {
+	"receive", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, .execute = receive_block
+};
 
 const struct mnemonic xc_stream_mnemonics[] = {
 	{ "SEND", "w@ w w", lower_block, &sender, 0 },

@@ -25,7 +25,7 @@ static uint8_t count_both_ways(const struct call *call)
 }
 
 static const struct instruction long_counter = {
-	"up/down counter", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER | DRIVES_COIL, count_both_ways
+	"up/down counter", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER | DRIVES_COIL, .execute = count_both_ways
 };
 
 /* The number of a timer or counter decides its kind. */
@@ -47,11 +47,11 @@ static struct operand companion(struct address contact, bool (*move)(const struc
 	return (struct operand){ .address = contact, .written = true, .implied = true };
 }
 
-static struct memory *timer_memory(const struct plc *plc, uint32_t timer)
+static struct stopwatch *stopwatch_of(const struct plc *plc, uint32_t timer)
 {
 	const struct xc_program *index = xc_program(plc);
 
-	return index->timer_memories[timer] ? &plc->program->memories[index->timer_memories[timer]]
+	return index->timer_memories[timer] ? program_state(plc->program, index->timer_memories[timer])
 					    : &xc_state(plc)->offset_timers[timer];
 }
 
@@ -67,9 +67,9 @@ static uint8_t run_with_offset(const struct call *call)
 	if (contact.index >= (is_timer ? XC_FIRST_PRECISE_TIMER : XC_FIRST_FAST_COUNTER) ||
 	    (is_long && contact.index % 2) || operands[TIMED_VALUE].address.view != operands[TIMED_PRESET].address.view)
 		return call_mishap(call, MISHAP_RANGE);
-	return node.instruction->execute(
-		&(struct call){ call->plc, call->image, &node, operands,
-				is_timer ? timer_memory(call->plc, contact.index) : call->memory, call->power });
+	return node.instruction->execute(&(struct call){ call->plc, call->image, &node, operands, call->edges,
+							 is_timer ? stopwatch_of(call->plc, contact.index) : NULL,
+							 call->power });
 }
 
 static uint8_t clear_any(const struct call *call)
@@ -78,9 +78,10 @@ static uint8_t clear_any(const struct call *call)
 	return 0;
 }
 
-static const struct instruction offset_timed = { "timer or counter", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER,
-						 run_with_offset };
-static const struct instruction any_clear = { "clear timer or counter", SHAPE_COIL, 1, 0, 0, clear_any };
+static const struct instruction offset_timed = {
+	"timer or counter", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, .execute = run_with_offset
+};
+static const struct instruction any_clear = { "clear timer or counter", SHAPE_COIL, 1, 0, 0, .execute = clear_any };
 
 void xc_lower_timed(struct list *list)
 {
@@ -138,7 +139,7 @@ void xc_clear_timed(struct plc *plc, struct address first, uint32_t count)
 		if (xc_is_fast(&contact))
 			xc_fast_device_cleared(plc, &contact);
 		else if (contact.area->role == ROLE_TIMERS)
-			timer_clear(timer_memory(plc, contact.index));
+			stopwatch_clear(stopwatch_of(plc, contact.index));
 	}
 }
 
@@ -151,8 +152,7 @@ void xc_index_timers(const struct program *program, struct xc_program *index)
 		const struct node *node = &program->nodes[i];
 		const struct instruction *instruction = node->instruction;
 
-		may_be_skipped |=
-			instruction->flags & JUMPS && instruction != &core_checkpoint && instruction != &core_call;
+		may_be_skipped |= instruction->flags & JUMPS && instruction != &core_call;
 		index->has_offset_timers |= instruction == &offset_timed && may_be_skipped;
 		if (instruction != &core_timer && instruction != &core_timer_accumulating)
 			continue;
@@ -168,9 +168,9 @@ void xc_index_timers(const struct program *program, struct xc_program *index)
 /* A timer that was running when the scan began to pass it over goes on, towards the preset that it last read. */
 static void run_if_skipped(struct plc *plc, uint32_t timer)
 {
-	struct memory *memory = timer_memory(plc, timer);
+	struct stopwatch *stopwatch = stopwatch_of(plc, timer);
 
-	if (!memory->phase || memory->time_ns == plc->logic_ns)
+	if (!stopwatch->is_running || stopwatch->read_ns == plc->logic_ns)
 		return;
 
 	const struct address contact = address_at(&xc_areas[XC_AREA_T], timer);
@@ -179,7 +179,7 @@ static void run_if_skipped(struct plc *plc, uint32_t timer)
 							  operand_written(address_at(&xc_areas[XC_AREA_TD], timer)),
 							  preset, preset };
 	const struct node node = node_for(&contact);
-	node.instruction->execute(&(struct call){ plc, &plc->image, &node, operands, memory, 1 });
+	node.instruction->execute(&(struct call){ plc, &plc->image, &node, operands, NULL, stopwatch, 1 });
 }
 
 void xc_run_skipped_timers(struct plc *plc)

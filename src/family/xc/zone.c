@@ -13,18 +13,10 @@ static const struct {
 	[XC_ZONE_LOOP] = { "FOR", "NEXT" },
 };
 
-/* Beside edge[0], the memory of STL holds whether the flow has closed itself since it was last entered. */
-enum { HAS_CLOSED = 1 };
-
-static void solve_unpowered(struct plc *plc, const struct node *node)
-{
-	uint8_t *wire = &plc->program->wires[node->inputs[0]];
-	const uint8_t power = *wire;
-
-	*wire = 0;
-	engine_step(plc, node);
-	*wire = power;
-}
+/* The state of STL. Its edge tells whether it is open. */
+struct flow_state {
+	bool has_closed; /* itself, since it was last entered */
+};
 
 /*
  * A flow may open before the scan that would have reset it, or the flow whose timer it shares.
@@ -35,14 +27,14 @@ static void restart_flow(const struct call *call)
 	const struct program *program = call->plc->program;
 	const struct node *end = &program->nodes[program->rungs[call->node->target].first_node];
 
-	call->memory->edge[0] = EDGE_OFF;
+	call->edges[0] = EDGE_OFF;
 	for (const struct node *node = call->node + 1; node < end; node++) {
-		const struct memory *memory = &program->memories[node->memory];
+		const struct stopwatch *stopwatch = program_state(program, node->memory);
 
-		if (node->instruction == &core_timer
-			    ? memory->phase
-			    : node->instruction->flags & REMEMBERS_POWER && memory->edge[0] == EDGE_ON)
-			solve_unpowered(call->plc, node);
+		if (node->instruction == &core_timer ? stopwatch->is_running
+						     : node->instruction->flags & REMEMBERS_POWER &&
+							       *program_edges(program, node->memory) == EDGE_ON)
+			engine_solve(call->plc, node, 0);
 	}
 	engine_charge(call->plc, (uint32_t)(end - call->node));
 }
@@ -51,29 +43,30 @@ static void restart_flow(const struct call *call)
 static uint8_t enter_flow(const struct call *call)
 {
 	const bool is_open = call->power && call_get(call, 0);
-	uint8_t *edge = call->memory->edge;
+	struct flow_state *own = call->state;
 
-	if (is_open && (edge[0] == EDGE_OFF || edge[HAS_CLOSED] == EDGE_ON))
+	if (is_open && (call->edges[0] == EDGE_OFF || own->has_closed))
 		restart_flow(call);
-	edge[HAS_CLOSED] = EDGE_OFF;
-	if (!edge_fell(edge, is_open) && !is_open)
+	own->has_closed = false;
+	if (!edge_fell(call->edges, is_open) && !is_open)
 		engine_jump(call, call->node->target);
 	return is_open;
 }
 
 static bool is_powered(const struct call *call, const struct xc_zone *flow)
 {
-	return call->plc->program->memories[flow->memory].edge[0] == EDGE_ON;
+	return *program_edges(call->plc->program, flow->memory) == EDGE_ON;
 }
 
 static uint8_t move_to_flow(const struct call *call)
 {
 	const struct xc_zone *flow = call->node->data;
+	struct flow_state *own = program_state(call->plc->program, flow->memory);
 
 	image_set_bit(call->image, flow->flow_cell, false);
 	call_set(call, 0, 1);
 	if (!image_bit(call->image, flow->flow_cell))
-		call->plc->program->memories[flow->memory].edge[HAS_CLOSED] = EDGE_ON;
+		own->has_closed = true;
 	return 0;
 }
 
@@ -94,12 +87,12 @@ static uint8_t drive_shared_coil(const struct call *call)
 /* A pulse from the closing of its flow would never end. */
 static uint8_t pulse_within_flow(const struct call *call)
 {
-	return call_set(call, 0, edge_fell(call->memory->edge, call->power) && is_powered(call, call->node->data));
+	return call_set(call, 0, edge_fell(call->edges, call->power) && is_powered(call, call->node->data));
 }
 
 static uint16_t *passes_left(const struct call *call)
 {
-	return &xc_state(call->plc)->passes_left[call->plc->depth][call->node->parameter];
+	return &xc_state(call->plc)->passes_left[call->plc->engine.depth][call->node->parameter];
 }
 
 static uint8_t enter_loop(const struct call *call)
@@ -129,15 +122,23 @@ static uint8_t repeat_loop(const struct call *call)
 	return 0;
 }
 
-static const struct instruction flow_start = { "flow",	  SHAPE_BLOCK, 1, 1, RUNS_UNPOWERED | REMEMBERS_OPERAND | JUMPS,
-					       enter_flow };
-static const struct instruction flow_change = { "change flow", SHAPE_COIL, 1, 0, 0, move_to_flow };
-static const struct instruction flow_coil = { "flow coil", SHAPE_COIL, 1, 0, RUNS_UNPOWERED, drive_shared_coil };
-static const struct instruction flow_falling = { "flow falling",   SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER,
-						 pulse_within_flow };
-static const struct instruction loop_start = { "loop", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED, enter_loop };
-static const struct instruction loop_skip = { "skip loop", SHAPE_HIDDEN, 0, 0, RUNS_UNPOWERED | JUMPS, skip_loop };
-static const struct instruction loop_end = { "repeat", SHAPE_BLOCK, 1, 0, JUMPS, repeat_loop };
+static const struct instruction flow_start = { "flow",
+					       SHAPE_BLOCK,
+					       1,
+					       1,
+					       RUNS_UNPOWERED | REMEMBERS_OPERAND | JUMPS,
+					       .execute = enter_flow,
+					       .state_size = sizeof(struct flow_state) };
+static const struct instruction flow_change = { "change flow", SHAPE_COIL, 1, 0, 0, .execute = move_to_flow };
+static const struct instruction flow_coil = { "flow coil", SHAPE_COIL,	   1,
+					      0,	   RUNS_UNPOWERED, .execute = drive_shared_coil };
+static const struct instruction flow_falling = {
+	"flow falling", SHAPE_COIL, 1, 0, RUNS_UNPOWERED | REMEMBERS_POWER, .execute = pulse_within_flow
+};
+static const struct instruction loop_start = { "loop", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED, .execute = enter_loop };
+static const struct instruction loop_skip = { "skip loop", SHAPE_HIDDEN,	   0,
+					      0,	   RUNS_UNPOWERED | JUMPS, .execute = skip_loop };
+static const struct instruction loop_end = { "repeat", SHAPE_BLOCK, 1, 0, JUMPS, .execute = repeat_loop };
 
 const struct xc_zone *xc_zone_around(const struct xc_zone *zone, enum xc_zone_kind kind)
 {

@@ -1,0 +1,90 @@
+#include "logic/executable.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+#include "data/variables.h"
+#include "logic/lower.h"
+
+static const struct code_options options_of[VARIANT_COUNT] = {
+	[VARIANT_FORCED] = { .guards = true },
+	[VARIANT_WATCHED] = { .guards = true, .observes = true },
+};
+
+static void release_variants(struct executable *executable)
+{
+	for (size_t i = VARIANT_COUNT; i-- > 0;) {
+		if (executable->variants[i] && (i == 0 || executable->variants[i] != executable->variants[i - 1]))
+			executable->backend->release(executable->variants[i]);
+		executable->variants[i] = NULL;
+	}
+}
+
+/* Leaves the last variant NULL if the backend refuses. */
+static bool make_variants(const struct program *program, struct executable *executable, struct error *error)
+{
+	for (enum variant variant = 0; variant < VARIANT_COUNT; variant++) {
+		struct code_unit optimised = { 0 };
+
+		if (variant == VARIANT_WATCHED && program->wire_count == WIRE_FIRST) {
+			executable->variants[variant] = executable->variants[VARIANT_FORCED];
+			break;
+		}
+
+		const bool is_sound = code_optimise(&program->code, options_of[variant], &optimised, error);
+		if (is_sound)
+			executable->variants[variant] = executable->backend->prepare(&optimised, &executable->refusal);
+		code_unit_free(&optimised);
+		if (!executable->variants[variant]) {
+			release_variants(executable);
+			return is_sound;
+		}
+	}
+	return true;
+}
+
+bool executable_make(struct program *program, const struct code_backend *wanted, struct error *error)
+{
+	struct executable *executable = alloc_zeroed(1, sizeof(*executable));
+	struct error cause;
+
+	assert(!program->executable);
+	executable->backend = wanted;
+	executable->function = program->code.function_count - 1;
+	executable->data = program->tags.variables ? program->tags.variables->segment.bytes : program->wires;
+
+	bool is_sound = make_variants(program, executable, &cause);
+	if (is_sound && !executable->variants[VARIANT_PLAIN]) {
+		executable->backend = &code_interpreter;
+		is_sound = make_variants(program, executable, &cause);
+	}
+	if (!is_sound) {
+		free(executable);
+		return FAIL(error, "rungd made wrong code of this program, which is a bug in rungd: %s", cause.text);
+	}
+	program->executable = executable;
+	code_unit_free(&program->code);
+	return true;
+}
+
+void executable_need(struct program *program)
+{
+	if (!program->executable && !executable_make(program, &code_interpreter, NULL))
+		abort();
+}
+
+void executable_free(struct executable *executable)
+{
+	if (executable)
+		release_variants(executable);
+	free(executable);
+}
+
+void executable_run(const struct program *program, enum variant variant, uint32_t rung, struct plc *plc)
+{
+	const struct executable *executable = program->executable;
+
+	assert(program->entries[rung] != LOWER_NO_ENTRY);
+	executable->backend->run(executable->variants[variant], executable->function, (int32_t)program->entries[rung],
+				 plc, executable->data);
+}
