@@ -24,3 +24,4 @@ libcore_a_SOURCES += \
 	src/code/pass/simplify.c \
 	src/code/pass/values.c \
 	src/code/pass/values.h
+include src/code/native/local.mk
