@@ -19,6 +19,8 @@ enum exit_status complain(enum exit_status status, const char *format, ...) __at
 /* Compiles a file, printing its errors on stderr, and its warnings too if asked. */
 struct program *compile_file(const struct invocation *invocation, const char *path, bool show_warnings);
 
+/* A program file's text, as the daemon is given it, to be freed. NULL after printing why not. */
+char *load_source(const char *path);
 /* Prints a program as it is, except that a terminal is spared control characters. */
 void print_source(const char *source);
 
@@ -27,6 +29,7 @@ typedef enum exit_status command_function(const struct invocation *invocation);
 command_function command_check, command_test;
 command_function command_status, command_get, command_set, command_force, command_unforce, command_watch;
 command_function command_run, command_stop, command_step, command_load, command_reload, command_upload;
+command_function command_clear, command_diff, command_history, command_rollback;
 command_function command_io, command_trace, command_host;
 command_function command_show, command_xref, command_top;
 command_function command_screen, command_recipe, command_log, command_backup, command_restore;

@@ -1,9 +1,11 @@
 libctl_a_SOURCES += \
+	src/ctl/change.c \
 	src/ctl/check.c \
 	src/ctl/client.c \
 	src/ctl/client.h \
 	src/ctl/command.c \
 	src/ctl/command.h \
+	src/ctl/diff.c \
 	src/ctl/online.c \
 	src/ctl/status.c \
 	src/ctl/scenario/expect.c \

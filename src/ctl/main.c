@@ -24,9 +24,13 @@ static const struct command {
 	{ "run", "", "start, or resume after step", 0, 0, command_run },
 	{ "stop", "", "stop, with outputs safe", 0, 0, command_stop },
 	{ "step", "[N]", "solve N scans and freeze", 0, 1, command_step },
-	{ "load", "PROGRAM", "change the program without stopping", 1, 1, command_load },
+	{ "load", "PROGRAM", "change the program without stopping; --dry-run previews", 1, 2, command_load },
 	{ "reload", "", "change to the configured program file", 0, 0, command_reload },
 	{ "upload", "", "print the running program", 0, 0, command_upload },
+	{ "diff", "[PROGRAM]", "compare the running program with a file", 0, 1, command_diff },
+	{ "history", "[N]", "list the programs that have run, or print one", 0, 1, command_history },
+	{ "rollback", "[N]", "change back to an earlier program", 0, 2, command_rollback },
+	{ "clear", "", "in stop: forget retained data and apply INIT", 0, 0, command_clear },
 	{ "check", "PROGRAM...", "report errors and warnings, offline", 1, ANY, command_check },
 	{ "test", "PROGRAM SCENARIO...", "run scenarios in virtual time, offline", 2, ANY, command_test },
 	{ "show", "[PROGRAM]", "draw the ladder; with no file, live", 0, ANY, command_show },
@@ -38,15 +42,15 @@ static const struct command {
 	{ "screen", "FILE", "show an operator screen", 1, ANY, command_screen },
 	{ "recipe", "load|check|save FILE", "write or record a set of values in one scan", 2, ANY, command_recipe },
 	{ "log", "ADDRESS...", "write values as CSV", 1, ANY, command_log },
-	{ "backup", "FILE", "save program and retentive data", 1, ANY, command_backup },
-	{ "restore", "FILE", "put a backup on this controller", 1, ANY, command_restore },
+	{ "backup", "FILE", "save program, retentive data and configs", 1, ANY, command_backup },
+	{ "restore", "FILE", "put a backup on this controller, or a blank board", 1, ANY, command_restore },
 };
 
 static void print_usage(FILE *stream)
 {
 	fputs("usage: rungctl [-s SOCKET] [--json] [--family NAME] COMMAND\n\n", stream);
 	for (size_t i = 0; i < COUNT_OF(commands); i++)
-		fprintf(stream, "  %-8s%-21s%s\n", commands[i].name, commands[i].synopsis, commands[i].summary);
+		fprintf(stream, "  %-9s%-21s%s\n", commands[i].name, commands[i].synopsis, commands[i].summary);
 	fputs("\nSee rungctl(1).\n", stream);
 }
 

@@ -3,10 +3,7 @@
 #include <string.h>
 
 #include "ctl/client.h"
-#include "family/families.h"
 #include "util/clock.h"
-#include "util/file.h"
-#include "util/text.h"
 #include "util/words.h"
 
 #define WATCH_PERIOD_NS (10 * NS_PER_MS)
@@ -97,54 +94,9 @@ enum exit_status command_step(const struct invocation *invocation)
 	return perform(invocation, json_pack("{s:s, s:I}", "command", "step", "scans", (json_int_t)scans));
 }
 
-/* Prints findings as `check` does, under the name of the user's own file. */
-static enum exit_status change_program(const struct invocation *invocation, json_t *request, const char *path)
+enum exit_status command_clear(const struct invocation *invocation)
 {
-	struct control control;
-	struct error error;
-	enum exit_status status = client_connect(invocation, &control);
-	json_t *reply = status == EXIT_DONE ? control_ask(&control, json_incref(request), &error) : NULL;
-	struct report report = { .file = path ? path : json_get_text(reply, "name") };
-
-	json_to_report(json_object_get(reply, "findings"), &report);
-	if (reply && invocation->json)
-		json_print_line(reply);
-	else
-		report_print(&report, stderr);
-	if (status == EXIT_DONE && !reply)
-		status = complain(EXIT_NO_DAEMON, "%s", error.text);
-	else if (report.errors)
-		status = complain(EXIT_USAGE, "not loaded; the old program runs on");
-	else if (reply && !json_is_true(json_object_get(reply, "ok")))
-		status = complain(EXIT_REFUSED, "%s", json_get_text(reply, "error"));
-	report_free(&report);
-	json_decref(request);
-	json_decref(reply);
-	control_close(&control);
-	return status;
-}
-
-enum exit_status command_load(const struct invocation *invocation)
-{
-	const char *path = invocation->arguments[0];
-	const struct family *family = invocation->family ? invocation->family : family_of_file(path, NULL);
-	struct report report = { .file = path };
-	char *source = text_load(path, &report);
-
-	report_print(&report, stderr);
-	report_free(&report);
-	if (!source)
-		return EXIT_USAGE;
-
-	json_t *request = json_pack("{s:s, s:o, s:s, s:o}", "command", "load", "name", json_text(file_base_name(path)),
-				    "family", family ? family->name : "", "source", json_text(source));
-	free(source);
-	return change_program(invocation, request, path);
-}
-
-enum exit_status command_reload(const struct invocation *invocation)
-{
-	return change_program(invocation, client_request("reload"), NULL);
+	return perform(invocation, client_request("clear"));
 }
 
 enum exit_status command_upload(const struct invocation *invocation)

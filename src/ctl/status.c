@@ -40,6 +40,7 @@ static void print_controller(const json_t *status)
 {
 	const json_t *program = json_object_get(status, "program"), *fault = json_object_get(status, "fault"),
 		     *retain = json_object_get(status, "retain");
+	const json_t *configured = json_object_get(program, "configured");
 	const char *routine = json_get_text(fault, "routine");
 
 	print_row("mode", "%s%s", json_get_text(status, "mode"),
@@ -51,6 +52,10 @@ static void print_controller(const json_t *status)
 		print_row("fault", "%s", json_get_text(fault, "cause"));
 	print_row("program", "%s (%s, %s, %lld rungs)", json_get_text(program, "name"), json_get_text(status, "family"),
 		  json_get_text(program, "origin"), whole(program, "rungs"));
+	if (holds(configured, "differs"))
+		print_row("file", "%s differs from what runs; %s", json_get_text(configured, "path"),
+			  holds(configured, "edited") ? "it has been EDITED, and a reload or restart changes to it"
+						      : "a reload changes back to it");
 	print_row("scan", "every %s, %s; %lld scans, %lld overruns",
 		  number_format_duration(whole(status, "period_us") * NS_PER_US).text,
 		  holds(status, "realtime") ? "real-time" : "not real-time", whole(status, "scans"),

@@ -171,11 +171,15 @@ def requests():
             {"command": "step", "scans": 2},
             {"command": "load", "name": "next", "source": source, "check": False},
             {"command": "trace", "port": "line", "from": 0},
+            {"command": "history", "number": 1},
+            {"command": "rollback", "number": 1, "check": True, "replaces": "0"},
+            {"command": "restore", "source": "", "retained": [], "variables": "00ff"},
+            {"command": "clear"},
             *({"command": "restore", "source": "", "retained": [run]} for run in runs[:4]),
-            *({"command": name} for name in "status run reload upload wires backup io".split()),
+            *({"command": name} for name in "status run reload upload wires backup io history rollback".split()),
         ]
         for request in asked:
-            before = {"command": "stop" if request["command"] == "restore" else "wires"}
+            before = {"command": "stop" if request["command"] in ("restore", "clear") else "wires"}
             yield bytes([number]) + f"{json.dumps(before)}\n{json.dumps(request)}\n".encode()
 
 
@@ -212,6 +216,8 @@ def tool_files():
         ["level = 5 ; grams\nlamp = ON\n", "level.f32 = 1.5\n", 'A$ = "a\\x01"\n', "R,5,T,1\n1 2\n0x3\n"],
         [
             '{"family":"xc","name":"a","made":"now","retained":[{"area":"D","values":[1]}]}\nLD X0\n',
+            '{"family":"xc","name":"a","made":"","retained":[],"variables":2,"station":{"config":"","program":"a",'
+            '"program_hash":"0","state_dir":"","omitted":["b"],"files":[{"name":"a","mode":0,"bytes":1}]}}\n00xEND\n',
             "rungd-backup 1 0 0\n",
         ],
     ]

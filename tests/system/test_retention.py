@@ -1,13 +1,18 @@
 """Retentive files: when they are written, and what comes back after trouble."""
 
+import contextlib
+import json
 import random
 import resource
 import shutil
+import signal
+import socket
 import struct
 import zlib
 
 import pytest
-from harness import SOURCE, run, wait_until
+from harness import EMULATOR, SOURCE, free_port, run, wait_until
+from wires import connect, mbap, ports
 
 # Each scan leaves one number all over the retentive registers, so a mix of two scans shows.
 COUNTING = "LD M8000\nDINC D4000\nFMOV D4000 D4002 K3998\n"
@@ -175,3 +180,111 @@ def test_the_sample_of_format_1_opens_whole(rungd):
     status = plc.start().status()
     assert (status["mode"], status["program"]["name"]) == ("stop", "loaded.xc")
     assert plc.get("total", "D7999", "M3000", "S512", "C320.value", "FD5") == [-123456, 7, 1, 1, 70000, 42]
+
+
+SAMPLES = {
+    "xc": ("xc", {"total": -123456, "D7999": 8, "M3002": 1, "S512": 1, "C320.value": 70000, "FD5": 42}),
+    "ge": ("ge", {"total": 1234, "R386": 65535, "C771": 1, "R511": 17}),
+    "modicon": ("984", {"total": 4321, "40002": 65535, "41000": 9}),
+    "idec": ("idec", {"total": 999, "D101": 65535, "D2000": 5, "C3.value": 12}),
+    "tri": ("tri", {"total": -77, "EEP[2]": 12, "A": -100000, "A$": "kept", "Timer1.preset": 50}),
+}
+VERSIONS = [*((1, family) for family in SAMPLES), (2, "xc")]
+
+
+def cells(runs):
+    return {(run["area"], run["first"], n): v for run in runs for n, v in enumerate(run["values"], run["index"])}
+
+
+def assert_is_sample(plc, version, family):
+    """The backup of the same name was taken from the same controller."""
+    extension, values = SAMPLES[family]
+    backup = (SOURCE / f"tests/samples/backup-{version}/{family}.backup").read_text()
+    status, now = plc.status(), plc.ask("backup")
+    assert (status["mode"], status["program"]["name"]) == ("stop", f"loaded.{extension}")
+    assert plc.get(*values) == list(values.values())
+    assert now["source"].startswith("TAG total") and backup.endswith(now["source"])
+    assert cells(json.loads(backup.splitlines()[1])["retained"]).items() <= cells(now["retained"]).items()
+
+
+@pytest.mark.parametrize("version, family", VERSIONS)
+def test_stored_state_of_every_format_opens_whole(rungd, version, family):
+    plc = rungd(extension=SAMPLES[family][0], start=False)
+    shutil.copytree(SOURCE / f"tests/samples/state-{version}-{family}", plc.state, copy_function=shutil.copyfile)
+    plc.state.chmod(0o700)
+    for _ in "as it was", "as it has been stored again":
+        assert_is_sample(plc.start(), version, family)
+        plc.stop()
+    assert {path.read_bytes()[8] for path in plc.state.iterdir()} == {2} and "damaged" not in plc.log()
+
+
+@pytest.mark.parametrize("version, family", VERSIONS)
+def test_backups_of_every_format_are_restored_whole(rungd, version, family):
+    plc = rungd(extension=SAMPLES[family][0])
+    plc.ctl("stop")
+    plc.ctl("restore", SOURCE / f"tests/samples/backup-{version}/{family}.backup")
+    assert_is_sample(plc, version, family)
+
+
+def test_a_deleted_state_folder_is_written_again_whole(rungd):
+    plc = rungd("; first\n", RARELY)
+    for source in "; second\n", "; third\n":
+        assert plc.ask("load", name="new.xc", source=source)["ok"]
+    plc.set("D4000", 5)
+    plc.ctl("stop")
+    wait_until(lambda: len(list(plc.state.glob("*.[ab]"))) == 8)
+    plc.state.rename(plc.folder / "gone")
+    shutil.rmtree(plc.folder / "gone")
+    wait_until(lambda: len(list(plc.state.glob("*.[ab]"))) == 8, "the folder to be filled")
+    plc.kill()
+    assert (plc.start().status()["mode"], plc.get("D4000"), plc.ctl("upload")) == ("stop", [5], "; third\n")
+    assert [plc.ctl("history", number) for number in (1, 2)] == ["; first\n", "; second\n"]
+
+
+def test_a_folder_that_is_swapped_for_one_with_data_is_left_alone(rungd):
+    plc = rungd("", RARELY)
+    plc.ctl("stop")
+    wait_until(lambda: len(list(plc.state.glob("*.[ab]"))) == 4)
+    plc.process.send_signal(signal.SIGSTOP)
+    shutil.copytree(plc.state.rename(plc.folder / "own"), plc.state)
+    plc.process.send_signal(signal.SIGCONT)
+    assert "has appeared with data in it" in plc.ctl("run", status=1)
+
+
+@pytest.mark.parametrize("junk", [b"junk", None], ids=["damaged", "deleted"])
+def test_programs_outlive_the_loss_of_both_state_files(rungd, junk):
+    plc = rungd("; first\n")
+    assert plc.ask("load", name="new.xc", source="; field edit\n")["ok"]
+    plc.stop()
+    for path in list(plc.state.glob("retained-xc.?")):
+        path.write_bytes(junk) if junk else path.unlink()
+    assert "check the program (see the history)" in plc.start().status()["fault"]["cause"]
+    found = [entry["number"] for entry in plc.ask("history")["history"] if entry["origin"] == "found"]
+    assert "; field edit\n" in [plc.ctl("history", number) for number in found]
+
+
+def test_the_loss_of_the_loaded_program_is_a_fault(rungd):
+    plc = rungd("LD M8000\nOUT Y0\n")
+    assert plc.ask("load", name="new.xc", source="; field edit\n")["ok"]
+    name = f"program-xc-{plc.status()['program']['hash']}"
+    plc.stop()
+    for path in plc.state.glob(f"{name}.?"):
+        path.write_bytes(b"junk")
+    assert "the loaded program is damaged" in plc.start().status()["fault"]["cause"] and plc.get("Y0") == [0]
+    assert "damaged" in plc.ctl("rollback", status=1)
+
+
+@pytest.mark.skipif(bool(EMULATOR), reason="the emulator hides the limits")
+def test_clients_cannot_take_the_descriptors_that_the_store_needs(rungd):
+    port = free_port()
+    listener = ports(f'protocol = "modbus-tcp"; listen = "127.0.0.1:{port}"; max_clients = 1000;')
+    plc = rungd("", RARELY + listener, start=False).start(prefix=["prlimit", "--nofile=128:128"])
+    with contextlib.ExitStack() as stack:
+        for _ in range(200):
+            last = stack.enter_context(connect(port))
+        last.talk(mbap("01 06 0fa0 0007"), mbap("01 06 0fa0 0007"))
+        for _ in range(70):
+            stack.enter_context(socket.socket(socket.AF_UNIX)).connect(str(plc.socket))
+        assert plc.ask("load", name="new.xc", source="; new\n")["ok"] and plc.ask("stop")["ok"]
+    plc.kill()
+    assert (plc.start().get("D4000"), plc.ctl("upload")) == ([7], "; new\n") and "not being saved" not in plc.log()

@@ -145,7 +145,7 @@ def test_a_backup_that_cannot_be_used_changes_nothing(rungd, folder):
         (good.replace(b"1234", b"1235"), "checksum does not match"),
         (good[:-1], "bytes follow its first line"),
         (good.replace(b"\n", b"\r\n"), "line ends were changed"),
-        (good.replace(b"backup 1", b"backup 2"), "has format 2"),
+        (good.replace(b"backup 1", b"backup 3"), "has format 3"),
         (b"", "not a file that rungctl backup wrote"),
     ):
         (folder / "b").write_bytes(damaged)

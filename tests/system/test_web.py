@@ -4,6 +4,7 @@ import contextlib
 import json
 import random
 import re
+import resource
 import shutil
 import ssl
 import subprocess
@@ -106,6 +107,8 @@ def test_a_program_is_checked_and_loaded_unless_it_would_undo_another_change(run
         web.post("load", name="a.xc", source=first, replaces=old)
         web.post("load", 412, name="a.xc", source=second, replaces=old)
         assert web.get("/api/program")["source"] == first
+        resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
+        assert "not stored" in web.post("stop", 507)["error"]
 
 
 def test_requests_that_are_refused_change_nothing(rungd):

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import resource
 import shutil
 import signal
 
@@ -149,6 +150,20 @@ def test_an_edit_outlives_a_server_that_hangs(page):
     page.wait(COIL)
     assert page.find("#source").get_property("value") == PROGRAM + "; unfinished"
     page.confirm("#revert")
+    page.wait("#verdict", "This is the running program")
+
+
+def test_a_change_warns_first_and_says_when_it_is_not_stored(page, plc):
+    resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
+    page.open_tab("editor")
+    page.find("#source").clear()
+    page.find("#source").send_keys("LD X0\nOUT Y1\n")
+    page.click("#load", "#login[open]")
+    page.unlock()
+    page.wait("#question[open] #question-detail", "Y0 is no longer written")
+    page.click("#question .primary", "#question:not([open])")
+    page.wait("#toast", "loaded, but not stored")
+    page.wait("#alerts", "not stored")
     page.wait("#verdict", "This is the running program")
 
 

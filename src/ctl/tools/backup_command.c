@@ -1,26 +1,16 @@
 /* rungctl backup and restore. */
+#include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "ctl/client.h"
 #include "ctl/tools/backup.h"
 #include "ctl/tools/options.h"
 #include "ctl/tools/output.h"
+#include "ctl/tools/station.h"
 #include "family/families.h"
 #include "util/clock.h"
 #include "util/file.h"
-
-/* Complains and returns NULL unless the one argument is a file's name. */
-static const char *only_file(const struct invocation *invocation, const struct tool_option *options, size_t count)
-{
-	struct invocation rest = *invocation;
-
-	if (!options_take(&rest, options, count))
-		return NULL;
-	if (rest.count == 1)
-		return rest.arguments[0];
-	complain(EXIT_USAGE, "usage: rungctl %s FILE", rest.arguments[-1]);
-	return NULL;
-}
 
 static bool may_be_replaced(const char *path)
 {
@@ -32,25 +22,51 @@ static bool may_be_replaced(const char *path)
 	return may;
 }
 
+static enum exit_status write_backup(const char *path, const json_t *contents, bool has_secrets)
+{
+	struct buffer file = { 0 };
+
+	backup_encode(contents, &file);
+	/* The new file gets the mode of the one that it replaces. */
+	if (has_secrets) {
+		umask(S_IRWXG | S_IRWXO);
+		if (output_is_taken(path) && chmod(path, S_IRUSR | S_IWUSR) < 0) {
+			buffer_free(&file);
+			return complain(EXIT_REFUSED, "cannot keep others from reading %s: %s", path, strerror(errno));
+		}
+	}
+
+	const enum exit_status status = output_replace(path, &file);
+	buffer_free(&file);
+	return status;
+}
+
 enum exit_status command_backup(const struct invocation *invocation)
 {
-	const struct tool_option none[1] = { 0 };
-	const char *path = only_file(invocation, none, 0);
-	struct buffer file = { 0 };
+	struct station_wishes wishes = { .more = invocation->arguments + 1 };
+	const struct tool_option options[] = { { "--secrets", .flag = &wishes.with_secrets } };
+	struct invocation rest = *invocation;
 	json_t *reply = NULL;
 
-	if (!path)
+	if (!options_take(&rest, options, COUNT_OF(options)))
 		return EXIT_USAGE;
+	if (rest.count == 0)
+		return complain(EXIT_USAGE, "usage: rungctl backup [--secrets] FILE [MORE...]");
+
+	const char *path = rest.arguments[0];
 	if (!may_be_replaced(path))
 		return complain(EXIT_REFUSED, "%s is not a backup, so it is not replaced", path);
 
 	enum exit_status status = client_ask_once(invocation, client_request("backup"), &reply);
+	const json_t *paths = json_object_get(reply, "paths");
+	if (reply && !paths)
+		complain(EXIT_DONE, "warning: the configs are left out, as the running rungd is of an earlier release");
+	if (paths && json_object_set_new(reply, "station", station_gather(paths, &wishes)) != 0)
+		status = complain(EXIT_REFUSED, "no backup was written");
 	if (status == EXIT_DONE) {
 		json_object_set_new(reply, "made", json_string(output_time(clock_wall_ns()).text));
-		backup_encode(reply, &file);
-		status = output_replace(path, &file);
+		status = write_backup(path, reply, wishes.with_secrets);
 	}
-	buffer_free(&file);
 	json_decref(reply);
 	return status;
 }
@@ -117,81 +133,102 @@ static enum exit_status check_all_was_taken(const json_t *contents, const json_t
 			count, address_format(family, &first).text);
 }
 
-static enum exit_status check_result(struct control *control, const json_t *contents)
-{
-	json_t *now = NULL, *state = NULL;
-	enum exit_status status = client_ask(control, client_request("backup"), &now);
-
-	if (status == EXIT_DONE)
-		status = client_ask(control, client_request("status"), &state);
-
-	const json_t *retain = json_object_get(state, "retain");
-	if (status == EXIT_DONE && !json_is_true(json_object_get(retain, "ok")))
-		status = complain(EXIT_REFUSED, "restored, but not stored, so a restart would lose it: %s",
-				  json_get_text(retain, "error"));
-	if (status == EXIT_DONE)
-		status = check_all_was_taken(contents, now);
-	json_decref(now);
-	json_decref(state);
-	return status;
-}
-
 static enum exit_status restore(const struct invocation *invocation, json_t *contents)
 {
 	struct control control;
-	json_t *request = client_request("restore"), *reply = NULL;
+	json_t *request = client_request("restore"), *reply = NULL, *now = NULL;
 	enum exit_status status = client_connect(invocation, &control);
 
+	if (status == EXIT_NO_DAEMON && json_object_get(contents, "station"))
+		complain(status, "to set up a board without a running rungd, add --station");
 	json_object_update(request, contents);
+	json_object_del(request, "station");
 	if (status == EXIT_DONE)
 		status = client_ask(&control, json_incref(request), &reply);
 	if (status == EXIT_DONE)
-		status = check_result(&control, contents);
+		status = client_ask(&control, client_request("backup"), &now);
+	if (status == EXIT_DONE)
+		status = check_all_was_taken(contents, now);
 	json_decref(request);
 	json_decref(reply);
+	json_decref(now);
 	control_close(&control);
 	return status;
 }
 
-static void describe(const struct invocation *invocation, const json_t *contents, const char *outcome)
+static void describe(const struct invocation *invocation, const json_t *contents, const char *outcome, bool with_files)
 {
 	const char *name = json_get_text(contents, "name"), *family = json_get_text(contents, "family"),
 		   *made = json_get_text(contents, "made");
+	const json_t *files = json_object_get(json_object_get(contents, "station"), "files");
 	const json_int_t values = count_cells(json_object_get(contents, "retained"));
-	json_t *facts =
-		json_pack("{s:s, s:s, s:s, s:I}", "name", name, "family", family, "made", made, "values", values);
+	json_t *names = json_array();
 	struct error line;
 
 	error_set(&line, "%.120s (%.20s) and %lld retentive values, from %.19s: %s", name, family, (long long)values,
 		  made, outcome);
+	if (!invocation->json)
+		puts(line.text);
+	for (size_t i = 0; with_files && i < json_array_size(files); i++) {
+		json_array_append(names, json_object_get(json_array_get(files, i), "name"));
+		error_set(&line, "  %s", json_get_text(json_array_get(files, i), "name"));
+		if (!invocation->json)
+			puts(line.text);
+	}
+
+	json_t *facts = json_pack("{s:s, s:s, s:s, s:I, s:o}", "name", name, "family", family, "made", made, "values",
+				  values, "files", names);
 	if (invocation->json)
 		json_print_line(facts);
-	else
-		puts(line.text);
 	json_decref(facts);
+}
+
+static json_t *read_backup(const char *path)
+{
+	struct buffer file = { 0 };
+	struct error error;
+	json_t *contents = file_read(strcmp(path, "-") == 0 ? "/dev/stdin" : path, BACKUP_MAX_SIZE, &file, &error)
+				   ? backup_decode(file.data, file.size, &error)
+				   : NULL;
+
+	buffer_free(&file);
+	if (!contents)
+		complain(EXIT_USAGE, "%s: %s; nothing was changed", path, error.text);
+	return contents;
 }
 
 enum exit_status command_restore(const struct invocation *invocation)
 {
-	bool only_check = false;
-	const struct tool_option options[] = { { "--check", .flag = &only_check } };
-	const char *path = only_file(invocation, options, COUNT_OF(options));
-	struct buffer file = { 0 };
-	struct error error;
+	bool only_check = false, is_station = false;
+	struct station_places places = { 0 };
+	const struct tool_option options[] = {
+		{ "--check", .flag = &only_check },
+		{ "--station", .flag = &is_station },
+		{ "--to", .text = &places.folder },
+		{ "--state-dir", .text = &places.state_dir },
+		{ "--outside", .flag = &places.allows_outside },
+	};
+	struct invocation rest = *invocation;
 
-	if (!path)
+	if (!options_take(&rest, options, COUNT_OF(options)))
+		return EXIT_USAGE;
+	if (rest.count != 1 || (!is_station && (places.folder || places.state_dir || places.allows_outside)))
+		return complain(EXIT_USAGE, "usage: rungctl restore [--check | --station [--to FOLDER] [--state-dir "
+					    "FOLDER] [--outside]] FILE");
+
+	json_t *contents = read_backup(rest.arguments[0]);
+	if (!contents)
 		return EXIT_USAGE;
 
-	json_t *contents = file_read(strcmp(path, "-") == 0 ? "/dev/stdin" : path, BACKUP_MAX_SIZE, &file, &error)
-				   ? backup_decode(file.data, file.size, &error)
-				   : NULL;
-	buffer_free(&file);
-	if (!contents)
-		return complain(EXIT_USAGE, "%s: %s; nothing was changed", path, error.text);
-
-	const enum exit_status status = only_check ? EXIT_DONE : restore(invocation, contents);
+	const enum exit_status status = only_check   ? EXIT_DONE
+					: is_station ? station_restore(contents, &places)
+						     : restore(invocation, contents);
 	if (status == EXIT_DONE)
-		describe(invocation, contents, only_check ? "undamaged" : "restored; rungctl run starts it");
+		describe(invocation, contents,
+			 only_check   ? "undamaged"
+			 : is_station ? "restored; rungd will start in stop"
+				      : "restored; rungctl run starts it",
+			 only_check || is_station);
 	json_decref(contents);
 	return status;
 }

@@ -26,10 +26,15 @@ libctl_a_SOURCES += \
 	src/ctl/tools/screen_command.c \
 	src/ctl/tools/sheet.c \
 	src/ctl/tools/sheet.h \
+	src/ctl/tools/station.h \
+	src/ctl/tools/station_gather.c \
+	src/ctl/tools/station_restore.c \
 	src/ctl/tools/terminal.c \
 	src/ctl/tools/terminal.h \
 	src/ctl/tools/top.c \
 	src/ctl/tools/top_summary.c \
 	src/ctl/tools/top_summary.h
+# A station is restored straight into the state folder.
+ctl_libraries += libstore.a
 tests_unit_run_SOURCES += tests/unit/test_tool_files.c
 dist_man_MANS += man/rungctl-tools.1 man/rungd-screen.5

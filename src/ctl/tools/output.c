@@ -26,7 +26,10 @@ enum exit_status output_replace(const char *path, const struct buffer *contents)
 	struct error error;
 
 	if (strcmp(path, "-") == 0) {
-		print_source(buffer_text(contents));
+		if (isatty(STDOUT_FILENO))
+			print_source(buffer_text(contents));
+		else
+			fwrite(buffer_text(contents), 1, contents->size, stdout);
 		return EXIT_DONE;
 	}
 

@@ -235,15 +235,18 @@ bool answer_backup(struct request *request)
 	struct controller *controller = request->controller;
 	const struct config *config = controller->config;
 	struct state *state = alloc_touched(1, sizeof(*state));
+	uint64_t file_hash = 0;
 
+	configured_hash(&controller->configured, &file_hash);
 	pthread_mutex_lock(&controller->program_lock);
 	controller_capture(controller, state);
 	reply_with_program(request);
 	pthread_mutex_unlock(&controller->program_lock);
 	exchange_put(request->reply, config->family, state);
 	reply_with(request, "paths",
-		   json_pack("{s:o, s:o, s:o}", "config", whole_path(config->settings.path), "program",
-			     whole_path(config->program), "state_dir", whole_path(config->state_dir)));
+		   json_pack("{s:o, s:o, s:o, s:o}", "config", whole_path(config->settings.path), "program",
+			     whole_path(config->program), "program_hash", json_of_hash(file_hash), "state_dir",
+			     whole_path(config->state_dir)));
 	state_destroy(state);
 	return true;
 }

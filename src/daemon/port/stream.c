@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "daemon/port/port.h"
+#include "daemon/transaction.h"
 #include "util/clock.h"
 #include "util/serial.h"
 
@@ -46,16 +47,13 @@ static bool load_program(struct link *link, const void *source, size_t size, str
 	const struct port *port = port_of(link);
 	char *who = alloc_format("port %s%s%s", port->config.name, *port->served->peer ? ", peer " : "",
 				 port->served->peer);
-	struct report report = { .file = "transferred" };
-	const bool loaded = controller_load(port->controller, report.file, source, size, who, &report);
+	struct transaction transaction = {
+		.origin = ORIGIN_LOADED, .who = who, .name = "transferred", .bytes = source, .size = size
+	};
+	const bool loaded = transaction_run(&transaction, port->controller) == OUTCOME_DONE;
 
-	error_set(error, "the program was refused");
-	for (uint32_t i = report.count; i-- > 0;) {
-		if (!report.findings[i].is_warning)
-			error_set(error, "line %u: %s", (unsigned)report.findings[i].line,
-				  report.findings[i].message.text);
-	}
-	report_free(&report);
+	error_set(error, "%s", transaction.error.text);
+	transaction_free(&transaction);
 	free(who);
 	return loaded;
 }

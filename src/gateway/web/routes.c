@@ -123,16 +123,15 @@ static json_t *make_command(const struct route *route, const json_t *body)
 	return command;
 }
 
-/* An edit of a program that someone has replaced meanwhile would undo their change unseen. */
-static bool is_outdated(struct upstream *upstream, const json_t *body)
+static unsigned status_of_failure(const json_t *reply)
 {
-	struct error error;
-	const struct live *live = json_object_get(body, "replaces") ? upstream_enter(upstream, false, &error) : NULL;
-	const bool differs = live && strcmp(live->hash, json_get_text(body, "replaces")) != 0;
+	const char *code = json_get_text(reply, "code");
 
-	if (live)
-		upstream_leave(upstream);
-	return differs;
+	if (json_is_true(json_object_get(reply, "outdated")))
+		return MHD_HTTP_PRECONDITION_FAILED;
+	if (strcmp(code, "not_stored") == 0)
+		return MHD_HTTP_INSUFFICIENT_STORAGE;
+	return strcmp(code, "invalid") == 0 ? MHD_HTTP_BAD_REQUEST : MHD_HTTP_CONFLICT;
 }
 
 static enum MHD_Result pass_on(struct request *request, const json_t *body)
@@ -140,21 +139,15 @@ static enum MHD_Result pass_on(struct request *request, const json_t *body)
 	struct upstream *upstream = &request->server->upstream;
 	struct error error;
 
-	if (is_outdated(upstream, body))
-		return reply_error(request, MHD_HTTP_PRECONDITION_FAILED,
-				   "the running program has been changed meanwhile");
-
 	json_t *reply = upstream_write(upstream, make_command(request->route, body), &error);
 	if (!reply)
 		return reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", error.text);
-	if (!json_is_true(json_object_get(reply, "ok")))
-		return reply_json(request,
-				  strcmp(json_get_text(reply, "code"), "invalid") == 0 ? MHD_HTTP_BAD_REQUEST
-										       : MHD_HTTP_CONFLICT,
-				  reply);
-	if (strcmp(request->path, "/api/check") != 0)
+
+	const unsigned status = json_is_true(json_object_get(reply, "ok")) ? MHD_HTTP_OK : status_of_failure(reply);
+	if ((status == MHD_HTTP_OK || status == MHD_HTTP_INSUFFICIENT_STORAGE) &&
+	    strcmp(request->path, "/api/check") != 0)
 		log_info("%s by %s", request->path, net_format_peer(&request->peer).text);
-	return reply_json(request, MHD_HTTP_OK, reply);
+	return reply_json(request, status, reply);
 }
 
 static enum MHD_Result serve_command(struct request *request)
@@ -186,7 +179,7 @@ static const struct route routes[] = {
 	{ "/api/force", serve_command, HTTP_MAX_BODY, .members = { "address", "value" } },
 	{ "/api/unforce", serve_command, HTTP_MAX_BODY, .members = { "address" } },
 	{ "/api/check", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source" } },
-	{ "/api/load", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source" } },
+	{ "/api/load", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source", "replaces" } },
 };
 
 const struct route *routes_find(const char *path)

@@ -3,7 +3,7 @@
 import {command, confirmThat, isUnlocked, unlock} from "./dialogs.js";
 import {button, byId, html, toast, typed} from "./dom.js";
 
-const LINE_HEIGHT = 20, PAUSE_MS = 400, OUTDATED = 412;
+const LINE_HEIGHT = 20, PAUSE_MS = 400, OUTDATED = 412, NOT_STORED = 507, MOST_WARNINGS = 3;
 
 export class Editor {
 	constructor() {
@@ -69,19 +69,24 @@ export class Editor {
 	}
 
 	async load() {
-		const detail = "It takes over between two scans, without stopping. Data and running timers carry over.";
-		if (!await unlock() || !await confirmThat("Load this program?", detail, "Load"))
+		if (!await unlock())
 			return;
 		const change = {name: this.base.name, source: this.text.value};
+		const {findings = []} = await command("check", change);
+		const warnings = findings.filter(({warning}) => warning).map(({message}) => ` Warning: ${message}.`);
+		const more = warnings.length > MOST_WARNINGS ? ` There are ${warnings.length} warnings in all.` : "";
+		const detail = "It takes over between two scans, without stopping. Data and running timers carry over.";
+		if (!await confirmThat("Load this program?", detail + warnings.slice(0, MOST_WARNINGS).join("") + more, "Load"))
+			return;
 		let outcome = await command("load", {...change, replaces: this.base.hash});
 		if (outcome.status === OUTDATED && await confirmThat("Replace the other change too?",
 			"Someone has loaded another program since you began to edit. Yours would undo theirs.", "Replace"))
 			outcome = await command("load", change);
-		if (!outcome.ok) {
+		if (!outcome.ok && outcome.status !== NOT_STORED) {
 			this.showFindings(outcome.findings || [], outcome.error);
 			return;
 		}
-		toast("The program is loaded.");
+		toast(outcome.ok ? "The program is loaded." : outcome.error);
 		// The daemon tidies the text, so what comes back may differ from what was sent.
 		const hasArrived = this.running !== this.base;
 		this.base = {...this.base, source: change.source};

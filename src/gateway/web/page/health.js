@@ -65,7 +65,7 @@ function listAlerts({fault, retain, io, forces}) {
 	const more = forces.length > MOST_NAMED ? ` and ${forces.length - MOST_NAMED} more` : "";
 	return [
 		...fault ? [{text: `Fault${fault.line ? ` at line ${fault.line}` : ""}: ${fault.cause}`}] : [],
-		...retain.ok ? [] : [{text: `Retentive data: ${retain.error}`}],
+		...retain.ok ? [] : [{text: `Program, mode and retentive data are not stored: ${retain.error}`}],
 		...io.filter(device => !device.healthy).map(device => ({text: `${device.name}: ${device.error}`})),
 		...forces.length ? [{text: `Forced: ${forced}${more}`, isForce: true}] : [],
 	];
