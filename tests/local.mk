@@ -8,6 +8,7 @@ tests_unit_run_SOURCES += \
 	tests/unit/fixture.c \
 	tests/unit/fixture.h \
 	tests/unit/test_change.c \
+	tests/unit/test_code.c \
 	tests/unit/test_util.c \
 	tests/unit/test_families.c \
 	tests/unit/random_rungs.c \

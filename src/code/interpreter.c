@@ -77,6 +77,22 @@ static bool run_errand(const struct errand *errand, uint8_t *frame, uint32_t res
 	return goes_on;
 }
 
+/* Returns the first order that is no gate. */
+CODE_INLINE const struct order *pass_gates(const struct order *order, uint8_t *const spaces[CODE_SPACES],
+					   uint8_t *frame)
+{
+	uint8_t *const bases[] = { spaces[CODE_STATE], spaces[CODE_DATA], frame };
+
+	do {
+		const uint32_t a = bases[order->sources & 3][order->a], b = bases[order->sources >> 2][order->b];
+		const uint32_t result = order->detail >> (a + 2 * b) & 1U;
+
+		bases[order->space][order->offset] = (uint8_t)result;
+		((union code_word *)(frame + order->result))->u32 = result;
+	} while ((++order)->kind == KIND_GATE);
+	return order;
+}
+
 /* clang-format off */
 /* Each handler ends in a jump of its own to the next, which a processor foresees better than one that all share. */
 #define SLOT(field) ((union code_word *)(frame + order->field))
@@ -130,6 +146,7 @@ static bool obey(struct interpreted *code, const struct ordered *routine, uint8_
 		CODE_COMPUTATIONS(LIST_COMPUTATION)
 		FOR_COMPARISONS(LIST_TEST)
 		FOR_CELLS(LIST_CELL)
+		[KIND_GATE] = &&gates,
 		[KIND(CODE_SELECT, CODE_I32)] = &&select_narrow,
 		[KIND(CODE_SELECT, CODE_I64)] = &&select_wide,
 		[KIND(CODE_PUT, CODE_I32)] = &&move_narrow,
@@ -151,6 +168,8 @@ static bool obey(struct interpreted *code, const struct ordered *routine, uint8_
 	FOR_COMPARISONS(HANDLE_TEST)
 	FOR_CELLS(HANDLE_CELL)
 	/* clang-format on */
+gates:
+	GO_TO(pass_gates(order, spaces, frame));
 select_narrow:
 	SLOT(result)->u32 = (SLOT(a)->u32 ? SLOT(b) : SLOT(c))->u32;
 	GO_TO(order + 1);

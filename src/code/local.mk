@@ -6,6 +6,8 @@ libcore_a_SOURCES += \
 	src/code/evaluate.h \
 	src/code/flow.c \
 	src/code/flow.h \
+	src/code/gates.c \
+	src/code/gates.h \
 	src/code/interpreter.c \
 	src/code/orders.c \
 	src/code/orders.h \

@@ -2,16 +2,20 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "code/flow.h"
+#include "code/gates.h"
 #include "util/alloc.h"
 
 /* Gives each value a slot that is free while it lives. Returns how many slots the locals and values take. */
 static uint32_t assign_slots(const struct code_function *function, const uint32_t *last_uses, uint32_t *slots)
 {
 	uint32_t *spare = alloc_zeroed(function->step_count, sizeof(*spare));
-	uint32_t spare_count = 0, count = function->local_count;
+	uint32_t spare_count = 0, count = function->local_count + 1;
 
+	/* The slot after the locals stays 0, and stands for a missing operand. */
+	slots[CODE_NONE] = function->local_count;
 	for (uint32_t at = 1; at < function->step_count; at++) {
 		const code_value *operands = function->steps[at].operands;
 
@@ -34,6 +38,7 @@ static uint32_t assign_slots(const struct code_function *function, const uint32_
 struct translation {
 	const struct code_function *function;
 	struct ordered *routine;
+	const struct gate *gates;
 	uint32_t *last_uses, *slots;
 };
 
@@ -53,13 +58,28 @@ static bool is_test(const struct translation *translation, uint32_t at)
 	       (step[1].operation == CODE_BRANCH || step[1].operation == CODE_BRANCH_IF_ZERO);
 }
 
+static void make_gate(const struct translation *translation, const struct gate *gate, struct order *order)
+{
+	const struct code_step *steps = translation->function->steps;
+	const struct code_step *a = &steps[gate->loads[0]], *b = &steps[gate->loads[1]], *store = &steps[gate->store];
+
+	order->kind = KIND_GATE;
+	order->detail = gate->table;
+	order->sources = (gate->loads[0] ? a->space : SPACE_OF_FRAME) | (gate->loads[1] ? b->space : SPACE_OF_FRAME)
+										<< 2;
+	order->a = gate->loads[0] ? a->offset : order->a;
+	order->b = gate->loads[1] ? b->offset : order->b;
+	order->space = gate->store ? store->space : SPACE_OF_FRAME;
+	order->offset = gate->store ? store->offset : order->result;
+}
+
 static struct order translate_step(const struct translation *translation, uint32_t at)
 {
 	const struct code_function *function = translation->function;
 	const struct code_step *step = &function->steps[at];
 	const enum code_type from = code_type_of(function, step->operands[0]);
 	const bool acts = code_has_trait(step->operation, CODE_ACTS);
-	struct order order = { .kind = (uint16_t)KIND(step->operation, acts ? CODE_I32 : from),
+	struct order order = { .kind = (uint8_t)KIND(step->operation, acts ? CODE_I32 : from),
 			       .space = step->space,
 			       .detail = code_is_wide(step->type),
 			       .result = slot_of(translation, (code_value)at),
@@ -67,8 +87,10 @@ static struct order translate_step(const struct translation *translation, uint32
 			       .b = slot_of(translation, step->operands[1]),
 			       .c = acts ? step->target : slot_of(translation, step->operands[2]) };
 
-	if (is_test(translation, at)) {
-		order.kind = (uint16_t)KIND_OF_TEST(step->operation, from);
+	if (translation->gates[at].is_gate) {
+		make_gate(translation, &translation->gates[at], &order);
+	} else if (is_test(translation, at)) {
+		order.kind = (uint8_t)KIND_OF_TEST(step->operation, from);
 		order.detail = step[1].operation == CODE_BRANCH;
 		order.target = step[1].target;
 	} else if (step->operation == CODE_LOAD) {
@@ -98,9 +120,9 @@ static bool jumps(const struct order *order)
 	       (order->kind >= KIND(CODE_JUMP, CODE_I32) && order->kind <= KIND(CODE_BRANCH_IF_ZERO, CODE_I32));
 }
 
-void orders_translate(const struct code_function *function, struct ordered *routine)
+static void translate(const struct code_function *function, const struct gate *gates, struct ordered *routine)
 {
-	struct translation translation = { function, routine, code_find_last_uses(function),
+	struct translation translation = { function, routine, gates, code_find_last_uses(function),
 					   alloc_zeroed(function->step_count, sizeof(uint32_t)) };
 	uint32_t *places = alloc_zeroed(function->label_count, sizeof(*places));
 	uint32_t count = 0;
@@ -130,9 +152,23 @@ void orders_translate(const struct code_function *function, struct ordered *rout
 	}
 	for (uint32_t i = 0; i < function->case_count; i++)
 		routine->cases[i] = places[function->cases[i]];
+	routine->orders = alloc_resize(routine->orders, count, sizeof(*routine->orders));
 	free(places);
 	free(translation.last_uses);
 	free(translation.slots);
+}
+
+void orders_translate(const struct code_function *function, struct ordered *routine)
+{
+	struct code_function gated = *function;
+
+	gated.steps = alloc_resize(NULL, function->step_count, sizeof(*gated.steps));
+	memcpy(gated.steps, function->steps, function->step_count * sizeof(*gated.steps));
+
+	struct gate *gates = gates_find(&gated);
+	translate(&gated, gates, routine);
+	free(gates);
+	free(gated.steps);
 }
 
 void orders_free(struct ordered *routine)

@@ -14,16 +14,22 @@ enum {
 	KIND_LOAD_INDEXED = KIND_LOAD + CELLS,
 	KIND_STORE = KIND_LOAD_INDEXED + CELLS,
 	KIND_STORE_INDEXED = KIND_STORE + CELLS,
-	KIND_TEST = KIND_STORE_INDEXED + CELLS, /* a comparison and the branch on it */
+	KIND_GATE = KIND_STORE_INDEXED + CELLS, /* see gates.h */
+	KIND_TEST, /* a comparison and the branch on it */
 	KIND_COUNT = KIND_TEST + (CODE_AT_MOST_UNSIGNED - CODE_EQUAL + 1) * TYPES,
 };
+_Static_assert(KIND_COUNT <= UINT8_MAX + 1, "a kind is a byte");
 #define KIND(operation, type) ((operation)*TYPES + (type)-CODE_I32)
 #define KIND_OF_TEST(operation, type) (KIND_TEST + KIND((operation)-CODE_EQUAL, type))
 
+/* A gate reads and writes the frame as a third space. */
+enum { SPACE_OF_FRAME = CODE_SPACES };
+
 struct order {
-	uint16_t kind;
-	uint8_t space;
-	bool detail; /* whether a conversion is to a wide type; what a test jumps on */
+	uint8_t kind;
+	uint8_t space; /* that it loads from or stores to */
+	uint8_t detail; /* whether a conversion is to a wide type; what a test jumps on; a gate's table */
+	uint8_t sources; /* a gate's: the space of a, plus four times that of b */
 	uint32_t result, a, b; /* slots, in bytes */
 	union {
 		uint32_t c, offset, target;

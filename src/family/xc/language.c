@@ -205,6 +205,7 @@ void xc_compile(struct builder *builder, char *text)
 						.finish = finish };
 	struct xc_compiler compiler = { 0 };
 
+	builder_code(builder)->sizes[CODE_STATE] = PLC_FAMILY_STATE + sizeof(struct xc_state);
 	list_compile(builder, text, &dialect, &compiler);
 	free(compiler.marks);
 	free(compiler.drivers);

@@ -4,6 +4,7 @@
 #include "family/xc/language.h"
 #include "family/xc/state.h"
 #include "logic/instructions.h"
+#include "logic/lower.h"
 
 static const struct {
 	const char *start, *end;
@@ -95,6 +96,18 @@ static uint16_t *passes_left(const struct call *call)
 	return &xc_state(call->plc)->passes_left[call->plc->engine.depth][call->node->parameter];
 }
 
+static struct code_place passes_left_place(struct lowering *lowering)
+{
+	enum { ROW = XC_LOOP_DEPTH * sizeof(uint16_t) };
+	const code_value depth = code_load(lowering->function, LOWER_ENGINE_PLACE(depth, CELL_I32));
+	const uint32_t column = (uint32_t)lowering->node->parameter * sizeof(uint16_t);
+
+	return (struct code_place){ CODE_STATE, CELL_U16,
+				    .offset = PLC_FAMILY_STATE + offsetof(struct xc_state, passes_left) + column,
+				    .index = code_with(lowering->function, CODE_MULTIPLY, depth, ROW),
+				    .extent = ENGINE_MAX_DEPTH * ROW + sizeof(uint16_t) };
+}
+
 static uint8_t enter_loop(const struct call *call)
 {
 	const struct xc_zone *flow = call->node->data;
@@ -113,6 +126,14 @@ static uint8_t skip_loop(const struct call *call)
 	return 0;
 }
 
+static bool lower_skip_loop(struct lowering *lowering)
+{
+	const code_value left = code_load(lowering->function, passes_left_place(lowering));
+
+	lower_jump_if(lowering, code_with(lowering->function, CODE_EQUAL, left, 0));
+	return true;
+}
+
 static uint8_t repeat_loop(const struct call *call)
 {
 	uint16_t *left = passes_left(call);
@@ -120,6 +141,19 @@ static uint8_t repeat_loop(const struct call *call)
 	if (*left && --*left)
 		engine_jump(call, call->node->target);
 	return 0;
+}
+
+static bool lower_repeat_loop(struct lowering *lowering)
+{
+	const struct code_place place = passes_left_place(lowering);
+	const code_value before = code_load(lowering->function, place);
+
+	lower_done_if(lowering, code_with(lowering->function, CODE_EQUAL, before, 0));
+
+	const code_value left = code_with(lowering->function, CODE_SUBTRACT, before, 1);
+	code_store(lowering->function, place, left);
+	lower_jump_if(lowering, left);
+	return true;
 }
 
 static const struct instruction flow_start = { "flow",
@@ -137,8 +171,8 @@ static const struct instruction flow_falling = {
 };
 static const struct instruction loop_start = { "loop", SHAPE_BLOCK, 1, 0, RUNS_UNPOWERED, .execute = enter_loop };
 static const struct instruction loop_skip = { "skip loop", SHAPE_HIDDEN,	   0,
-					      0,	   RUNS_UNPOWERED | JUMPS, .execute = skip_loop };
-static const struct instruction loop_end = { "repeat", SHAPE_BLOCK, 1, 0, JUMPS, .execute = repeat_loop };
+					      0,	   RUNS_UNPOWERED | JUMPS, LOWERED(skip_loop) };
+static const struct instruction loop_end = { "repeat", SHAPE_BLOCK, 1, 0, JUMPS, LOWERED(repeat_loop) };
 
 const struct xc_zone *xc_zone_around(const struct xc_zone *zone, enum xc_zone_kind kind)
 {
