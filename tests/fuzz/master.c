@@ -46,7 +46,7 @@ static void ask(struct reader *input, struct modbus_master masters[MASTERS])
 		REQUIRE(again == attempt(&masters[1], &heard, 1));
 		REQUIRE(masters[0].request.result == masters[1].request.result);
 		REQUIRE(memcmp(masters[0].request.data, masters[1].request.data, sizeof(request.data)) == 0);
-		REQUIRE(masters->attempts_made <= MOST_ATTEMPTS);
+		REQUIRE(masters->attempts_made <= MOST_ATTEMPTS + 1);
 		buffer_free(&heard);
 	}
 	if (!modbus_master_explain(masters, &error))

@@ -174,6 +174,14 @@ def test_safe_values_do_not_wait_for_the_reads(rungd, ending):
         device.habit = Device.answer
 
 
+def test_a_station_that_takes_only_its_safe_values_is_not_said_to_work(rungd):
+    with Device("tcp", lambda d, request: request.function in WRITES and d.answer(request)) as device:
+        daemon = rungd(DRIVES, io(f'{device.keys} timeout = "1s";', FIRST, COIL))
+        wait_until(lambda: device.coils[0] and device.reads(0) >= 2, "the second try")
+        daemon.stop()
+    assert not device.coils[0] and "works again" not in daemon.log()
+
+
 def test_a_busy_device_is_asked_again(rungd):
     turns = itertools.count(1)
     with Device("tcp", lambda d, request: d.answer(request) if next(turns) % 4 else d.refuse(request, 6)) as device:

@@ -250,6 +250,18 @@ TEST(equal_values_cost_no_time_while_they_stay)
 	}
 }
 
+TEST(a_copy_behind_the_true_reply_does_not_win)
+{
+	struct line line = { 0 };
+
+	assert_read(&line, read_0, "01 03 02 0001 * 01 03 02 0001 *", 1);
+	assert_read(&line, read_100, "01 03 02 0064 *", 100);
+	assert_read(&line, read_0, "01 03 02 0002 *", 2);
+	ck_assert(ask(&line, read_100, "01 03 02 0064 * 01 03 02 0002 *"));
+	ck_assert(!attempt(&line, "01 03 02 0064 *"));
+	ck_assert_uint_eq(line.master.request.data[0], 100);
+}
+
 /* Each reply comes twice: at once, while the line is idle, or ahead of the next one. */
 TEST(a_second_copy_never_passes_for_another_value)
 {
@@ -266,7 +278,9 @@ TEST(a_second_copy_never_passes_for_another_value)
 
 			snprintf(reply, sizeof(reply), "01 03 02 %04X *", value);
 			snprintf(heard, sizeof(heard), "%s %s %s", copy, reply, timing == 0 ? reply : "");
-			assert_read(&line, (struct master_request){ 1, 3, address, .count = 1 }, heard, value);
+			if (ask(&line, (struct master_request){ 1, 3, address, .count = 1 }, heard))
+				ck_assert(!attempt(&line, reply));
+			ck_assert(line.master.request.result == REQUEST_OK && line.master.request.data[0] == value);
 			hear(&line, timing == 1 ? reply : "");
 			snprintf(copy, sizeof(copy), "%s", timing == 2 ? reply : "");
 		}

@@ -18,6 +18,7 @@ struct station {
 	int64_t timeout_ns, attempts;
 	struct remote_plan plan;
 	enum { STATION_UNTRIED, STATION_ANSWERS, STATION_SILENT } state;
+	bool is_proven; /* it has answered a whole round since it was opened */
 	int64_t slowest_ns, probed_ns;
 	uint32_t probes;
 	struct error silence;
@@ -84,6 +85,7 @@ static bool open_station(struct io_device *device, struct error *error)
 	if (station->state == STATION_SILENT && !device->bus->is_making_safe && !may_probe(bus, station))
 		return FAIL(error, "%s", station->silence.text);
 	remote_plan_restart(&station->plan, clock_now_ns());
+	station->is_proven = false;
 	return true;
 }
 
@@ -100,7 +102,8 @@ static int64_t patience_with(const struct io_device *device)
 					: station->state == STATION_ANSWERS && bus->losses_in_a_row >= 2;
 
 	if (is_silent && device->bus->is_making_safe)
-		return MIN_OF(station->timeout_ns, SERIAL_TIMEOUT_NS + 2 * station->slowest_ns);
+		return MIN_OF(station->timeout_ns,
+			      station->slowest_ns ? BRIEF_TIMEOUT_NS + 2 * station->slowest_ns : SERIAL_TIMEOUT_NS);
 	return is_brief ? MIN_OF(station->timeout_ns, BRIEF_TIMEOUT_NS + 2 * station->slowest_ns) : station->timeout_ns;
 }
 
@@ -232,10 +235,10 @@ static enum remote_outcome serve(struct io_device *device, struct remote_batch *
 	return verdict.outcome;
 }
 
-/* A station that yielded before it had answered is not known to work. */
+/* One that has to yield in its first round is not known to work. */
 static bool still_works(const struct station *station, struct error *error)
 {
-	return station->state == STATION_ANSWERS || FAIL(error, "%s", station->silence.text);
+	return (station->is_proven && station->state == STATION_ANSWERS) || FAIL(error, "%s", station->silence.text);
 }
 
 /* Sends what has changed. Safe values are each tried, whatever became of the one before. */
@@ -269,15 +272,17 @@ static bool write_station(struct io_device *device, struct error *error)
 /* Reads the inputs that are due, and repeats the outputs that are: for a device that restarts or has a watchdog. */
 static bool poll_station(struct io_device *device, struct error *error)
 {
-	const struct station *station = device->state;
+	struct station *station = device->state;
 	const int64_t began_ns = clock_now_ns();
 
 	for (;;) {
 		struct remote_batch *batch = remote_plan_next(&station->plan);
 
 		device->due_ns = batch ? batch->due_ns : REMOTE_NEVER;
-		if (!batch || batch->due_ns > began_ns || device->bus->is_making_safe)
+		if (!batch || batch->due_ns > began_ns || device->bus->is_making_safe) {
+			station->is_proven = true;
 			return still_works(station, error);
+		}
 
 		const enum remote_outcome outcome = serve(device, batch, false, error);
 		if (outcome == REMOTE_UNANSWERED)

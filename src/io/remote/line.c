@@ -26,11 +26,11 @@ enum wait { WAIT_OVER, WAIT_YIELDED, WAIT_BROKEN };
 void remote_line_init(struct remote_line *line, const struct io_point *point, const struct io_bus *bus)
 {
 	const struct remote_line_options *options = remote_options_of(point)->line;
-	struct modbus_finder *finder = &line->master.finder;
 
 	*line = (struct remote_line){ .options = options, .bus = bus, .name = point->bus_name, .fd = -1 };
-	finder->framing = remote_is_modbus_tcp(options) ? FRAMING_TCP : options->ascii ? FRAMING_ASCII : FRAMING_RTU;
-	finder->echo = options->echo ? ECHO_DECLARED : ECHO_UNKNOWN;
+	line->master.finder.framing = remote_is_modbus_tcp(options) ? FRAMING_TCP
+				      : options->ascii		    ? FRAMING_ASCII
+								    : FRAMING_RTU;
 }
 
 void remote_line_close(struct remote_line *line)
@@ -71,6 +71,8 @@ static bool open_line(struct remote_line *line)
 						 &line->down);
 	if (line->fd >= 0 && options->device && !set_up_serial(line, &line->down))
 		remote_line_close(line);
+	/* What was learned may not hold for the adapter that is there now. */
+	line->master.finder.echo = options->echo ? ECHO_DECLARED : ECHO_UNKNOWN;
 	line->ready_ns = clock_now_ns() + options->settle_ns;
 	line->down_until_ns = line->fd < 0 ? clock_now_ns() + DOWN_PAUSE_NS : 0;
 	line->was_down_for_safe_values = line->bus->is_making_safe;
@@ -157,7 +159,8 @@ static enum wait send_request(struct remote_line *line)
 static enum wait await_reply(struct remote_line *line)
 {
 	const struct modbus_master *master = &line->master;
-	const int64_t last_chance_ns = master->deadline_ns - master->timeout_ns + LAST_CHANCE_NS;
+	const int64_t last_chance_ns =
+		master->deadline_ns - master->timeout_ns + MAX_OF(LAST_CHANCE_NS, 2 * master->slowest_ns);
 
 	for (;;) {
 		const int64_t now_ns = clock_now_ns();
@@ -176,10 +179,12 @@ static void review_connection(struct remote_line *line)
 {
 	const struct modbus_master *master = &line->master;
 	const int64_t now_ns = clock_now_ns();
+	const bool is_worth_keeping =
+		line->options->settle_ns && (now_ns < line->answered_ns + TRUST_NS || line->bus->is_making_safe);
 
 	if (modbus_master_has_reached(master) || master->request.result == REQUEST_EXCEPTION)
 		line->answered_ns = now_ns;
-	else if (!line->options->device && (!line->options->settle_ns || now_ns > line->answered_ns + TRUST_NS))
+	else if (!line->options->device && !is_worth_keeping)
 		remote_line_close(line);
 }
 

@@ -70,7 +70,7 @@ size_t modbus_master_begin(struct modbus_master *master, uint8_t frame[MODBUS_MA
 	master->attempts_made++;
 	master->reply_size = 0;
 	master->grace_ns = 0;
-	master->was_refused = false;
+	master->was_refused = master->has_come_again = false;
 	return modbus_finder_ask(&master->finder, message, modbus_request_compose(request, message),
 				 modbus_request_reply_size(request), frame);
 }
@@ -112,7 +112,8 @@ static void remember_reply(struct modbus_master *master)
 		memory = &master->memories[master->memory_count++];
 	if (!memory)
 		memory = &master->memories[master->oldest_memory++ % COUNT_OF(master->memories)];
-	*memory = (struct modbus_memory){ master->question, checksum_crc32(master->reply, master->reply_size), false };
+	*memory = (struct modbus_memory){ master->question, checksum_crc32(master->reply, master->reply_size),
+					  master->has_come_again };
 }
 
 /* For a message that answers nothing. While a late reply is waited out, a second one shows no habit. */
@@ -127,6 +128,13 @@ static bool note_repeat(struct modbus_master *master, const uint8_t *message, si
 	return original != NULL;
 }
 
+static bool is_news(struct modbus_master *master)
+{
+	const struct modbus_memory *own = memory_of_question(master);
+
+	return !own || own->reply != checksum_crc32(master->reply, master->reply_size);
+}
+
 /*
  * How long to wait whether another reply follows one that fits a read, or 0. A copy of an earlier reply comes ahead
  * of the true one. Equal values are common, though, so until the line has been caught at it only a reply is doubted
@@ -134,16 +142,12 @@ static bool note_repeat(struct modbus_master *master, const uint8_t *message, si
  */
 static int64_t doubt_ns(struct modbus_master *master)
 {
-	const struct modbus_memory *own = memory_of_question(master);
-
 	if (!modbus_request_reads(&master->request) || !original_of(master, master->reply, master->reply_size))
 		return 0;
-
-	const bool is_news = !own || own->reply != checksum_crc32(master->reply, master->reply_size);
-	if (is_news && master->repeats_replies)
+	if (master->repeats_replies && is_news(master))
 		return master->timeout_ns;
 	/* On a wire a copy either follows at once, and is heard before the next request, or collides. */
-	if (!master->repeats_replies && (!is_news || master->character_ns))
+	if (!master->repeats_replies && (!is_news(master) || master->character_ns))
 		return 0;
 	return 2 * master->slowest_ns + MIN_OF(MAX_OF(master->timeout_ns / 8, SHORTEST_DOUBT_NS), LONGEST_DOUBT_NS);
 }
@@ -172,6 +176,11 @@ static void consider(struct modbus_master *master, const uint8_t *message, size_
 						   ? modbus_request_judge(request, message, size)
 						   : REQUEST_WRONG_STATION;
 
+	if (master->state == MASTER_ANSWERED && size == master->reply_size &&
+	    memcmp(message, master->reply, size) == 0) {
+		master->has_come_again = true;
+		return;
+	}
 	if (result != REQUEST_OK && result != REQUEST_EXCEPTION) {
 		if (note_repeat(master, message, size, now_ns) || master->state != MASTER_WAITING)
 			return;
@@ -252,6 +261,21 @@ static bool settle_debt(struct modbus_master *master, int64_t now_ns)
 	return is_same;
 }
 
+/*
+ * A copy may also have come behind the true reply, or in place of a lost one. So where the line is known for copies,
+ * news that may be one is asked for once more. By now no copy with those bytes can still be under way.
+ */
+static bool stays_doubtful(struct modbus_master *master, int64_t now_ns)
+{
+	if (!master->repeats_replies || !is_news(master) ||
+	    master->attempts_made > MAX_OF(master->request.attempts, 1U))
+		return false;
+	while (note_repeat(master, master->reply, master->reply_size, now_ns))
+		continue;
+	master->request.result = REQUEST_TIMEOUT;
+	return true;
+}
+
 static void learn_of_echo(struct modbus_finder *finder, const uint8_t *reply, size_t size)
 {
 	if (finder->echo != ECHO_DECLARED && !finder->heard_itself &&
@@ -264,6 +288,7 @@ static bool conclude_answer(struct modbus_master *master, int64_t now_ns)
 	struct master_request *request = &master->request;
 
 	if (!is_numbered(master)) {
+		master->repeats_replies |= master->has_come_again && !is_in_debt(master, now_ns);
 		learn_of_echo(&master->finder, master->reply, master->reply_size);
 		if (!settle_debt(master, now_ns)) {
 			request->result = REQUEST_TIMEOUT;
@@ -292,7 +317,8 @@ bool modbus_master_has_other_value(const struct modbus_master *master)
 bool modbus_master_again(struct modbus_master *master, int64_t now_ns)
 {
 	struct master_request *request = &master->request;
-	const bool is_answered = master->state == MASTER_ANSWERED || master->state == MASTER_DOUBTING;
+	const bool is_doubted = master->state == MASTER_DOUBTING,
+		   is_answered = is_doubted || master->state == MASTER_ANSWERED;
 
 	master->state = MASTER_IDLE;
 	master->ended_ns = now_ns;
@@ -302,7 +328,7 @@ bool modbus_master_again(struct modbus_master *master, int64_t now_ns)
 		return false;
 	}
 	if (is_answered)
-		return conclude_answer(master, now_ns);
+		return (is_doubted && stays_doubtful(master, now_ns)) || conclude_answer(master, now_ns);
 	if (request->result == REQUEST_TIMEOUT && modbus_finder_has_noise(&master->finder))
 		request->result = REQUEST_BAD_CHECK;
 	if (!master->was_refused && !is_numbered(master))

@@ -51,6 +51,7 @@ struct modbus_master {
 	int64_t sent_ns, timed_out_ns;
 	int64_t grace_ns; /* if not 0, so much silence ends the wait */
 	bool was_refused; /* the station has said something, though it was no good */
+	bool has_come_again; /* the reply, right behind itself */
 
 	/* Of the line. */
 	int64_t ended_ns, rest_until_ns, settled_ns, slowest_ns;
