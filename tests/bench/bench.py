@@ -8,26 +8,32 @@ import re
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 
 import engine
 import pulses
 import service
+from figures import Figures
 
-PARTS = {
-    part.__name__: part
-    for part in (
-        engine.logic,
-        engine.instructions,
-        engine.growth,
-        service.latency,
-        service.modbus,
-        service.change,
-        service.footprint,
-        service.faults,
-        pulses.pulse,
-    )
-}
+Part = Callable[[pathlib.Path], Figures]
+TOOL_OF_PART = {"instructions": "valgrind", "growth": "time", "latency": "cyclictest", "pulse": "cyclictest"}
 PACKAGE_OF_TOOL = {"cyclictest": "rt-tests", "valgrind": "valgrind", "time": "time"}
+
+
+def parts(programs: list[pathlib.Path]) -> dict[str, Part]:
+    return {
+        "logic": engine.logic,
+        "kernels": lambda folder: engine.kernels(folder, programs),
+        "instructions": engine.instructions,
+        "growth": engine.growth,
+        "latency": service.latency,
+        "watched": service.watched,
+        "modbus": service.modbus,
+        "change": service.change,
+        "footprint": service.footprint,
+        "faults": service.faults,
+        "pulse": pulses.pulse,
+    }
 
 
 def machine() -> str:
@@ -38,17 +44,27 @@ def machine() -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    names = parser.parse_args().parts or PARTS
-    if unknown := set(names) - set(PARTS):
-        parser.error(f"no part is called {unknown.pop()}; there are {', '.join(PARTS)}")
-    if missing := [package for tool, package in PACKAGE_OF_TOOL.items() if not shutil.which(tool)]:
+    choices = f"{', '.join(parts([]))}; or the path of a kernel or of a folder of them"
+    parser.add_argument("words", nargs="*", metavar="PART", help=choices)
+    words = parser.parse_args().words or list(parts([]))
+    paths = [pathlib.Path(word).resolve() for word in words if word not in parts([])]
+    for path in paths:
+        if not path.exists() or not engine.kernels_in([path]):
+            parser.error(f"{path.name} is no part, and no program with its C beside it; choose from {choices}")
+    own = [engine.OWN_KERNELS] if "kernels" in words else []
+    chosen = {
+        name: part
+        for name, part in parts(engine.kernels_in(own + paths)).items()
+        if name in words or (name == "kernels" and paths)
+    }
+    tools = {TOOL_OF_PART[name] for name in chosen if name in TOOL_OF_PART}
+    if missing := [PACKAGE_OF_TOOL[tool] for tool in sorted(tools) if not shutil.which(tool)]:
         parser.error(f"first run: contrib/quickstart install-packages {' '.join(missing)}")
     print(machine(), flush=True)
     all_met = True
-    for name in names:
+    for part in chosen.values():
         with tempfile.TemporaryDirectory(prefix="rungd") as folder:
-            for figure in PARTS[name](pathlib.Path(folder)):
+            for figure in part(pathlib.Path(folder)):
                 print(figure, flush=True)
                 all_met &= figure.is_met()
     return 0 if all_met else 1

@@ -1,101 +1,90 @@
-"""The engine alone, through `rungctl test`. Each figure is a difference of two runs, so loading does not count."""
+"""The engine alone, through `rungctl test`."""
 
-import os
 import pathlib
-import re
 import statistics
-import subprocess
 
 import workload
 from figures import Figure, Figures
-from harness import BUILD
+from kernel import FIRST_INPUT, WAYS, Kernel
+from timing import Command, in_turns, peak_mb, testing
 
-RUNGS, SCANS, TURNS = 1000, 50_000, 15
-Command = list[str]
+RUNGS = 1000
+OWN_KERNELS = pathlib.Path(__file__).with_name("kernels")
+# The most that the geometric mean over C may be, natively and in the interpreter.
+TARGETS = {"word, float and BASIC": (5, 25), "ST": (3, None)}
 
 
-def listing(folder: pathlib.Path, rungs: int = RUNGS, quiet: bool = False) -> pathlib.Path:
-    path = folder / f"{'quiet' if quiet else 'work'}{rungs}.xc"
-    path.write_text(workload.generate(rungs, quiet).xc())
-    return path
+def contacts(folder: pathlib.Path, rungs: int = RUNGS, quiet: bool = False) -> Kernel:
+    program, work = folder / f"{'quiet' if quiet else 'work'}{rungs}.xc", workload.generate(rungs, quiet)
+    program.write_text(work.xc())
+    program.with_suffix(".c").write_text(work.c())
+    return Kernel.build(program, folder)
+
+
+def logic(folder: pathlib.Path) -> Figures:
+    c_us, native_us, interpreted_us, forced_us = contacts(folder).scan_us(*WAYS).values()
+    quiet_us = contacts(folder, quiet=True).scan_us("native")["native"]
+    yield Figure("contacts workload, time per scan", "us", native_us, c_us, "straight C", most=1.5 * c_us)
+    yield Figure("  in the interpreter", "us", interpreted_us, c_us, "straight C")
+    yield Figure("  with one force", "us", forced_us, native_us, "without")
+    yield Figure("  inputs changing against quiet", "us", native_us, quiet_us, "quiet", most=1.15 * quiet_us)
+
+
+def instructions(folder: pathlib.Path) -> Figures:
+    kernel = contacts(folder)
+    c_instructions, _ = kernel.counts_per_scan("C")
+    executed, indirect = kernel.counts_per_scan("native")
+    yield Figure("machine instructions per scan", "", executed, c_instructions, "straight C")
+    yield Figure("indirect branches per scan", "", indirect)
+
+
+def kernels_in(paths: list[pathlib.Path]) -> list[pathlib.Path]:
+    """Each path is a program, or a folder of them."""
+    found = [file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
+    return [file for file in found if file.suffix in FIRST_INPUT and file.with_suffix(".c").exists()]
+
+
+def kernel_figures(name: str, us: dict[str, float], targets: tuple[int | None, int | None] = (None, None)) -> Figures:
+    most_native, most_interpreted = (target and target * us["C"] for target in targets)
+    yield Figure(name, "us", us["native"], us["C"], "C", most=most_native)
+    yield Figure("  in the interpreter", "us", us["interpreter"], us["C"], "C", most=most_interpreted)
+    yield Figure("  with one force", "us", us["forced"], us["native"], "without")
+
+
+def kernels(folder: pathlib.Path, programs: list[pathlib.Path]) -> Figures:
+    for group, targets in TARGETS.items():
+        times = []
+        for program in programs:
+            if (program.suffix == ".st") == (group == "ST"):
+                times.append(Kernel.build(program, folder).scan_us(*WAYS))
+                yield from kernel_figures(program.name, times[-1])
+        if len(times) > 1:
+            means = {way: statistics.geometric_mean(us[way] for us in times) for way in WAYS}
+            yield from kernel_figures(f"{group}, geometric mean", means, targets)
 
 
 def solving(program: pathlib.Path, scans: int) -> Command:
     scenario = program.with_name(f"{scans}.test")
     scenario.write_text(f"scan {scans}\nexpect mode run\n")
-    return [str(BUILD / "rungctl"), "test", str(program), str(scenario)]
+    return testing(program, scenario)
 
 
-def straight_c(folder: pathlib.Path) -> str:
-    """Compiles the workload's C form, and makes sure that the engine reaches the same state."""
-    program, scenario = str(folder / "straight"), folder / "same.test"
-    compiler = [os.environ.get("CC", "cc"), "-O2", "-xc", "-", "-o", program]
-    subprocess.run(compiler, input=workload.generate(RUNGS).c(), text=True, check=True)
-    scenario.write_bytes(subprocess.check_output([program, str(SCANS)]))
-    subprocess.run([BUILD / "rungctl", "test", listing(folder), scenario], check=True, stdout=subprocess.DEVNULL)
-    return program
-
-
-def cpu_us(command: Command) -> float:
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, process.returncode, usage = os.wait4(process.pid, 0)
-    assert process.returncode == 0, command
-    return float(usage.ru_utime + usage.ru_stime) * 1e6
-
-
-def in_turns(*commands: Command) -> list[float]:
-    """The median CPU time of each. Taking turns gives all the same weather."""
-    turns = [[cpu_us(command) for command in commands] for _ in range(TURNS)]
-    return [statistics.median(times) for times in zip(*turns)]
-
-
-def logic(folder: pathlib.Path) -> Figures:
-    straight, changing, quiet = straight_c(folder), listing(folder), listing(folder, quiet=True)
-    runs = [[[straight, str(scans)], solving(changing, scans), solving(quiet, scans)] for scans in (1, 1 + SCANS)]
-    times = in_turns(*runs[0], *runs[1])
-    c_us, changing_us, quiet_us = ((long - short) / SCANS for short, long in zip(times, times[3:]))
-    yield Figure("logic time per scan", "us", changing_us, c_us, "straight C", most=2 * c_us)
-    yield Figure("the same, inputs changing against quiet", "us", changing_us, quiet_us, "quiet", most=1.15 * quiet_us)
-
-
-def counted(folder: pathlib.Path, command: Command) -> tuple[int, int]:
-    """Instructions and indirect branches."""
-    output = folder / "callgrind.out"
-    tool = ["valgrind", "--tool=callgrind", "--branch-sim=yes", f"--callgrind-out-file={output}"]
-    subprocess.run([*tool, *command], check=True, capture_output=True)
-    events, totals = re.findall(r"^(?:events|totals): (.*)", output.read_text(), flags=re.M)
-    counts = dict(zip(events.split(), map(int, totals.split())))
-    return counts["Ir"], counts["Bi"]
-
-
-def instructions(folder: pathlib.Path) -> Figures:
-    scans = 200
-
-    def per_scan(short: Command, long: Command) -> list[float]:
-        return [(more - fewer) / scans for fewer, more in zip(counted(folder, short), counted(folder, long))]
-
-    straight, program = straight_c(folder), listing(folder)
-    c_counts = per_scan([straight, "1"], [straight, str(1 + scans)])
-    counts = per_scan(solving(program, 1), solving(program, 1 + scans))
-    yield Figure("machine instructions per scan", "", counts[0], c_counts[0], "straight C")
-    yield Figure("indirect branches per scan", "", counts[1])
-
-
-def peak_mb(command: Command) -> float:
-    done = subprocess.run(["time", "-f", "%M", *command], check=True, capture_output=True, text=True)
-    return int(done.stderr.split()[-1]) / 1000
-
-
-def growth(folder: pathlib.Path) -> Figures:
-    """A quarter is allowed for, as the larger program outgrows a cache."""
-    empty, usual, tenfold = folder / "empty.xc", listing(folder), listing(folder, 10 * RUNGS)
-    empty.write_text("")
-    loads, scans = [solving(program, 1) for program in (empty, usual, tenfold)], SCANS // 5
-    idle, load, large_load, run, large_run = in_turns(*loads, solving(usual, 1 + scans), solving(tenfold, 1 + scans))
+def tenfold(folder: pathlib.Path, name: str, suffix: str, scans: int, *sources: str) -> Figures:
+    """The sources are the least, the usual and a tenfold one. A quarter is allowed for, as that outgrows a cache."""
+    programs = [folder / f"size{n}{suffix}" for n in range(len(sources))]
+    for program, source in zip(programs, sources):
+        program.write_text(source)
+    loads = [solving(program, 1) for program in programs]
+    idle, load, large_load, run, large_run = in_turns(*loads, *(solving(one, 1 + scans) for one in programs[1:]))
     least_mb, usual_mb, large_mb = map(peak_mb, loads)
-    for name, unit, large, small in (
+    for figure, unit, large, small in (
         ("load time", "ms", (large_load - idle) / 1000, (load - idle) / 1000),
         ("logic time", "us", (large_run - large_load) / scans, (run - load) / scans),
         ("peak memory", "MB", large_mb - least_mb, usual_mb - least_mb),
     ):
-        yield Figure(f"{name} at ten times the size", unit, large, small, "the workload", most=12.5 * small)
+        yield Figure(f"{figure} at ten times the size", unit, large, small, name, most=12.5 * small)
+
+
+def growth(folder: pathlib.Path) -> Figures:
+    listings = (workload.generate(rungs).xc() for rungs in (RUNGS, 10 * RUNGS))
+    yield from tenfold(folder, "the workload", ".xc", 10_000, "", *listings)

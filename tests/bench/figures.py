@@ -18,13 +18,13 @@ class Figure:
         return (self.most is None or self.value <= self.most) and (self.least is None or self.value >= self.least)
 
     def __str__(self) -> str:
-        line = f"{self.name:<44}{rounded(self.value):>8} {self.unit:<3}"
+        line = f"{self.name:<48}{rounded(self.value):>8} {self.unit:<3}"
         if self.baseline is not None:
             ratio = f"{self.value / self.baseline:5.2f} x" if self.baseline else "against"
             line += f" {ratio} {rounded(self.baseline)}, {self.baseline_name}"
         for word, target in ("most", self.most), ("least", self.least):
             if target is not None:
-                line = f"{line:<92} {'met' if self.is_met() else 'MISSED'}: at {word} {rounded(target)}"
+                line = f"{line:<96} {'met' if self.is_met() else 'MISSED'}: at {word} {rounded(target)}"
         return line.rstrip()
 
 

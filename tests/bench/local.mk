@@ -7,12 +7,30 @@ EXTRA_DIST += \
 	tests/bench/bench.py \
 	tests/bench/engine.py \
 	tests/bench/figures.py \
+	tests/bench/kernel.py \
+	tests/bench/kernels/blocks.c \
+	tests/bench/kernels/blocks.xc \
+	tests/bench/kernels/checksum.c \
+	tests/bench/kernels/checksum.tri \
+	tests/bench/kernels/draw.h \
+	tests/bench/kernels/floats.c \
+	tests/bench/kernels/floats.xc \
+	tests/bench/kernels/kernel.h \
+	tests/bench/kernels/sort.c \
+	tests/bench/kernels/sort.tri \
+	tests/bench/kernels/table.c \
+	tests/bench/kernels/table.xc \
+	tests/bench/kernels/words.c \
+	tests/bench/kernels/words.xc \
+	tests/bench/kernels/zones.c \
+	tests/bench/kernels/zones.tri \
 	tests/bench/pulses.py \
 	tests/bench/service.py \
+	tests/bench/timing.py \
 	tests/bench/workload.py
 dist_man_MANS += man/rungd-performance.7
 
-# BENCH names the parts to run, by default all.
+# BENCH names the parts to run, by default all, and the paths of other kernels.
 .PHONY: bench
 bench: all tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/system/probe.so$(EXEEXT)
 	$(python_with_harness) $(srcdir)/tests/bench/bench.py $(BENCH)

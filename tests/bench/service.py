@@ -20,11 +20,13 @@ Histogram = collections.Counter[float]
 
 
 @contextlib.contextmanager
-def running(folder: pathlib.Path, period: str, probed: bool = False) -> Iterator[tuple[Daemon, int]]:
+def running(
+    folder: pathlib.Path, period: str, probed: bool = False, source: str = "", extension: str = "xc"
+) -> Iterator[tuple[Daemon, int]]:
     port = free_port()
     settings = f'ports = ( {{ protocol = "modbus-tcp"; listen = "127.0.0.1:{port}"; }} );'
     scan = f'period = "{period}"; priority = {PRIORITY};'
-    plc = Daemon(folder / "plc", workload.generate(1000).xc(), settings, scan=scan, realtime="require")
+    plc = Daemon(folder / "plc", source or workload.generate(1000).xc(), settings, extension, scan, realtime="require")
     try:
         yield plc.start(env=probe_environment(folder) if probed else None), port
     finally:
@@ -62,12 +64,14 @@ def cyclictest(interval_us: int, seconds: float) -> Histogram:
 
 def latency(folder: pathlib.Path) -> Figures:
     """While cyclictest has its turn, the client polls a rungd that scans once a second."""
-    ours, theirs, seconds = Histogram(), Histogram(), 3
+    ours, whole, theirs, seconds = Histogram(), Histogram(), Histogram(), 3
     for _ in range(TURNS):
         with running(folder, "1ms") as (plc, port), background(MODBUS_TOOL, "load", port, 1, 3600):
             plc.ask("status", reset=True)
             time.sleep(seconds)
-            ours.update(dict(plc.status()["wake_us"]["histogram"]))
+            status = plc.status()
+            ours.update(dict(status["wake_us"]["histogram"]))
+            whole.update(dict(status["latency_us"]["histogram"]))
         with running(folder, "1s") as (plc, port), background(MODBUS_TOOL, "load", port, 1, 3600):
             theirs += cyclictest(1000, seconds)
     for name, share in ("p50", 0.5), ("p99", 0.99), ("p99.9", 0.999):
@@ -76,6 +80,24 @@ def latency(folder: pathlib.Path) -> Figures:
         yield Figure(
             f"wake-up latency {name}, polled flat out", "us", quantile(ours, share), baseline, "cyclictest", target
         )
+        yield Figure("  from the deadline to outputs written", "us", quantile(whole, share), baseline, "cyclictest")
+
+
+def watched(folder: pathlib.Path) -> Figures:
+    """A viewer asks for every wire of 10,000 rungs five times a second, as the web page does."""
+    times, seconds, asks_per_second = {False: Histogram(), True: Histogram()}, 3, 5
+    with running(folder, "2ms", source=workload.generate(10_000).xc()) as (plc, _):
+        for is_watched in [False, True] * (TURNS // 2):
+            time.sleep(1.5)  # the last viewer is forgotten
+            plc.ask("status", reset=True)
+            for _ in range(seconds * asks_per_second):
+                assert not is_watched or plc.ask("wires")["ok"]
+                time.sleep(1 / asks_per_second)
+            times[is_watched].update(dict(plc.status()["scan_us"]["histogram"]))
+    for name, share in ("p50", 0.5), ("p99.9", 0.999):
+        ours, baseline = quantile(times[True], share), quantile(times[False], share)
+        target = 3 * baseline if name == "p99.9" else None
+        yield Figure(f"scan of 10,000 watched rungs, {name}", "us", ours, baseline, "unwatched", target)
 
 
 def accepts(port: int) -> bool:
@@ -100,18 +122,25 @@ def overruns(plc: Daemon) -> int:
     return int(plc.ask("status", reset=True)["overruns"])
 
 
-def change(folder: pathlib.Path) -> Figures:
+def changes(folder: pathlib.Path, name: str, extension: str, sources: list[str], most_ms: int) -> Figures:
     """From starting `rungctl load` to its end, by when the new program runs and is on the disk."""
-    times = []
-    with running(folder, "10ms") as (plc, _):
+    times, changed = [], folder / f"changed.{extension}"
+    folder = folder / extension
+    folder.mkdir()
+    with running(folder, "10ms", source=sources[0], extension=extension) as (plc, _):
         overruns(plc)
-        for seed in range(2, 23):
-            (folder / "changed.xc").write_text(workload.generate(1000, seed=seed).xc())
+        for source in sources[1:]:
+            changed.write_text(source)
             started = time.perf_counter()
-            plc.ctl("load", folder / "changed.xc")
+            plc.ctl("load", changed)
             times.append((time.perf_counter() - started) * 1000)
-        yield Figure("program change, source to running and stored", "ms", statistics.median(times), most=130)
-        yield Figure(f"scans of 10 ms missed in {len(times)} changes", "", overruns(plc), most=0)
+        yield Figure(f"{name}, source to running and stored", "ms", statistics.median(times), most=most_ms)
+        yield Figure(f"  scans of 10 ms missed in {len(times)} changes", "", overruns(plc), most=0)
+
+
+def change(folder: pathlib.Path) -> Figures:
+    seeds = range(1, 23)
+    yield from changes(folder, "1,000 rungs", "xc", [workload.generate(1000, seed=seed).xc() for seed in seeds], 50)
 
 
 def footprint(folder: pathlib.Path) -> Figures:
@@ -125,7 +154,7 @@ def footprint(folder: pathlib.Path) -> Figures:
         time.sleep(seconds)
         yield Figure("CPU at a 10 ms period, of one core", "%", (cpu_ns() - before) / seconds / 1e7, most=1.5)
         resident_kib = int(re.findall(r"VmRSS:\s*(\d+)", (process / "status").read_text())[0])
-        yield Figure("resident memory", "MB", resident_kib * 1024 / 1e6, most=12)
+        yield Figure("resident memory", "MB", resident_kib * 1024 / 1e6, most=10)
 
 
 def faults(folder: pathlib.Path) -> Figures:

@@ -1,0 +1,12 @@
+; Block moves: a conveyor of 50 records of 4 words, a copy of it for a display, and a recipe picked from 8.
+LD M8000
+MUL D0 K20021 D0
+ADD D0 K12345 D0
+FMOV D1 D10 K4
+WSFL D10 D1000 K200 K4
+BMOV D1000 D2000 K200
+WAND D1 K224 D2
+BMOV D3000[D2] D100 K32
+BMOV D2160 D3000[D2] K32
+FMOV K0 D2000 K40
+ADD D3 D131 D3
