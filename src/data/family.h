@@ -72,6 +72,8 @@ struct family {
 	/* All that follows is optional. */
 
 	bool has_dialects;
+	/* A kind of file that its users have and that cannot be read, with the way to convert it. */
+	const char *foreign_extension, *foreign_advice;
 	/* Changed presets, error codes and program protection, for protocols that ask about them. */
 	const struct maintenance *maintenance;
 	/* Its clock bits and timers, to tell whether the scan period will do. */

@@ -28,11 +28,24 @@ const struct family *family_named(const char *name, struct error *error)
 	return NULL;
 }
 
+static bool is_readable_kind(const char *path, struct error *error)
+{
+	const char *dot = strrchr(file_base_name(path), '.');
+
+	for (size_t i = 0; dot && families[i]; i++) {
+		if (families[i]->foreign_extension && strcasecmp(dot + 1, families[i]->foreign_extension) == 0)
+			return FAIL(error, "%s", families[i]->foreign_advice);
+	}
+	return true;
+}
+
 const struct family *family_of_file(const char *path, struct error *error)
 {
 	const char *dot = file_is_folder(path) ? ".st" : strrchr(file_base_name(path), '.');
 	struct buffer known = { 0 };
 
+	if (!is_readable_kind(path, error))
+		return NULL;
 	for (size_t i = 0; families[i]; i++) {
 		for (size_t k = 0; k < COUNT_OF(families[i]->extensions) && families[i]->extensions[k]; k++) {
 			if (dot && strcasecmp(dot + 1, families[i]->extensions[k]) == 0) {
@@ -68,6 +81,12 @@ char *family_with_dialect(char *text, const char *dialect)
 
 char *family_read(const char *path, const char *dialect, struct report *report)
 {
+	struct error error;
+
+	if (!is_readable_kind(path, &error)) {
+		report_error(report, 0, "%s", error.text);
+		return NULL;
+	}
 	return family_with_dialect(file_is_folder(path) ? folder_read(path, report) : text_load(path, report), dialect);
 }
 

@@ -1,7 +1,7 @@
 """TRiLOGI project files, and the limits of the tri family's readers."""
 
 import pytest
-from harness import rungctl
+from harness import run, rungctl
 
 pytestmark = pytest.mark.offline
 
@@ -87,6 +87,23 @@ def test_a_project_runs_with_its_names_and_defines(folder, encoding):
     (folder / "steps").write_text(SCENARIO)
     done = rungctl("test", save(folder, PROJECT, encoding), folder / "steps")
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("name", ["LIFT.PC7", "OLD.PC5"])
+def test_the_projects_of_other_versions_run_too(folder, name):
+    path = save(folder, PROJECT).rename(folder / name)
+    if name.endswith("5"):
+        path.write_bytes(path.read_bytes().decode("utf-16").encode("cp1252"))
+    (folder / "steps").write_text(SCENARIO)
+    done = rungctl("test", path, folder / "steps")
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("name, data", [("REMOTE-M.PC4", b"\x01\x00\x00\xff\x00"), ("OTHER.PC5", b"Out1 = In1\n")])
+def test_a_project_that_cannot_be_read_says_how_to_convert_it(folder, name, data):
+    (folder / name).write_bytes(data)
+    for done in rungctl("check", folder / name), run("rungd", "--check", folder / name):
+        assert done.returncode != 0 and "save it as .PC6 or .PC7" in done.stderr, done.stderr
 
 
 def test_a_project_may_end_before_its_defines(folder):

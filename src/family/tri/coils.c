@@ -210,7 +210,9 @@ static bool describe_timer(const struct program *program, const struct node *nod
 
 	if (node->instruction != &tri_timer)
 		return false;
-	*facts = (struct timer_facts){ .tick_ns = TICK_NS,
+	*facts = (struct timer_facts){ .tick_ns = node->operands[0].address.index < own->stated_fast_timers
+							  ? FAST_TICK_NS
+							  : TICK_NS,
 				       .preset = (int16_t)own->presets[node->operands[0].address.index],
 				       .has_contact = true,
 				       .reset = RESET_WHILE_OFF };

@@ -78,12 +78,14 @@ static const struct modbus_span modbus_spans[] = {
 
 const struct family family_tri = {
 	.name = "tri",
-	.extensions = { "tri", "pc6" },
+	.extensions = { "tri", "pc5", "pc6", "pc7" },
 	.areas = tri_areas,
 	.area_count = TRI_AREA_COUNT,
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.state_size = sizeof(struct tri_state),
 	.compile = tri_compile,
+	.foreign_extension = "pc4",
+	.foreign_advice = "the files of TRiLOGI 4 cannot be read; " TRI_CONVERT_ADVICE,
 	.pace = &tri_pace,
 	.pulse = &tri_pulse_profile,
 	.parse_address = tri_parse_address,

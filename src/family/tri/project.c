@@ -75,7 +75,7 @@ static char *after_keyword(char *line, const char *keyword)
 	const size_t length = strlen(keyword);
 
 	line = skip_step_number(line);
-	if (strncasecmp(line, keyword, length) != 0 || !strchr(" \t;'/", line[length]))
+	if (strncasecmp(line, keyword, length) != 0 || !strchr(" \t;'`/", line[length]))
 		return NULL;
 	line += length + strspn(line + length, " \t");
 	return *line == '=' ? NULL : line;
@@ -93,7 +93,7 @@ static const char *cut_body(struct builder *builder, char **rest)
 
 		if (tail) {
 			builder->line++;
-			if (*tail && !strchr(";'/", *tail))
+			if (*tail && !strchr(";'`/", *tail))
 				builder_error(builder, "ENDFUNCTION stands alone on its line");
 			*line = '\0';
 			return body;
@@ -117,7 +117,7 @@ static void read_function(struct tri_project *project, char *heading, char **res
 	char *place = NULL;
 	int64_t number = 0;
 
-	*strchrnul(heading, '\'') = '\0';
+	heading[strcspn(heading, "'`")] = '\0';
 
 	const char *digits = strtok_r(heading, " \t,", &place);
 	const char *name = digits ? strtok_r(NULL, " \t,", &place) : NULL;
@@ -221,6 +221,27 @@ static void collect_presets(const struct tri_project *project)
 	}
 }
 
+/* Not .pc6, under which equations are read as well. */
+static bool promises_a_project(const char *name)
+{
+	const char *dot = strrchr(name, '.');
+
+	return dot && (strcasecmp(dot, ".pc5") == 0 || strcasecmp(dot, ".pc7") == 0);
+}
+
+/* Only for warnings, so a look at the text will do. */
+static void guess_fast_timers(const struct tri_project *project)
+{
+	for (uint32_t number = 1; number <= TRI_FUNCTIONS; number++) {
+		const char *source = project->functions[number].source;
+		const char *found = source ? strcasestr(source, "HSTIMER") : NULL;
+		const unsigned long count = found ? strtoul(found + strlen("HSTIMER"), NULL, 10) : 0;
+
+		if (count > project->program->stated_fast_timers)
+			project->program->stated_fast_timers = (uint8_t)MIN_OF(count, (unsigned long)TRI_TIMED);
+	}
+}
+
 void tri_compile(struct builder *builder, char *text)
 {
 	struct tri_project *project = alloc_zeroed(1, sizeof(*project));
@@ -231,9 +252,12 @@ void tri_compile(struct builder *builder, char *text)
 	project->is_pc6 = tri_is_pc6(text);
 	if (project->is_pc6)
 		tri_read_pc6(project, text);
+	else if (promises_a_project(builder->program->name))
+		report_error(builder->report, 1, "this does not start as a TRiLOGI project does; " TRI_CONVERT_ADVICE);
 	else
 		read_text(project, text);
 	collect_presets(project);
+	guess_fast_timers(project);
 	tri_lower_equations(project);
 	lower_functions(project);
 	link_calls(project);

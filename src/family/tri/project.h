@@ -5,6 +5,8 @@
 #include "family/tri/state.h"
 #include "logic/builder.h"
 
+#define TRI_CONVERT_ADVICE "open it in TRiLOGI 6 or 7, through version 5 if need be, and save it as .PC6 or .PC7"
+
 enum { TRI_MAX_DEFINES = 10000 };
 
 struct tri_function {

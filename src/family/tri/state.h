@@ -15,6 +15,7 @@ struct tri_program {
 	} functions[TRI_FUNCTIONS + 1];
 	uint16_t presets[2 * TRI_TIMED]; /* the timers', then the counters' */
 	uint64_t coiled_timers;
+	uint8_t stated_fast_timers; /* the largest constant of an HSTIMER */
 	bool reads_ports;
 };
 

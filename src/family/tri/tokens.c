@@ -153,7 +153,7 @@ static bool read_token(struct reader *reader, const char **at, uint32_t depth)
 
 static bool ends_line(const char *at)
 {
-	return !*at || *at == '\n' || *at == '\'' || strncmp(at, "//", 2) == 0 ||
+	return !*at || *at == '\n' || *at == '\'' || *at == '`' || strncmp(at, "//", 2) == 0 ||
 	       (strncasecmp(at, "REM", 3) == 0 && !is_name_character(at[3]));
 }
 

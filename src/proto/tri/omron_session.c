@@ -9,6 +9,8 @@
 
 /* What a frame holds before its FCS. That is 30 words after a header and an end code, and 31 without. */
 enum { FIRST_ROOM = HOSTLINK_LONGEST_FRAME - 4, LATER_ROOM = 31 * OMRON_DIGITS };
+/* A write has room for 29 words, but there are drivers that send 30, as many as a reply holds. */
+enum { LONGEST_FIRST_WRITE = HOSTLINK_LONGEST_FRAME + 2 };
 
 struct session {
 	struct hostlink_line line;
@@ -104,7 +106,9 @@ static void take_first_frame(struct session *session, struct link *link)
 	}
 
 	const struct omron_command *command = omron_command_of(frame.body, frame.size);
-	if (line->text + line->size - frame.body + HOSTLINK_HEAD_SIZE >= HOSTLINK_LONGEST_FRAME) {
+	const int longest =
+		command && command->traits & OMRON_WRITES ? (int)LONGEST_FIRST_WRITE : (int)HOSTLINK_LONGEST_FRAME;
+	if (line->text + line->size - frame.body + HOSTLINK_HEAD_SIZE >= longest) {
 		reject_damage(session, link, command, OMRON_TOO_LONG);
 	} else if (!frame.is_intact) {
 		reject_damage(session, link, command, OMRON_BAD_FCS);
