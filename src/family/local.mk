@@ -11,5 +11,6 @@ libfamily_a_SOURCES += \
 	src/family/listing.h \
 	src/family/pace.c \
 	src/family/pace.h \
+	src/family/request.h \
 	src/family/specials.c \
 	src/family/specials.h

@@ -4,7 +4,9 @@ import re
 import socket
 import struct
 
-from harness import PATIENCE_S, SOURCE, free_port
+import pytest
+from devices import Device
+from harness import PATIENCE_S, SOURCE, free_port, wait_until
 
 EXAMPLES = SOURCE / "contrib/examples/modicon"
 
@@ -55,6 +57,31 @@ def test_comm_talks_to_a_terminal(rungd):
         plc.set("parts", 223)
         plc.set("report", 1)
         assert receive(terminal, 14) == b"PARTS = 0223\r\n"
+
+
+XMIT = """INIT 40103 9600 {bits} 0 1 0 256 200 5 5000
+INIT 40200 3 2 7 11 300
+NETWORK
+--  {{#2}}        (00001)
+.   {{40100}}     (00002)
+.   {{XMIT #16}}  (00003)
+"""
+
+
+@pytest.mark.parametrize("framing, bits", [("rtu", 8), ("ascii", 7)])
+def test_xmit_makes_a_slave_port_the_master_from_the_first_scan(rungd, framing, bits):
+    with Device(framing, serial=True) as device:
+        device.registers.update({10: 111, 11: 222})
+        port = f'protocol = "modbus-rtu"; number = 2; device = "{device.place}"; format = "8N1";'
+        plc = rungd(XMIT.format(bits=bits), f"ports = ( {{ {port} }} );", "984")
+        plc.wait_for("00001..00003", 0, 0, 1)
+        assert plc.get("40300..40301") == [111, 222] and len(device.requests) == 1
+        wait_until(lambda: re.search(r"has set 9600 baud.*has set 19200 baud 8N1", plc.log(), flags=re.S))
+        plc.stop()
+
+
+def test_xmit_without_its_port(rungd):
+    rungd(XMIT.format(bits=8), extension="984").wait_for("40101", 118)
 
 
 def start_example(rungd, name, port):

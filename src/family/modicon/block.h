@@ -151,11 +151,21 @@ void modicon_check_calls(struct modicon_compiler *compiler);
 uint8_t modicon_sequencer(const struct call *call);
 uint8_t modicon_status(const struct call *call);
 uint8_t modicon_comm(const struct call *call);
+uint8_t modicon_xmit(const struct call *call);
 uint8_t modicon_ctif(const struct call *call);
 uint8_t modicon_pid2(const struct call *call);
 uint8_t modicon_emth(const struct call *call);
 bool modicon_prepare_emth(struct modicon_compiler *compiler, const struct network_cell *bottom, struct slot *slots,
 			  struct node *node);
+
+/* The state of an XMIT block. */
+struct modicon_xmit {
+	int64_t since_ns; /* when its phase began */
+	uint32_t ticket;
+	uint16_t offset; /* where the answer goes, whatever becomes of the table meanwhile */
+	uint8_t port; /* from 0 */
+	uint8_t phase;
+};
 
 /* The state of a COMM block. */
 struct modicon_comm {

@@ -90,7 +90,8 @@ const struct block modicon_blocks[] = {
 	{ BLOCK("CTIF", 2, RUNS_UNPOWERED | REMEMBERS_POWER, modicon_ctif), .slots = { REGISTERS(4), CONSTANT(1, 1 + MODICON_CHILDREN) } },
 
 	/* Loadables, which were sold apart. */
-	{ .instruction.name = "XMIT" },
+	{ BLOCK_WITH(struct modicon_xmit, "XMIT", 3, RUNS_UNPOWERED | REMEMBERS_POWER, modicon_xmit),
+	  .slots = { { TAKES_CONSTANT | ANY_REGISTER, 1, false, false, 0, 2 }, REGISTERS(16), CONSTANT(16, 16) } },
 	{ .instruction.name = "EARS" },
 	{ .instruction.name = "EUCA" },
 	{ .instruction.name = NULL },

@@ -23,7 +23,8 @@ libfamily_a_SOURCES += \
 	src/family/modicon/sequencer.c \
 	src/family/modicon/special.c \
 	src/family/modicon/special.h \
-	src/family/modicon/status.c
+	src/family/modicon/status.c \
+	src/family/modicon/xmit.c
 
 tests_unit_run_SOURCES += \
 	tests/unit/test_modicon.c \

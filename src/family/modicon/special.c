@@ -21,6 +21,7 @@ void modicon_keep_defaults(struct plc *plc)
 void modicon_mode_changed(struct plc *plc)
 {
 	image_set_word(&plc->image, MODICON_STOP_CODE, modicon_stop_code(plc));
+	modicon_restore_lines(plc, 0);
 	plc->wanted_period_ns = modicon_setup_of(plc)->sweep_ns;
 }
 
@@ -47,6 +48,8 @@ void modicon_begin_scan(struct plc *plc)
 		image_set_word(image, setup->timer_cell, (uint16_t)(image_word(image, setup->timer_cell) + ticks));
 	if (setup->clock_cell != CELL_NONE)
 		modicon_serve_clock(plc, setup->clock_cell);
+	/* Not at once, or a program that polls would change the line twice for each request. */
+	modicon_restore_lines(plc, NS_PER_S);
 	if (setup->analog)
 		modicon_convert_analog(image, setup->analog, setup->millivolts_cell);
 	if ((plc->health.store_failed || state->battery_was_low) && setup->battery_cell != CELL_NONE) {

@@ -30,6 +30,7 @@ struct modicon_clock {
 struct modicon_port {
 	uint32_t reader, writer;
 	uint64_t read_scan; /* the last in which the reader was waiting */
+	int64_t xmit_ns; /* when an XMIT last had it */
 	bool after_return; /* a read ended on CR, so an LF that follows belongs to it */
 };
 
@@ -66,6 +67,9 @@ void modicon_keep_defaults(struct plc *plc);
 void modicon_mode_changed(struct plc *plc);
 void modicon_program_changed(struct plc *plc);
 void modicon_begin_scan(struct plc *plc);
+
+/* xmit.c: gives the ports their configured line settings back, once no XMIT has had them for `idle_ns`. */
+void modicon_restore_lines(struct plc *plc, int64_t idle_ns);
 
 /* clock.c */
 void modicon_serve_clock(struct plc *plc, uint16_t control_cell);

@@ -4,6 +4,7 @@
  */
 #include <string.h>
 
+#include "family/request.h"
 #include "family/xc/language.h"
 #include "family/xc/state.h"
 
@@ -43,15 +44,10 @@ static void load_data(const struct call *call, struct master_request *request)
 {
 	const struct operand *local = local_operand(call);
 
-	for (uint32_t n = 0; n < request->count; n++) {
-		const int64_t item =
-			local->kind == OPERAND_ADDRESS ? image_get_at(call->image, &local->address, n) : local->integer;
-
-		if (local->address.view == VIEW_BIT)
-			request->data[n / 16] |= (uint16_t)(item << n % 16);
-		else
-			request->data[n] = (uint16_t)item;
-	}
+	if (local->kind == OPERAND_ADDRESS)
+		request_load(request, call->image, &local->address);
+	else
+		request->data[0] = (uint16_t)local->integer;
 }
 
 static bool describe(const struct call *call, const struct xc_com *com, struct master_request *request)
@@ -149,9 +145,8 @@ static void take_answer(const struct xc_com *com, const struct address *destinat
 		[REQUEST_NO_PORT] = XC_ERROR_HARDWARE,
 	};
 
-	for (uint32_t n = 0; answer->result == REQUEST_OK && destination->area && n < answer->count; n++)
-		image_set_at(&com->plc->image, destination, n,
-			     destination->view == VIEW_BIT ? answer->data[n / 16] >> n % 16 & 1 : answer->data[n]);
+	if (answer->result == REQUEST_OK && destination->area)
+		request_store(answer, &com->plc->image, destination);
 	xc_com_report(com, errors[answer->result]);
 	xc_com_set_word(com, XC_EXCEPTION_CODE, answer->result == REQUEST_EXCEPTION ? answer->exception : 0);
 }
