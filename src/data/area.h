@@ -88,7 +88,8 @@ struct type;
 struct address {
 	const struct area *area;
 	uint16_t index; /* in cells from the area's start */
-	uint8_t bit; /* with VIEW_BIT in a word area: which one, 0 being the least significant */
+	/* With VIEW_BIT in a word area: which one, 0 being the least significant. See also address_is_group(). */
+	uint8_t bit;
 	uint8_t flags;
 	enum view view;
 	/* Of a named variable, located or not; else NULL. It lives only as long as its program. */
@@ -164,9 +165,17 @@ static inline uint32_t address_cell(const struct address *address)
 	return (uint32_t)address->area->base + address->index;
 }
 
+/* A number of just `bit` cells of a bit area. The rest of its view reads as 0 and is not written. */
+static inline bool address_is_group(const struct address *address)
+{
+	return address->bit && address->view != VIEW_BIT && area_holds_bits(address->area);
+}
+
 /* How many cells one item at this address takes. */
 static inline uint32_t address_width(const struct address *address)
 {
+	if (address_is_group(address))
+		return address->bit;
 	return view_words(address->view) * (area_holds_bits(address->area) && address->view != VIEW_BIT ? 16 : 1);
 }
 

@@ -10,6 +10,12 @@ static unsigned bit_weight(const struct area *area, unsigned position)
 	return area->flags & AREA_HIGH_BIT_FIRST ? 15 - position : position;
 }
 
+/* Of a number in a bit area. */
+static uint32_t end_of_bits(const struct address *address)
+{
+	return MIN_OF(address->index + address_width(address), (uint32_t)address->area->count);
+}
+
 /* The n-th word from an address, in memory order. */
 static uint16_t load_word(const struct image *image, const struct address *address, uint32_t n)
 {
@@ -18,7 +24,8 @@ static uint16_t load_word(const struct image *image, const struct address *addre
 
 	if (!area_holds_bits(area))
 		return address->index + n < area->count ? image_word(image, address_cell(address) + n) : 0;
-	for (uint32_t i = 0, index = address->index + n * 16; i < 16 && index < area->count; i++, index++)
+	for (uint32_t i = 0, index = address->index + n * 16, end = end_of_bits(address); i < 16 && index < end;
+	     i++, index++)
 		word |= (uint16_t)(image_bit(image, area->base + index) << bit_weight(area, i));
 	return word;
 }
@@ -32,7 +39,8 @@ static void store_word(struct image *image, const struct address *address, uint3
 			image_set_word(image, address_cell(address) + n, word);
 		return;
 	}
-	for (uint32_t i = 0, index = address->index + n * 16; i < 16 && index < area->count; i++, index++)
+	for (uint32_t i = 0, index = address->index + n * 16, end = end_of_bits(address); i < 16 && index < end;
+	     i++, index++)
 		image_set_bit(image, area->base + index, word >> bit_weight(area, i) & 1);
 }
 

@@ -251,7 +251,8 @@ void builder_tag(struct builder *builder, const char *name, struct address addre
 		builder_error(builder, "the tag '%s' is already defined at line %" PRIu32, name, twin->line);
 	else if (strlen(name) > TAG_MAX_NAME)
 		builder_error(builder, "the tag's name is longer than the limit of %d characters", TAG_MAX_NAME);
-	else if (address_parse(builder->family, NULL, name, &taken, NULL) &&
+	/* A name such as K1M1 is more likely a contactor than a group of bits, and the tag wins. */
+	else if (address_parse(builder->family, NULL, name, &taken, NULL) && !address_is_group(&taken) &&
 		 address_key(&taken) != address_key(&address))
 		builder_error(builder, "'%s' is an address already; choose another name for the tag", name);
 	else if (program->tags.count == TAG_MAX_COUNT)

@@ -11,7 +11,8 @@ static bool can_reach(const struct operand *operand)
 		return false;
 	if (operand->kind != OPERAND_ADDRESS)
 		return true;
-	if (address_is_variable(address) || address_room(address) < MAX_OF(operand->items, 1U))
+	if (address_is_variable(address) || address_is_group(address) ||
+	    address_room(address) < MAX_OF(operand->items, 1U))
 		return false;
 	/* Shifted by an offset, such a number may hang over its area's end, and a row of bits may cross a word's. */
 	return !operand->offset_cell ||

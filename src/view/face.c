@@ -55,7 +55,9 @@ static void describe_operand(const struct program *program, const struct operand
 	}
 
 	/* The instruction says how wide an operand is, as it does in the source. */
-	const struct address plain = address->view == VIEW_BIT ? *address : address_at(address->area, address->index);
+	const struct address plain = address->view == VIEW_BIT || address_is_group(address)
+					     ? *address
+					     : address_at(address->area, address->index);
 	const struct address offset = face_offset(program->family, operand);
 	const struct address_text text = address_format(program->family, &plain);
 

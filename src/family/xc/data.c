@@ -118,6 +118,11 @@ static void lower_block_move(struct list *list)
 
 static void lower_shift(struct list *list)
 {
+	const struct address *word = &list->operands[0].address;
+
+	if (address_is_group(word) && word->bit != 16 * view_words(word->view))
+		builder_error(list->builder, "%s moves %u bits, so %s is too short", list->mnemonic->name,
+			      (unsigned)(16 * view_words(word->view)), list->arguments[0]);
 	xc_warn_outside(list, 1, 0, INT16_MAX);
 	list_action(list);
 }

@@ -61,7 +61,14 @@ static bool read_operand(struct list *list, const char *text, enum view wanted, 
 		return list_integer_operand(list, text, (int64_t)MIN_OF(hex, (uint64_t)INT64_MAX), wanted, operand);
 	if (!(strchr(text, '[') ? read_offset(list, text, operand) : list_plain_operand(list, text, wanted, operand)))
 		return false;
-	return operand->kind != OPERAND_ADDRESS || check_device(list, text, &operand->address);
+	if (operand->kind != OPERAND_ADDRESS)
+		return true;
+	if (address_is_group(&operand->address) && wanted == VIEW_F32)
+		return BUILDER_FAIL(list->builder, "%s is a group of bits, and cannot hold a float", text);
+	if (address_is_group(&operand->address) && wanted == VIEW_I16 && operand->address.bit > 16)
+		return BUILDER_FAIL(list->builder, "%s has more than 16 bits; use the 32-bit form of %s", text,
+				    list->mnemonic->name);
+	return check_device(list, text, &operand->address);
 }
 
 void xc_warn_outside(struct list *list, unsigned n, int32_t least, int32_t most)

@@ -47,16 +47,20 @@ static const struct modbus_span modbus_spans[] = {
 	{ MODBUS_ANY_REGISTERS, 0x6800, XC_SPECIALS, &xc_areas[XC_AREA_FD8000], 0 },
 };
 
-/* D before a bit device makes a word of the 16 bits from it. */
+/* D before a bit device makes a word of the 16 bits from it, and K1 to K8 a number of 4 to 32. */
 static enum address_match parse_address(const char *text, struct address *address, struct error *error)
 {
-	if ((text[0] | 0x20) != 'd' || (text[1] | 0x20) < 'a')
+	const int digits = (text[0] | 0x20) == 'k' && text[1] >= '1' && text[1] <= '8' ? text[1] - '0' : 0;
+	const char *device = text + (digits ? 2 : 1);
+
+	if ((!digits && (text[0] | 0x20) != 'd') || (device[0] | 0x20) < 'a')
 		return ADDRESS_UNKNOWN;
 
-	const enum address_match match = address_parse_plain(&family_xc, text + 1, address, error);
+	const enum address_match match = address_parse_plain(&family_xc, device, address, error);
 	if (match != ADDRESS_FOUND)
 		return match;
-	address->view = VIEW_I16;
+	address->view = digits > 4 ? VIEW_I32 : VIEW_I16;
+	address->bit = (uint8_t)(4 * digits);
 	return area_holds_bits(address->area) ? ADDRESS_FOUND : ADDRESS_UNKNOWN;
 }
 
@@ -64,9 +68,13 @@ static bool format_address(const struct address *address, struct address_text *o
 {
 	const struct address first_bit = address_at(address->area, address->index);
 
-	if (!area_holds_bits(address->area) || address->view != VIEW_I16)
+	if (address_is_group(address))
+		snprintf(out->text, sizeof(out->text), "K%d%.16s", address->bit / 4,
+			 address_format(&family_xc, &first_bit).text);
+	else if (area_holds_bits(address->area) && address->view == VIEW_I16)
+		snprintf(out->text, sizeof(out->text), "D%.16s", address_format(&family_xc, &first_bit).text);
+	else
 		return false;
-	snprintf(out->text, sizeof(out->text), "D%.16s", address_format(&family_xc, &first_bit).text);
 	return true;
 }
 
