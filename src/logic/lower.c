@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "data/variables.h"
 
@@ -45,13 +46,18 @@ void lower_fault_if(struct code_function *function, code_value condition, const 
 	code_end_rare(function, after);
 }
 
-static code_value add_fuel(struct code_function *function, int32_t amount)
+static code_value add_to_fuel(struct code_function *function, code_value amount)
 {
 	const struct code_place place = LOWER_ENGINE_PLACE(fuel, CELL_I32);
-	const code_value fuel = code_with(function, CODE_ADD, code_load(function, place), amount);
+	const code_value fuel = code_binary(function, CODE_ADD, code_load(function, place), amount);
 
 	code_store(function, place, fuel);
 	return fuel;
+}
+
+static code_value add_fuel(struct code_function *function, int32_t amount)
+{
+	return add_to_fuel(function, code_i32(function, amount));
 }
 
 void lower_watch(struct code_function *function, uint32_t work)
@@ -87,6 +93,21 @@ static int32_t position(const struct lowering *lowering)
 	return (int32_t)(lowering->node - lowering->program->nodes);
 }
 
+/* The usual way takes one branch. The other undoes its count, as the watchdog looks at it from this node. */
+static void jump_watched(struct lowering *lowering, code_value distance, uint32_t label)
+{
+	struct code_function *function = lowering->function;
+	const code_value least = code_with(function, CODE_ADD, distance, position(lowering));
+
+	code_branch(function, code_binary(function, CODE_LESS, least, add_to_fuel(function, distance)), label);
+	function->flags |= CODE_COLD;
+	add_to_fuel(function, code_binary(function, CODE_SUBTRACT, code_i32(function, 0), distance));
+	code_help(function, &loop_helper, lowering->node, NULL, 0);
+	add_to_fuel(function, distance);
+	code_jump(function, label);
+	function->flags &= (uint8_t)~CODE_COLD;
+}
+
 void lower_jump_if(struct lowering *lowering, code_value condition)
 {
 	struct code_function *function = lowering->function;
@@ -101,16 +122,19 @@ void lower_jump_if(struct lowering *lowering, code_value condition)
 	const uint32_t stay = code_add_label(function);
 	code_branch_if_zero(function, condition, stay);
 	if (distance < 0) {
-		const code_value fuel = code_load(function, LOWER_ENGINE_PLACE(fuel, CELL_I32));
-		const uint32_t after =
-			code_begin_rare(function, code_with(function, CODE_AT_MOST, fuel, position(lowering)));
-
-		code_help(function, &loop_helper, lowering->node, NULL, 0);
-		code_end_rare(function, after);
+		jump_watched(lowering, code_i32(function, distance), label_of_target(lowering));
+	} else {
+		add_fuel(function, distance);
+		code_jump(function, label_of_target(lowering));
 	}
-	add_fuel(function, distance);
-	code_jump(function, label_of_target(lowering));
 	code_label(function, stay);
+}
+
+void lower_jump_to_entry(struct lowering *lowering, code_value entry, code_value first_node)
+{
+	code_put(lowering->function, 0, entry);
+	jump_watched(lowering, code_with(lowering->function, CODE_SUBTRACT, first_node, position(lowering) + 1),
+		     lowering->start);
 }
 
 void lower_return(struct lowering *lowering)
@@ -274,6 +298,7 @@ static void lower_node(struct walk *walk, const struct node *node)
 	const bool is_gated = !instruction->outputs && !(instruction->flags & RUNS_UNPOWERED);
 
 	lowering->node = node;
+	memset(lowering->indexes, 0, sizeof(lowering->indexes));
 	lowering->function->line = node->line;
 	open_gate(walk, is_gated ? node->inputs[0] : WIRE_RAIL);
 	for (unsigned i = 0; i < NODE_MAX_WIRES; i++)
@@ -338,6 +363,8 @@ static void lower_entries(struct lowering *lowering, struct program *program)
 		}
 	}
 	entries[0] = count;
+	lowering->start = code_add_label(lowering->function);
+	code_label(lowering->function, lowering->start);
 	code_switch(lowering->function, code_get(lowering->function, 0), cases, count);
 	program->entries = entries;
 	free(cases);

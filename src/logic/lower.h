@@ -13,6 +13,7 @@
 #include "logic/engine.h"
 
 #define LOWER_NO_ENTRY UINT32_MAX
+enum { LOWER_MAX_HELD = 32 };
 
 /* Fills program->code and program->entries. */
 void lower_program(struct program *program);
@@ -27,11 +28,13 @@ struct lowering {
 	const struct node *node;
 	code_value power[NODE_MAX_WIRES];
 	code_value outputs[NODE_MAX_WIRES]; /* for it to fill */
+	code_value held[LOWER_MAX_HELD]; /* for it to fill and to read, as its operands say */
 
 	/* The rest is lower.c's own. */
-	code_value indexes[NODE_MAX_OPERANDS]; /* of operands with an offset: the byte within their area */
+	code_value indexes[NODE_MAX_OPERANDS]; /* of operands that move: the byte within their area; else none */
 	uint32_t after; /* one more than the label that follows the node, or 0 */
-	uint32_t *labels; /* likewise, by rung */
+	uint32_t start; /* the label before the choice of an entry */
+	uint32_t *labels; /* like `after`, by rung */
 	struct keymap helper_by_instruction;
 	const struct code_helper **helpers;
 	uint32_t helper_count;
@@ -44,6 +47,8 @@ void lower_unless(struct lowering *lowering, code_value condition);
 void lower_done_if(struct lowering *lowering, code_value condition);
 /* To the node's target, under the watchdog. */
 void lower_jump_if(struct lowering *lowering, code_value condition);
+/* Likewise to a rung that is known only then, by its program->entries[] and its first node. */
+void lower_jump_to_entry(struct lowering *lowering, code_value entry, code_value first_node);
 void lower_return(struct lowering *lowering);
 
 /* lower_operand.c. Each of these does what its namesake in engine.h or image.h does. Integers are CODE_I64. */
@@ -52,6 +57,8 @@ void lower_return(struct lowering *lowering);
 bool lower_can_reach(const struct node *node);
 /* Works out lowering->indexes. Returns whether an offset leads outside its area; the index is then a harmless one. */
 code_value lower_offsets(struct lowering *lowering);
+/* Moves an operand from the start of its area to this item, a CODE_I32 from 0 that has been checked. */
+void lower_pick(struct lowering *lowering, unsigned n, code_value item);
 code_value lower_get(struct lowering *lowering, unsigned n);
 void lower_set_at(struct lowering *lowering, unsigned n, uint32_t item, code_value value);
 /* Whether the operand is not 0, as a wire. */

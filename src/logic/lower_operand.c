@@ -64,18 +64,27 @@ code_value lower_offsets(struct lowering *lowering)
 	return is_outside;
 }
 
+void lower_pick(struct lowering *lowering, unsigned n, code_value item)
+{
+	const struct address *first = &lowering->node->operands[n].address;
+
+	assert(first->index == 0 && (first->view != VIEW_BIT || area_holds_bits(first->area)));
+	lowering->indexes[n] =
+		code_with(lowering->function, CODE_MULTIPLY, item, address_width(first) * cell_bytes(first->area));
+}
+
 /* `cells` on from where the operand begins. */
 static struct code_place place_of(const struct lowering *lowering, unsigned n, uint32_t cells, enum code_cell cell)
 {
 	const struct operand *operand = &lowering->node->operands[n];
 	const struct area *area = operand->address.area;
-	const uint32_t first = area->base + (operand->offset_cell ? 0 : operand->address.index) + cells;
+	const uint32_t first = area->base + (lowering->indexes[n] ? 0 : operand->address.index) + cells;
 	struct code_place place = area_holds_bits(area) ? lower_bit_place(first) : lower_word_place(first);
 
 	if (cell != CELL_U8)
 		place.flags = CODE_GUARDED;
 	place.cell = cell;
-	if (operand->offset_cell) {
+	if (lowering->indexes[n]) {
 		place.index = lowering->indexes[n];
 		place.extent = last_index(operand) * cell_bytes(area) + code_cell_size(cell);
 	}

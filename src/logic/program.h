@@ -23,7 +23,13 @@ enum { PROGRAM_MAX_NODES = 250000, NODE_MAX_WIRES = 3, NODE_MAX_OPERANDS = 8 };
 /* Two wires exist before any node: one is never powered, the other always. */
 enum { WIRE_OFF, WIRE_RAIL, WIRE_FIRST };
 
-enum operand_kind { OPERAND_ADDRESS, OPERAND_INTEGER, OPERAND_REAL };
+enum operand_kind {
+	OPERAND_ADDRESS,
+	OPERAND_INTEGER,
+	OPERAND_REAL,
+	OPERAND_HELD, /* lowering->held[integer]: it goes from one node to another of the rung, both without execute()
+		       */
+};
 
 struct operand {
 	struct address address; /* for a constant only the view is set */
