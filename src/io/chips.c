@@ -19,9 +19,11 @@ static void add_chip(struct chips *chips, struct sysfs_text node)
 	const struct sysfs_text folder = sysfs_path("/sys/bus/gpio/devices", node.text);
 	struct chip chip = { .node = node,
 			     .path = sysfs_path("/dev", node.text),
-			     .hardware = sysfs_hardware(folder.text) };
+			     .hardware = sysfs_hardware(folder.text),
+			     .driver = sysfs_driver(folder.text) };
 
 	if (!lines_inspect(chip.path.text, &chip.facts)) {
+		chips->is_denied |= errno == EACCES || errno == EPERM;
 		error_set(&chips->trouble, "; %s cannot be opened: %s", chip.path.text, strerror(errno));
 		free(chip.facts.lines);
 		return;
@@ -89,6 +91,15 @@ const struct chip *chips_find(const struct chips *chips, const char *name, struc
 	return found;
 }
 
+/* Some BeagleBone kernels add a pin's usual function to its name, as in "P9_22 [spi0_sclk]". */
+static bool is_called(const struct line_facts *line, const char *name)
+{
+	const size_t length = strlen(name);
+
+	return strncmp(line->name, name, length) == 0 &&
+	       (!line->name[length] || strncmp(line->name + length, " [", 2) == 0);
+}
+
 const struct chip *chips_find_line(const struct chips *chips, const struct chip *only, const char *name,
 				   uint32_t *offset, struct error *error)
 {
@@ -100,7 +111,7 @@ const struct chip *chips_find_line(const struct chips *chips, const struct chip 
 
 		for (uint32_t at = 0; (!only || chip == only) && at < chip->facts.line_count; at++) {
 			nearest_offer(&nearest, chip->facts.lines[at].name);
-			if (strcmp(chip->facts.lines[at].name, name) != 0)
+			if (!is_called(&chip->facts.lines[at], name))
 				continue;
 			if (found) {
 				error_set(error, "both %s %u and %s %u are called '%s'; give chip and offset",

@@ -8,6 +8,7 @@
 
 struct chip {
 	struct sysfs_text node, path, hardware; /* "gpiochip0", "/dev/gpiochip0", "1-0020" */
+	struct sysfs_text driver; /* the kernel's, such as "pca953x" */
 	const char *name; /* the first of label, hardware and node that no other chip answers to */
 	struct chip_facts facts;
 	bool is_slow;
@@ -18,6 +19,7 @@ struct chips {
 	struct chip *items;
 	size_t count;
 	struct error trouble; /* why a chip is left out, or "" */
+	bool is_denied; /* one is left out for want of rights */
 };
 
 void chips_survey(struct chips *chips);

@@ -10,6 +10,7 @@
 #include <stdatomic.h>
 
 #include "core/pulse/pulse.h"
+#include "io/finding.h"
 #include "util/number.h"
 #include "util/settings.h"
 
@@ -135,6 +136,8 @@ struct io_driver {
 
 	/* Optional: adds what the board has to the reply to an `io` request. Any thread may call it. */
 	void (*describe)(json_t *reply, struct io_point *const *points, size_t count);
+	/* Optional, for the doctor: looks at the hardware of points[index], which is not open, and changes nothing. */
+	void (*examine)(struct io_point *const *points, size_t index, struct findings *findings);
 };
 
 /* Ends with NULL. */

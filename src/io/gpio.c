@@ -5,21 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/debounce.h"
+#include "io/expander.h"
 #include "util/clock.h"
 #include "util/control.h"
 
-struct request {
-	struct lines *lines;
-	size_t count;
-	struct line_setup setups[LINES_MAX_REQUEST];
-	struct io_point *points[LINES_MAX_REQUEST];
-	struct debounce contacts[LINES_MAX_REQUEST];
-};
-
 struct state {
-	struct request *requests;
+	struct gpio_request *requests;
 	size_t count;
+	struct expander expander; /* without requests, unless the chip is on a bus and has a thread */
 };
 
 const char *const gpio_biases[] = { [BIAS_AS_IS] = "as-is",
@@ -35,13 +28,9 @@ static const struct setting keys[] = {
 	GPIO_LINE_KEYS,
 	{ "debounce", SETTING_DURATION, offsetof(struct gpio_options, debounce_ns), .max = 10 * NS_PER_S },
 	{ "slow", SETTING_BOOL, .offset = offsetof(struct gpio_options, slow) },
+	{ "read_back", SETTING_BOOL, .offset = offsetof(struct gpio_options, reads_back) },
 	{ 0 },
 };
-
-static bool is_line(const struct io_point *point)
-{
-	return point->driver == &gpio_driver || point->driver == &pulse_driver;
-}
 
 bool gpio_configure(struct io_point *point, struct io_point *const *earlier, size_t earlier_count,
 		    struct settings *settings, const config_setting_t *group)
@@ -58,13 +47,15 @@ bool gpio_configure(struct io_point *point, struct io_point *const *earlier, siz
 		return SETTINGS_FAIL(settings, group, "debounce", "'debounce' is for inputs");
 	if (point->direction == IO_INPUT && options->drive != DRIVE_PUSH_PULL)
 		return SETTINGS_FAIL(settings, group, "drive", "'drive' is for outputs");
+	if (point->direction == IO_INPUT && config_setting_get_member(group, "read_back"))
+		return SETTINGS_FAIL(settings, group, "read_back", "'read_back' is for outputs");
 	if (options->line)
 		snprintf(point->place, sizeof(point->place), "%.60s%s%.60s", options->chip ? options->chip : "",
 			 options->chip ? " " : "", options->line);
 	else
 		snprintf(point->place, sizeof(point->place), "%.60s %d", options->chip, (int)options->offset);
 	for (size_t i = 0; i < earlier_count; i++) {
-		if (is_line(earlier[i]) && strcmp(earlier[i]->place, point->place) == 0)
+		if (gpio_is_line(earlier[i]) && strcmp(earlier[i]->place, point->place) == 0)
 			return SETTINGS_FAIL(settings, group, NULL, "%s is already bound to %s", point->place,
 					     earlier[i]->label);
 	}
@@ -98,12 +89,7 @@ static bool locate(struct io_point *point, struct error *error)
 	return true;
 }
 
-static bool level_of(const struct io_point *output)
-{
-	return (output->values[0] != 0) != gpio_options_of(output)->active_low;
-}
-
-bool gpio_is_available(const struct io_device *device, size_t index, const struct chip *chip, struct error *error)
+bool gpio_has_line(const struct io_device *device, size_t index, const struct chip *chip, struct error *error)
 {
 	const struct io_point *point = device->points[index];
 	const int64_t offset = gpio_options_of(point)->offset;
@@ -116,10 +102,21 @@ bool gpio_is_available(const struct io_device *device, size_t index, const struc
 			return FAIL(error, "%s and %s are bound to the same line", device->points[i]->label,
 				    point->label);
 	}
+	return true;
+}
 
-	const struct line_facts *line = &chip->facts.lines[offset];
-	return !line->is_used || FAIL(error, "%s: the line %s is busy: '%s' holds it", point->label, point->place,
-				      *line->holder ? line->holder : "the kernel");
+/* The mark of use is only a hint: a BeagleBone's kernel may put it on every pin, and yet grant a request. */
+void gpio_explain_refusal(struct io_point *const *points, size_t count, const struct chip *chip, struct error *error)
+{
+	error_set(error, "cannot request %s%s: %s", points[0]->place, count > 1 ? " and the lines like it" : "",
+		  strerror(errno));
+	for (size_t i = count; i-- > 0;) {
+		const struct line_facts *line = &chip->facts.lines[gpio_options_of(points[i])->offset];
+
+		if (line->is_used && (!*line->holder || strcmp(line->holder, line->name) != 0))
+			error_set(error, "%s: the line %s is busy: '%s' holds it", points[i]->label, points[i]->place,
+				  *line->holder ? line->holder : "the kernel");
+	}
 }
 
 struct line_setup gpio_setup(const struct io_point *point)
@@ -129,18 +126,18 @@ struct line_setup gpio_setup(const struct io_point *point)
 	return (struct line_setup){
 		.offset = (uint32_t)options->offset,
 		.is_output = point->direction == IO_OUTPUT,
-		.level = point->direction == IO_OUTPUT && level_of(point),
+		.level = point->direction == IO_OUTPUT && gpio_level(point),
 		.bias = options->bias,
 		.drive = options->drive,
 	};
 }
 
-static void add_to_request(struct state *state, struct io_point *point)
+static void add_to_request(struct state *state, struct io_point *point, bool is_alone)
 {
 	const struct line_setup setup = gpio_setup(point);
-	struct request *request = NULL;
+	struct gpio_request *request = NULL;
 
-	for (size_t i = 0; i < state->count; i++) {
+	for (size_t i = 0; !is_alone && i < state->count; i++) {
 		if (state->requests[i].count < LINES_MAX_REQUEST && lines_can_share(state->requests[i].setups, &setup))
 			request = &state->requests[i];
 	}
@@ -179,20 +176,26 @@ static bool take_lines(struct io_device *device, const struct chip *chip, struct
 {
 	struct state *state = device->state;
 
+	device->is_fast = !is_slow(device, chip);
+
+	const bool is_expander = chip->is_slow && !device->is_fast;
 	for (size_t i = 0; i < device->point_count; i++) {
-		if (!gpio_is_available(device, i, chip, error))
+		if (!gpio_has_line(device, i, chip, error))
 			return false;
-		add_to_request(state, device->points[i]);
+		add_to_request(state, device->points[i],
+			       is_expander && expander_is_mute(chip) && device->points[i]->direction == IO_OUTPUT);
 	}
 	for (size_t i = 0; i < state->count; i++) {
-		struct request *request = &state->requests[i];
+		struct gpio_request *request = &state->requests[i];
 
 		request->lines = lines_request(chip->path.text, request->setups, request->count);
-		if (!request->lines)
-			return FAIL(error, "cannot request %s%s: %s", request->points[0]->place,
-				    request->count > 1 ? " and the lines like it" : "", strerror(errno));
+		if (!request->lines) {
+			gpio_explain_refusal(request->points, request->count, chip, error);
+			return false;
+		}
 	}
-	device->is_fast = !is_slow(device, chip);
+	if (is_expander)
+		state->expander = expander_adopt(chip, state->requests, state->count);
 	return true;
 }
 
@@ -219,16 +222,20 @@ static bool fail(struct error *error, const char *action)
 
 static bool read_chip(struct io_device *device, struct error *error)
 {
-	const struct state *state = device->state;
+	struct state *state = device->state;
 	const int64_t now_ns = clock_now_ns();
 
-	for (struct request *request = state->requests; request < state->requests + state->count; request++) {
+	for (struct gpio_request *request = state->requests; request < state->requests + state->count; request++) {
 		uint64_t levels = 0;
 
 		if (request->setups->is_output)
 			continue;
-		if (!lines_read(request->lines, &levels))
+		if (state->expander.requests) {
+			if (!expander_read(&state->expander, request, &levels, error))
+				return false;
+		} else if (!lines_read(request->lines, &levels)) {
 			return fail(error, "read");
+		}
 		for (size_t i = 0; i < request->count; i++) {
 			const struct gpio_options *options = request->points[i]->options;
 
@@ -241,15 +248,17 @@ static bool read_chip(struct io_device *device, struct error *error)
 
 static bool write_chip(struct io_device *device, struct error *error)
 {
-	const struct state *state = device->state;
+	struct state *state = device->state;
 
-	for (struct request *request = state->requests; request < state->requests + state->count; request++) {
+	if (state->expander.requests)
+		return expander_write(&state->expander, error);
+	for (struct gpio_request *request = state->requests; request < state->requests + state->count; request++) {
 		uint64_t levels = 0;
 
 		if (!request->setups->is_output)
 			continue;
 		for (size_t i = 0; i < request->count; i++)
-			levels |= (uint64_t)level_of(request->points[i]) << i;
+			levels |= (uint64_t)gpio_level(request->points[i]) << i;
 		if (!lines_write(request->lines, levels))
 			return fail(error, "write");
 	}
@@ -269,7 +278,7 @@ static json_t *describe_chip(const struct chip *chip, struct io_point *const *po
 						       "holder", json_text(line->holder), "bound"));
 	}
 	for (size_t i = 0; i < count; i++) {
-		if (is_line(points[i]) && strcmp(gpio_options_of(points[i])->found_chip, chip->name) == 0)
+		if (gpio_is_line(points[i]) && strcmp(gpio_options_of(points[i])->found_chip, chip->name) == 0)
 			io_describe_binding(json_array_get(lines, (size_t)gpio_options_of(points[i])->offset),
 					    points[i]);
 	}
@@ -294,7 +303,7 @@ static void describe(json_t *reply, struct io_point *const *points, size_t count
 const struct io_driver gpio_driver = {
 	.name = "gpio",
 	.settings = keys,
-	.default_options = &(const struct gpio_options){ .offset = -1 },
+	.default_options = &(const struct gpio_options){ .offset = -1, .reads_back = true },
 	.options_size = sizeof(struct gpio_options),
 	.max_count = 1,
 	.default_period_ns = 10 * NS_PER_MS,
@@ -306,4 +315,5 @@ const struct io_driver gpio_driver = {
 	.write = write_chip,
 	.close = close_chip,
 	.describe = describe,
+	.examine = gpio_examine,
 };

@@ -145,6 +145,16 @@ bool lines_write(struct lines *lines, uint64_t levels)
 	return gpiod_line_set_value_bulk(&lines->bulk, values) == 0;
 }
 
+bool lines_set_up(struct lines *lines, const struct line_setup *setups)
+{
+	const struct gpiod_line_request_config config = config_of(setups);
+	int levels[LINES_MAX_REQUEST];
+
+	for (unsigned i = 0; i < lines->bulk.num_lines; i++)
+		levels[i] = setups[i].level;
+	return gpiod_line_set_config_bulk(&lines->bulk, config.request_type, config.flags, levels) == 0;
+}
+
 int lines_edge_fd(struct lines *lines)
 {
 	return gpiod_line_event_get_fd(lines->bulk.lines[0]);

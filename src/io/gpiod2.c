@@ -180,6 +180,21 @@ bool lines_write(struct lines *lines, uint64_t levels)
 	return gpiod_line_request_set_values(lines->request, values) == 0;
 }
 
+bool lines_set_up(struct lines *lines, const struct line_setup *setups)
+{
+	struct gpiod_line_config *config = gpiod_line_config_new();
+	bool good = config != NULL;
+
+	for (size_t i = 0; good && i < lines->count; i++)
+		good = add_line(config, &setups[i]);
+	good = good && gpiod_line_request_reconfigure_lines(lines->request, config) == 0;
+
+	const int cause = errno;
+	gpiod_line_config_free(config);
+	errno = cause;
+	return good;
+}
+
 int lines_edge_fd(struct lines *lines)
 {
 	return gpiod_line_request_get_fd(lines->request);

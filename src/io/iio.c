@@ -1,5 +1,6 @@
 /* The iio driver: single readings of ADCs and sensors, and DAC outputs. */
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,6 +8,7 @@
 #include "io/driver.h"
 #include "io/iio_library.h"
 #include "io/sysfs.h"
+#include "util/clock.h"
 #include "util/control.h"
 #include "util/nearest.h"
 
@@ -17,6 +19,8 @@ enum { SMALLEST_FULL_SCALE = 256 };
 struct options {
 	const char *device, *channel;
 	bool scaled;
+	bool is_scaled_by_range; /* and by no other key */
+	double scale, offset; /* not a number unless the config gives them */
 	const config_setting_t *signal_list, *range_list;
 	struct span signal, range;
 };
@@ -30,6 +34,7 @@ struct channel_state {
 struct state {
 	const struct iio_library *iio;
 	struct iio_context *context;
+	struct sysfs_text folder;
 	struct channel_state channels[]; /* one for each point */
 };
 
@@ -42,6 +47,8 @@ static const struct setting keys[] = {
 	{ "device", SETTING_TEXT, offsetof(struct options, device), .required = true },
 	{ "channel", SETTING_TEXT, offsetof(struct options, channel), .required = true },
 	{ "scaled", SETTING_BOOL, .offset = offsetof(struct options, scaled) },
+	{ "scale", SETTING_REAL, .offset = offsetof(struct options, scale) },
+	{ "offset", SETTING_REAL, .offset = offsetof(struct options, offset) },
 	{ "signal", SETTING_LIST, .offset = offsetof(struct options, signal_list) },
 	{ "range", SETTING_LIST, .offset = offsetof(struct options, range_list) },
 	{ 0 },
@@ -60,7 +67,17 @@ static bool configure(struct io_point *point, struct io_point *const *earlier, s
 	if (!options->signal_list != !options->range_list)
 		return SETTINGS_FAIL(settings, group, NULL,
 				     "'signal' and 'range' go together, as in signal = [0, 3300]; range = [0, 4095];");
-	options->scaled = options->scaled || options->range_list;
+	if (options->scale == 0 || isinf(options->scale) || isinf(options->offset))
+		return SETTINGS_FAIL(settings, group, "scale",
+				     "'scale' and 'offset' must be finite, and 'scale' not 0");
+
+	const bool has_factors = !isnan(options->scale) || !isnan(options->offset);
+	if (!config_setting_get_member(group, "scaled")) {
+		options->scaled = options->range_list || has_factors;
+		options->is_scaled_by_range = options->range_list && !has_factors;
+	}
+	if (has_factors && !options->scaled)
+		return SETTINGS_FAIL(settings, group, "scaled", "with scaled = false there is no 'scale' or 'offset'");
 	snprintf(point->device_name, sizeof(point->device_name), "%s", options->device);
 	snprintf(point->place, sizeof(point->place), "%.80s %s %.60s", options->device,
 		 point->direction == IO_OUTPUT ? "out" : "in", options->channel);
@@ -115,6 +132,47 @@ static bool read_attribute(const struct iio_library *iio, const struct iio_chann
 	       FAIL(error, "cannot read %s of %s: %s", attribute, iio->channel_get_id(channel), strerror(-result));
 }
 
+static bool has_counts(const struct iio_library *iio, const struct io_point *point, const struct iio_channel *channel,
+		       struct error *error)
+{
+	return iio->channel_find_attr(channel, "raw") ||
+	       FAIL(error, "%s: %.60s has no raw counts", point->label, iio->channel_get_id(channel));
+}
+
+/* An output without a scale takes its `signal` in counts. To refuse it would leave it without its safe value. */
+static bool drives_counts(const struct iio_library *iio, const struct io_point *point,
+			  const struct iio_channel *channel)
+{
+	const struct options *options = point->options;
+
+	return point->direction == IO_OUTPUT && options->is_scaled_by_range &&
+	       !iio->channel_find_attr(channel, "scale");
+}
+
+/* A missing offset is 0 by the kernel's rules. A missing scale is not 1: the driver just does not know it. */
+static bool find_factors(const struct iio_library *iio, const struct io_point *point, struct channel_state *state,
+			 struct error *error)
+{
+	const struct options *options = point->options;
+
+	if (!isnan(options->offset))
+		state->offset = options->offset;
+	else if (iio->channel_find_attr(state->channel, "offset") &&
+		 !read_attribute(iio, state->channel, "offset", &state->offset, error))
+		return false;
+	if (drives_counts(iio, point, state->channel))
+		return true;
+	state->scale = options->scale;
+	if (!isnan(options->scale))
+		return true;
+
+	const int result = iio->channel_attr_read_double(state->channel, "scale", &state->scale);
+	return (result >= 0 && isnormal(state->scale)) ||
+	       FAIL(error,
+		    "%s: the kernel gives no scale for %.60s (%s); add 'scale', or scaled = false for raw counts",
+		    point->label, options->channel, result < 0 ? strerror(-result) : "it is 0");
+}
+
 static bool open_channel(const struct iio_library *iio, const struct iio_device *converter,
 			 const struct io_point *point, struct channel_state *state, struct error *error)
 {
@@ -126,19 +184,13 @@ static bool open_channel(const struct iio_library *iio, const struct iio_device 
 		return FAIL(error, "%s: there is no %s channel '%.60s'; rungctl io lists them", point->label,
 			    is_output ? "output" : "input", options->channel);
 	*state = (struct channel_state){ .channel = channel, .attribute = "raw", .scale = 1 };
-	/* Some sensors give their reading only in its unit. */
-	if (!is_output && iio->channel_find_attr(channel, "input") &&
-	    (options->scaled || !iio->channel_find_attr(channel, "raw"))) {
-		state->attribute = "input";
-		return true;
-	}
-	if (!options->scaled)
-		return true;
-	if (iio->channel_find_attr(channel, "offset") && !read_attribute(iio, channel, "offset", &state->offset, error))
-		return false;
-	if (iio->channel_find_attr(channel, "scale") && !read_attribute(iio, channel, "scale", &state->scale, error))
-		return false;
-	return state->scale != 0 || FAIL(error, "%s: the scale of %.60s is 0", point->label, options->channel);
+	if (!isnan(options->scale) || !isnan(options->offset) || is_output ||
+	    !iio->channel_find_attr(channel, "input") || (!options->scaled && iio->channel_find_attr(channel, "raw")))
+		return has_counts(iio, point, channel, error) &&
+		       (!options->scaled || find_factors(iio, point, state, error));
+	/* Some sensors give their reading in its unit. */
+	state->attribute = "input";
+	return true;
 }
 
 static void close_converter(struct io_device *device)
@@ -167,6 +219,7 @@ static bool open_converter(struct io_device *device, struct error *error)
 	bool good = converter || FAIL(error, "libiio does not find %s", node.text);
 	state->iio = iio;
 	state->context = context;
+	state->folder = sysfs_path(IIO_BUS, node.text);
 	device->state = state;
 	for (size_t i = 0; good && i < device->point_count; i++)
 		good = open_channel(iio, converter, device->points[i], &state->channels[i], error);
@@ -226,6 +279,65 @@ static bool write_converter(struct io_device *device, struct error *error)
 	return good;
 }
 
+static void examine_input(struct io_device *device, struct findings *findings)
+{
+	const struct io_point *point = device->points[0];
+	const int64_t period_ns = point->period_ns ? point->period_ns : iio_driver.default_period_ns;
+	const int64_t began_ns = clock_now_ns();
+	struct error error;
+
+	if (!read_converter(device, &error)) {
+		findings_add(findings, VERDICT_PROBLEM, point->label, "check the converter's supply and wiring", "%s",
+			     error.text);
+		return;
+	}
+
+	const int64_t took_ns = clock_now_ns() - began_ns;
+	const double value = analog_from_item(point->view, point->values[0]);
+	if (took_ns > period_ns)
+		findings_add(
+			findings, VERDICT_WARNING, point->label,
+			"raise the channel's sampling rate, as by enabling it in the overlay, or lengthen 'period'",
+			"%s reads %g, but that took %d ms, longer than its period", point->place, value,
+			(int)(took_ns / NS_PER_MS));
+	else
+		findings_add(findings, VERDICT_OK, point->label, NULL, "%s reads %g", point->place, value);
+}
+
+static void examine_output(const struct io_device *device, struct findings *findings)
+{
+	const struct state *state = device->state;
+	const struct io_point *point = device->points[0];
+	const char *file = state->iio->channel_attr_get_filename(state->channels->channel, "raw");
+
+	if (drives_counts(state->iio, point, state->channels->channel))
+		findings_add(findings, VERDICT_WARNING, point->label,
+			     "add 'scale', or scaled = false if counts are meant",
+			     "%s has no scale, so its 'signal' is in raw counts", point->place);
+	if (findings_may_write(findings, point->label, FINDING_RIGHTS_REMEDY,
+			       sysfs_path(state->folder.text, file).text))
+		findings_add(findings, VERDICT_OK, point->label, NULL, "%s may be written", point->place);
+}
+
+static void examine(struct io_point *const *points, size_t index, struct findings *findings)
+{
+	struct io_point *point = points[index];
+	struct io_device device = { .name = point->device_name, .points = &point, .point_count = 1 };
+	struct error error;
+
+	if (!open_converter(&device, &error)) {
+		findings_add(findings, VERDICT_PROBLEM, point->label,
+			     "correct the entry, or load the device's overlay; " IIO_BUS " lists the devices", "%s",
+			     error.text);
+		return;
+	}
+	if (point->direction == IO_INPUT)
+		examine_input(&device, findings);
+	else
+		examine_output(&device, findings);
+	close_converter(&device);
+}
+
 static json_t *describe_channels(const struct iio_library *iio, const struct iio_device *converter,
 				 const struct identity *identity, struct io_point *const *points, size_t count)
 {
@@ -276,7 +388,7 @@ static void describe(json_t *reply, struct io_point *const *points, size_t count
 const struct io_driver iio_driver = {
 	.name = "iio",
 	.settings = keys,
-	.default_options = &(const struct options){ 0 },
+	.default_options = &(const struct options){ .scale = NAN, .offset = NAN },
 	.options_size = sizeof(struct options),
 	.max_count = 1,
 	.default_period_ns = 100 * NS_PER_MS,
@@ -286,4 +398,5 @@ const struct io_driver iio_driver = {
 	.write = write_converter,
 	.close = close_converter,
 	.describe = describe,
+	.examine = examine,
 };

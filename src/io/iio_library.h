@@ -19,6 +19,7 @@
 	F(channel_get_id); \
 	F(channel_is_output); \
 	F(channel_find_attr); \
+	F(channel_attr_get_filename); \
 	F(channel_attr_read_double); \
 	F(channel_attr_write_longlong)
 

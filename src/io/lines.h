@@ -65,6 +65,11 @@ void lines_release(struct lines *lines);
 /* One system call for the whole request. Bit n is its n-th line. */
 bool lines_read(struct lines *lines, uint64_t *levels);
 bool lines_write(struct lines *lines, uint64_t levels);
+/*
+ * Sets the lines up again, one by one; only `level` and `is_output` may differ from the request's.
+ * Unlike a write, this tells if the chip did not answer.
+ */
+bool lines_set_up(struct lines *lines, const struct line_setup *setups);
 
 /* For a request with edges: readable while some are queued. */
 int lines_edge_fd(struct lines *lines);

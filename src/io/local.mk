@@ -6,8 +6,13 @@ libio_a_SOURCES += \
 	src/io/debounce.h \
 	src/io/driver.h \
 	src/io/drivers.c \
+	src/io/expander.c \
+	src/io/expander.h \
+	src/io/finding.c \
+	src/io/finding.h \
 	src/io/gpio.c \
 	src/io/gpio.h \
+	src/io/gpio_examine.c \
 	src/io/iio.c \
 	src/io/iio_library.c \
 	src/io/iio_library.h \

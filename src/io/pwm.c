@@ -2,6 +2,7 @@
  */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "io/analog.h"
 #include "io/driver.h"
@@ -62,15 +63,12 @@ static int64_t period_of(const struct options *options)
 	return llround((double)NS_PER_S / options->frequency_hz);
 }
 
-/* Where channels share a period, as on the PCA9685, it can change only while the others are disabled. */
+/* Where channels share a period, it can change only once all have let go of it. */
 static bool open_channel(struct pwm_channel *channel, const struct options *options, struct error *error)
 {
-	if (!pwm_channel_open(channel, options->chip, (uint32_t)options->channel, error))
-		return false;
-	/* If this fails and matters, setting the period says so. */
-	if (channel->period_ns != period_of(options))
-		pwm_channel_disable(channel, NULL);
-	return true;
+	return pwm_channel_find(channel, options->chip, (uint32_t)options->channel, error) &&
+	       pwm_channel_open(channel, error) &&
+	       (channel->period_ns == period_of(options) || pwm_channel_renew(channel, error));
 }
 
 static bool open_chip(struct io_device *device, struct error *error)
@@ -87,7 +85,8 @@ static bool open_chip(struct io_device *device, struct error *error)
 	return true;
 }
 
-static bool write_channel(struct pwm_channel *channel, const struct io_point *point, struct error *error)
+static bool write_channel(struct pwm_channel *channel, const struct io_point *point, bool is_repeat,
+			  struct error *error)
 {
 	const struct options *options = point->options;
 	const struct io_wave wave = io_wave_unpack(point->view == VIEW_BIT ? point->values[0] : 0);
@@ -101,18 +100,62 @@ static bool write_channel(struct pwm_channel *channel, const struct io_point *po
 		on_ns = period_ns * wave.duty / TRAIN_FULL_DUTY;
 	else
 		on_ns = point->values[0] * period_ns;
-	return pwm_channel_set(channel, period_ns, options->active_low ? period_ns - on_ns : on_ns, error);
+
+	const int64_t high_ns = options->active_low ? period_ns - on_ns : on_ns;
+	const bool is_skipped = channel->period_ns == period_ns && channel->high_ns == high_ns;
+	const bool must_resend = channel->is_on_bus && is_skipped && (is_repeat || !channel->is_running);
+	return pwm_channel_set(channel, period_ns, high_ns, error) &&
+	       (!must_resend || pwm_channel_resend(channel, error));
 }
 
 static bool write_chip(struct io_device *device, struct error *error)
 {
 	struct pwm_channel *channels = device->state;
-	bool good = true;
+	bool good = true, is_repeat = true;
 
+	for (size_t i = 0; i < device->point_count; i++)
+		is_repeat &= !device->points[i]->changed;
 	/* One channel's failure must not keep a safe value from the others. */
 	for (size_t i = 0; i < device->point_count; i++)
-		good &= write_channel(&channels[i], device->points[i], error);
+		good &= write_channel(&channels[i], device->points[i], is_repeat, error);
 	return good;
+}
+
+static bool shares_period(const struct pwm_channel *channel)
+{
+	const struct sysfs_text driver = sysfs_driver(channel->chip_folder.text);
+
+	return strcmp(driver.text, "ehrpwm") == 0 || strcmp(driver.text, "pca9685-pwm") == 0;
+}
+
+static void examine(struct io_point *const *points, size_t index, struct findings *findings)
+{
+	const struct io_point *point = points[index];
+	const struct options *options = point->options;
+	struct pwm_channel channel;
+	struct error error;
+
+	if (!pwm_channel_find(&channel, options->chip, (uint32_t)options->channel, &error)) {
+		findings_add(findings, VERDICT_PROBLEM, point->label,
+			     "correct the entry, or load the chip's overlay; " PWM_CLASS " lists the chips", "%s",
+			     error.text);
+		return;
+	}
+	for (size_t i = 0; i < index; i++) {
+		if (points[i]->driver != &pwm_driver || strcmp(points[i]->device_name, point->device_name) != 0 ||
+		    !shares_period(&channel) || period_of(points[i]->options) == period_of(options))
+			continue;
+		findings_add(findings, VERDICT_PROBLEM, point->label, "give them one frequency, or use another chip",
+			     "%s has one period for all channels, and %s asks for another", options->chip,
+			     points[i]->label);
+		return;
+	}
+
+	const struct sysfs_text file = *channel.folder.text ? sysfs_path(channel.folder.text, "duty_cycle")
+							    : sysfs_path(channel.chip_folder.text, "export");
+	if (findings_may_write(findings, point->label, FINDING_RIGHTS_REMEDY, file.text))
+		findings_add(findings, VERDICT_OK, point->label, NULL, "the PWM channel %s may be written",
+			     point->place);
 }
 
 static json_t *describe_chip(const char *node, struct io_point *const *points, size_t count)
@@ -156,4 +199,5 @@ const struct io_driver pwm_driver = {
 	.write = write_chip,
 	.close = close_chip,
 	.describe = describe,
+	.examine = examine,
 };

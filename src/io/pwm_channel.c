@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "util/alloc.h"
 #include "util/clock.h"
 
 static int64_t read_number(const char *folder, const char *attribute)
@@ -51,22 +52,45 @@ static void await_permission(const char *folder)
 	}
 }
 
-bool pwm_channel_open(struct pwm_channel *channel, const char *chip, uint32_t number, struct error *error)
+/* BeagleBoard's older kernels call it pwm-CHIP:CHANNEL. */
+static struct sysfs_text exported_folder(const struct pwm_channel *channel)
+{
+	char names[2][40];
+
+	snprintf(names[0], sizeof(names[0]), "pwm%u", channel->number);
+	snprintf(names[1], sizeof(names[1]), "pwm-%.12s:%u", channel->chip_folder.text + strlen(PWM_CLASS "/pwmchip"),
+		 channel->number);
+	for (size_t i = 0; i < COUNT_OF(names); i++) {
+		const struct sysfs_text folder = sysfs_path(channel->chip_folder.text, names[i]);
+
+		if (access(folder.text, F_OK) == 0)
+			return folder;
+	}
+	return (struct sysfs_text){ "" };
+}
+
+bool pwm_channel_find(struct pwm_channel *channel, const char *chip, uint32_t number, struct error *error)
 {
 	struct sysfs_text node;
-	char name[16];
 
 	if (!find_chip(chip, &node, error))
 		return false;
 	if (number >= pwm_chip_channels(node.text))
 		return FAIL(error, "there is no channel %u; the chip has %u", number, pwm_chip_channels(node.text));
+	*channel = (struct pwm_channel){ .chip_folder = sysfs_path(PWM_CLASS, node.text), .number = number };
+	channel->folder = exported_folder(channel);
+	channel->is_on_bus = sysfs_is_on_slow_bus(channel->chip_folder.text);
+	return true;
+}
 
-	const struct sysfs_text chip_folder = sysfs_path(PWM_CLASS, node.text);
-	snprintf(name, sizeof(name), "pwm%u", number);
-	*channel = (struct pwm_channel){ .folder = sysfs_path(chip_folder.text, name) };
-	if (access(channel->folder.text, F_OK) != 0) {
-		if (!sysfs_write_number(chip_folder.text, "export", number))
-			return FAIL(error, "cannot export channel %u: %s", number, strerror(errno));
+bool pwm_channel_open(struct pwm_channel *channel, struct error *error)
+{
+	if (!*channel->folder.text) {
+		if (!sysfs_write_number(channel->chip_folder.text, "export", channel->number))
+			return FAIL(error, "cannot export channel %u: %s", channel->number, strerror(errno));
+		channel->folder = exported_folder(channel);
+		if (!*channel->folder.text)
+			return FAIL(error, "channel %u was exported, but has no folder", channel->number);
 		await_permission(channel->folder.text);
 	}
 	channel->period_ns = read_number(channel->folder.text, "period");
@@ -89,17 +113,31 @@ static bool set_high(struct pwm_channel *channel, int64_t high_ns, struct error 
 	return true;
 }
 
-bool pwm_channel_disable(struct pwm_channel *channel, struct error *error)
+static bool disable(struct pwm_channel *channel, struct error *error)
 {
 	channel->is_running = false;
 	return read_number(channel->folder.text, "enable") == 0 || put(channel, "enable", 0, error);
+}
+
+/* The PCA9685 frees the period when a channel is disabled, the BeagleBone's EHRPWM only when it is unexported. */
+bool pwm_channel_renew(struct pwm_channel *channel, struct error *error)
+{
+	/* If a step fails and matters, setting the period says so. */
+	if (channel->period_ns && disable(channel, NULL) &&
+	    sysfs_write_number(channel->chip_folder.text, "unexport", channel->number))
+		channel->folder = exported_folder(channel);
+	if (!pwm_channel_open(channel, error))
+		return false;
+	/* A PCA9685's channel comes back enabled. */
+	disable(channel, NULL);
+	return true;
 }
 
 static bool start(struct pwm_channel *channel, struct error *error)
 {
 	/* The polarity can change only while the channel is disabled. */
 	if (strcmp(sysfs_read(channel->folder.text, "polarity").text, "inversed") == 0) {
-		if (!pwm_channel_disable(channel, error))
+		if (!disable(channel, error))
 			return false;
 		if (!sysfs_write(channel->folder.text, "polarity", "normal"))
 			return FAIL(error, "cannot give %s normal polarity: %s", channel->folder.text, strerror(errno));
@@ -117,4 +155,11 @@ bool pwm_channel_set(struct pwm_channel *channel, int64_t period_ns, int64_t hig
 		return false;
 	channel->period_ns = period_ns;
 	return set_high(channel, high_ns, error) && (channel->is_running || start(channel, error));
+}
+
+/* No chip on a bus can tell one nanosecond. */
+bool pwm_channel_resend(struct pwm_channel *channel, struct error *error)
+{
+	return put(channel, "period", channel->period_ns + 1, error) &&
+	       put(channel, "period", channel->period_ns, error);
 }

@@ -90,25 +90,38 @@ static bool go_up(char *path)
 	return slash != NULL;
 }
 
-/* "" for a folder that only groups devices. */
-static struct sysfs_text subsystem_of(const char *path)
+/* The name of what a link in the folder leads to, or "". */
+static struct sysfs_text target_of(const char *folder, const char *name)
 {
-	char *link = alloc_format("%s/subsystem", path), target[PATH_MAX];
-	const struct sysfs_text name = text_of(realpath(link, target) ? file_base_name(target) : "");
+	char *link = alloc_format("%s/%s", folder, name), target[PATH_MAX];
+	const struct sysfs_text found = text_of(realpath(link, target) ? file_base_name(target) : "");
 
 	free(link);
-	return name;
+	return found;
+}
+
+/* A folder that only groups devices has no subsystem. */
+static bool find_hardware(const char *folder, char path[PATH_MAX])
+{
+	for (const bool exists = realpath(folder, path) != NULL; exists && go_up(path);) {
+		if (*target_of(path, "subsystem").text)
+			return true;
+	}
+	return false;
 }
 
 struct sysfs_text sysfs_hardware(const char *folder)
 {
 	char path[PATH_MAX];
 
-	for (const bool exists = realpath(folder, path) != NULL; exists && go_up(path);) {
-		if (*subsystem_of(path).text)
-			return text_of(file_base_name(path));
-	}
-	return text_of("");
+	return text_of(find_hardware(folder, path) ? file_base_name(path) : "");
+}
+
+struct sysfs_text sysfs_driver(const char *folder)
+{
+	char path[PATH_MAX];
+
+	return find_hardware(folder, path) ? target_of(path, "driver") : text_of("");
 }
 
 bool sysfs_is_on_slow_bus(const char *folder)
@@ -117,7 +130,7 @@ bool sysfs_is_on_slow_bus(const char *folder)
 	char path[PATH_MAX];
 
 	for (const bool exists = realpath(folder, path) != NULL; exists && go_up(path);) {
-		const struct sysfs_text subsystem = subsystem_of(path);
+		const struct sysfs_text subsystem = target_of(path, "subsystem");
 
 		for (size_t i = 0; i < COUNT_OF(slow_buses); i++) {
 			if (strcmp(subsystem.text, slow_buses[i]) == 0)

@@ -20,6 +20,8 @@ bool sysfs_write_number(const char *folder, const char *attribute, int64_t numbe
 
 /* The hardware that a device belongs to, such as "1-0048": a name that, unlike its number, stays. */
 struct sysfs_text sysfs_hardware(const char *folder);
+/* The kernel driver of that hardware, such as "pca953x", or "". */
+struct sysfs_text sysfs_driver(const char *folder);
 /* Whether the way to a device leads over I2C, SPI, USB or a serial line. */
 bool sysfs_is_on_slow_bus(const char *folder);
 

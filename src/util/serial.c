@@ -8,6 +8,7 @@
 #include <inttypes.h>
 #include <linux/major.h>
 #include <linux/serial.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -17,6 +18,7 @@
 #include <unistd.h>
 
 #include "util/alloc.h"
+#include "util/log.h"
 #include "util/number.h"
 
 enum { BAUD_TOLERANCE_PERMILLE = 25, PC_UART_BASE = 115200 };
@@ -120,10 +122,22 @@ bool serial_configure(int fd, const char *path, uint32_t baud, const char *forma
 	return true;
 }
 
+bool serial_rs485_stalls(const char *path)
+{
+	char *device = realpath(path, NULL);
+	const bool is_pl011 = device && strncmp(device, "/dev/ttyAMA", strlen("/dev/ttyAMA")) == 0;
+
+	free(device);
+	return is_pl011;
+}
+
 bool serial_enable_rs485(int fd, const char *path, struct error *error)
 {
+	static atomic_flag has_warned = ATOMIC_FLAG_INIT;
 	struct serial_rs485 mode = { 0 };
 
+	if (serial_rs485_stalls(path) && !atomic_flag_test_and_set(&has_warned))
+		log_warning("rs485 on %s stalls a CPU for milliseconds after each frame; use a direction pin", path);
 	if (ioctl(fd, TIOCGRS485, &mode) == 0) {
 		if (!(mode.flags & (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)))
 			mode.flags |= SER_RS485_RTS_ON_SEND;

@@ -19,6 +19,8 @@ int serial_open(const char *path, struct error *error);
 bool serial_configure(int fd, const char *path, uint32_t baud, const char *format, struct error *error);
 /* Lets the kernel switch the transceiver. A polarity and delays from the device tree are kept. */
 bool serial_enable_rs485(int fd, const char *path, struct error *error);
+/* Whether that mode makes the device's driver wait with interrupts off, as that of the Raspberry Pi's PL011 does. */
+bool serial_rs485_stalls(const char *path);
 /* Waits until the last bit has left. */
 void serial_drain(int fd);
 /* Tells the same at once where the UART can, while serial_drain() may oversleep by a timer tick. */

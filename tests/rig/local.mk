@@ -7,6 +7,7 @@ EXTRA_DIST += \
 	tests/rig/edges.c \
 	tests/rig/fetch-libgpiod \
 	tests/rig/guest \
+	tests/rig/module \
 	tests/rig/rig.sh
 
 rig = $(srcdir)/tests/rig

@@ -90,6 +90,15 @@ def test_any_family_reads_a_hardware_counter_as_a_number(rungd, folder):
     plc.wait_for("D0.i32", -70000)
 
 
+def test_a_count_that_the_kernel_sign_extends_goes_on(rungd, folder):
+    counter = Counter(folder, ceiling=2**32 - 1)
+    counter.write("count", 2**31 - 2)
+    plc = rungd("", counter.binding("D0.i32"), "idec")
+    counter.write("count", 2**64 - 2**31 + 3)
+    plc.wait_for("D0.i32", 5)
+    assert plc.status()["io"][0]["errors"] == 0
+
+
 LINE = 'driver = "pulse"; line = "L0";'
 
 
@@ -102,6 +111,7 @@ LINE = 'driver = "pulse"; line = "L0";'
         ("ge", f'address = "I1"; {LINE}', "the ge family has none"),
         ("xc", f'address = "Y0"; {LINE} safe = "hold";', "cannot hold"),
         ("xc", f'address = "X0"; {LINE} lead = "1ms";', "'lead' is for outputs"),
+        ("xc", f'address = "Y0"; {LINE} short_pulses = true;', "'short_pulses' is for inputs"),
         ("xc", f'address = "X0"; {LINE} debounce = "1ms";', "debounce"),
         ("xc", f'address = "Y0"; {LINE} max_rate = 400000;', "max_rate"),
         ("xc", f'address = "X0"; {LINE} }}, {{ address = "X1"; driver = "gpio"; line = "L0";', "already bound to X0"),

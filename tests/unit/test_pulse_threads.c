@@ -218,6 +218,49 @@ TEST(each_kind_of_loss_is_counted)
 	tear_down(&bench);
 }
 
+static atomic_int requests; /* one digit each: 1 for one edge, 2 for both */
+
+static bool listen_to_pipe(struct capture_line *line, bool is_narrow)
+{
+	line->level = false;
+	requests = requests * 10 + (is_narrow ? 1 : 2);
+	return true;
+}
+
+TEST(a_line_with_short_pulses_is_narrowed_for_as_long_as_the_program_allows)
+{
+	struct bench bench;
+
+	set_up(&bench);
+	fixture_destroy(bench.fixture);
+	bench.fixture = fixture_create("xc", "INIT FD8241 4\nLD M8000\nOUT C600 K0\nLD M0\nOUT C630 K0\n");
+	bench.fixture->plc->pulse.inputs[0].wiring = WIRING_LINE;
+	fixture_scan(bench.fixture, 1);
+	capture_deliver(bench.capture, bench.fixture->plc);
+	requests = 0;
+	capture_attach(bench.capture, 0,
+		       &(struct capture_line){ bench.pipes[0][0], read_pipe, bench.pipes[0], .max_hz = 1000,
+					       .listen = listen_to_pipe });
+
+	/* One pulse, both of whose edges were found low. */
+	const struct line_edge falls[2] = { { .time_ns = clock_now_ns() }, { .time_ns = clock_now_ns() } };
+	ck_assert_int_eq(write(bench.pipes[0][1], falls, sizeof(falls)), sizeof(falls));
+	while (requests != 1)
+		nap();
+	for (int i = 0; i < 4; i++)
+		send_edge(&bench, 0, (struct line_edge){ .time_ns = clock_now_ns(), .is_rising = true });
+	ck_assert_uint_eq(await_edges(&bench, 0, 6)->lost, 2);
+	ck_assert_int_eq(fixture_get(bench.fixture, "C600.value"), 5);
+
+	fixture_set(bench.fixture, "M0", 1);
+	fixture_scan(bench.fixture, 1);
+	capture_deliver(bench.capture, bench.fixture->plc);
+	while (requests != 12)
+		nap();
+	ck_assert_uint_eq(await_edges(&bench, 0, 6)->lost, 3);
+	tear_down(&bench);
+}
+
 TEST(what_a_full_queue_drops_is_counted)
 {
 	struct bench bench;

@@ -73,6 +73,27 @@ uint32_t pulse_watched_inputs(const struct plc *plc)
 	return inputs_in_use(&plc->pulse, false);
 }
 
+struct pulse_needs pulse_needs(const struct plc *plc)
+{
+	const struct pulse *pulse = &plc->pulse;
+	struct pulse_needs needs = { .watched = pulse_watched_inputs(plc) };
+
+	for (uint32_t left = needs.watched; left; left &= left - 1) {
+		const int i = __builtin_ctz(left);
+
+		needs.falls |= (uint32_t)(pulse->inputs[i].events[false] != 0) << i;
+		needs.meters |= (uint32_t)pulse->inputs[i].meter.is_on << i;
+	}
+	for (uint32_t left = pulse->active_counters; left; left &= left - 1) {
+		const struct pulse_counter *counter = &pulse->counters[__builtin_ctz(left)];
+
+		if (counter->counting != COUNT_UP)
+			needs.falls |= UINT32_C(1) << counter->b | (uint32_t)(counter->counting != COUNT_DIRECTED)
+									   << counter->a;
+	}
+	return needs;
+}
+
 uint64_t pulse_lost_edges(const struct plc *plc)
 {
 	uint64_t lost = 0;

@@ -160,6 +160,13 @@ int64_t pulse_due_ns(const struct plc *plc);
 uint32_t pulse_urgent_inputs(const struct plc *plc);
 /* Bit n: the program counts, measures or awaits input n. */
 uint32_t pulse_watched_inputs(const struct plc *plc);
+/* What the program needs to know of the inputs that it watches, beyond their rises. Bit n is input n. */
+struct pulse_needs {
+	uint32_t watched;
+	uint32_t falls; /* it awaits them, or needs the level at another input's edge */
+	uint32_t meters; /* a frequency needs rises only, a width falls too */
+};
+struct pulse_needs pulse_needs(const struct plc *plc);
 /* The number of the pulse input or output at an address, or -1. The profile may be NULL. */
 int pulse_input_at(const struct pulse_profile *profile, const struct address *address);
 int pulse_output_at(const struct pulse_profile *profile, const struct address *address);

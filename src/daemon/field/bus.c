@@ -52,6 +52,30 @@ static bool write_outputs(struct device *device, struct error *error)
 	return true;
 }
 
+/* With the bus's lock held. */
+static void note_failures(const struct device *device)
+{
+	for (size_t i = 0; i < device->io.point_count; i++) {
+		struct binding *binding = binding_of(device->io.points[i]);
+		const char *failure = binding->point.failure;
+
+		binding->has_failed = failure != NULL;
+		if (failure)
+			error_set(&binding->failure, "%s", *failure ? failure : "no answer yet");
+	}
+}
+
+bool device_is_whole(const struct device *device, struct error *error)
+{
+	for (size_t i = 0; i < device->io.point_count; i++) {
+		const struct io_point *point = device->io.points[i];
+
+		if (point->failure && !device->io.driver->is_remote)
+			return FAIL(error, "%s: %s", point->label, point->failure);
+	}
+	return true;
+}
+
 /* Health changes with the inputs, under one lock: no scan sees a good health bit beside stale values. */
 static bool read_inputs(struct device *device, struct error *error)
 {
@@ -63,11 +87,8 @@ static bool read_inputs(struct device *device, struct error *error)
 
 		if (point->direction == IO_INPUT)
 			memcpy(binding_of(point)->exchange, point->values, point->count * sizeof(*point->values));
-		binding_of(point)->has_failed = point->failure != NULL;
-		if (point->failure)
-			error_set(&binding_of(point)->failure, "%s",
-				  *point->failure ? point->failure : "no answer yet");
 	}
+	note_failures(device);
 	device->is_healthy = true;
 	pthread_mutex_unlock(&device->bus->lock);
 	return true;
@@ -168,6 +189,9 @@ static bool serve_open(struct device *device)
 		good = write_outputs(device, &error) && read_inputs(device, &error);
 	} else if (has_pending(device)) {
 		good = write_outputs(device, &error);
+		pthread_mutex_lock(&device->bus->lock);
+		note_failures(device);
+		pthread_mutex_unlock(&device->bus->lock);
 	}
 	if (!good)
 		lose(device, &error);
@@ -206,7 +230,7 @@ static int64_t serve(struct device *device)
 		log_error("%s %s has failed, and is tried until it works: %s", device->io.driver->name, device->io.name,
 			  device->error.text);
 	device->loss_is_logged = !works;
-	if (works && device->io.driver->is_remote)
+	if (works && !device->is_on_scan)
 		log_entries(device);
 	return device->due_ns;
 }
@@ -217,7 +241,8 @@ static void make_safe(struct device *device)
 	const bool was_open = device->is_open;
 	struct error error = device->error;
 
-	if (device->has_outputs && !(was_open ? write_outputs : open_and_write)(device, &error))
+	if (device->has_outputs &&
+	    !((was_open ? write_outputs : open_and_write)(device, &error) && device_is_whole(device, &error)))
 		log_warning("%s %s did not get its safe values: %s", device->io.driver->name, device->io.name,
 			    error.text);
 	if (was_open)

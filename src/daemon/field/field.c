@@ -137,20 +137,27 @@ bool field_open(struct field *field, struct controller *controller, struct error
 	return true;
 }
 
-/* Point by point, so that one busy line or missing channel does not cost the others their safe values. */
+static bool try_safe_values(struct device *device, struct error *error)
+{
+	const bool good = start_now(device, error) && device_is_whole(device, error);
+
+	device_close(device);
+	return good;
+}
+
+/* If need be point by point, so that one busy line or missing channel does not cost the others their safe values. */
 static bool make_points_safe(struct device *device, struct error *error)
 {
 	struct io_point **points = device->io.points;
 	const size_t count = device->io.point_count;
 	bool good = true;
 
+	if (try_safe_values(device, error))
+		return true;
 	for (size_t i = 0; i < count; i++) {
 		device->io.points = &points[i];
 		device->io.point_count = 1;
-		if (start_now(device, error))
-			device_close(device);
-		else
-			good = false;
+		good &= try_safe_values(device, error);
 	}
 	device->io.points = points;
 	device->io.point_count = count;

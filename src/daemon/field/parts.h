@@ -114,6 +114,8 @@ static inline struct binding *binding_of(struct io_point *point)
 /* bus.c */
 /* Opens the device and exchanges values with it once. On failure it is closed, and its `error` says why. */
 bool device_start(struct device *device);
+/* After a write: whether no local output has failed alone. A remote driver says so by failing the write. */
+bool device_is_whole(const struct device *device, struct error *error);
 void device_close(struct device *device);
 /* For the scan thread: each does nothing unless the device is on the scan. */
 void device_scan_read(struct device *device);

@@ -23,7 +23,9 @@ struct reader {
 	/* Read, but perhaps later than an edge that still waits on another line. */
 	struct line_edge staged[STAGED_EDGES];
 	size_t first, end;
-	bool has_had_edge; /* the first may be older than the level that the line was found at */
+	bool has_had_edge; /* the first may be older than the level that the line was found at, */
+	int64_t found_ns; /* which was before this */
+	bool is_narrow, has_repeated; /* the latter: the same edge came twice in this round */
 	int64_t window_ns;
 	uint64_t window_edges;
 
@@ -41,6 +43,8 @@ struct capture {
 	struct pulse_signal queue[CAPTURE_QUEUE];
 	atomic_uint written, taken;
 	atomic_uint waiting_inputs, urgent_inputs;
+	atomic_uint narrow_inputs; /* as they are */
+	atomic_uint may_narrow, must_widen, metered; /* as the program needs them */
 	sem_t scan_bell;
 };
 
@@ -82,27 +86,35 @@ static void give_up(struct reader *reader, int failure)
 	reader->lost++;
 }
 
-static void check_edge(struct reader *reader, struct line_edge *edge, int64_t now_ns)
+static void check_edge(struct reader *reader, struct line_edge *edge, int64_t now_ns, bool may_narrow)
 {
+	const bool is_repeat = !reader->is_narrow && edge->is_rising == reader->line.level &&
+			       (reader->has_had_edge || edge->time_ns > reader->found_ns);
+
 	/* Before Linux 5.7 the kernel stamped edges with the time of day. */
 	edge->time_ns = MIN_OF(edge->time_ns, now_ns);
-	edge->lost = MAX_OF(edge->lost, (uint32_t)(reader->has_had_edge && edge->is_rising == reader->line.level));
+	edge->lost = MAX_OF(edge->lost, (uint32_t)is_repeat);
 	reader->has_had_edge = true;
 	reader->line.level = edge->is_rising;
+	/* The first repeat stands for one pulse for certain. A further one may be that pulse's other edge. */
+	if (is_repeat && may_narrow && !reader->has_repeated) {
+		edge->is_rising = !reader->line.active_low;
+		reader->has_repeated = true;
+	}
 	if (edge->lost)
 		reader->lost += edge->lost;
 	if (edge->time_ns - reader->window_ns >= NS_PER_S / STORM_WINDOWS_A_SECOND) {
 		reader->window_ns = edge->time_ns;
 		reader->window_edges = 0;
 	}
-	reader->window_edges += 1 + (uint64_t)edge->lost;
+	reader->window_edges += (1 + (uint64_t)edge->lost) << reader->is_narrow;
 	/* The window's two ends may each hold an edge too many. */
 	if (reader->window_edges > 2 * (uint64_t)reader->line.max_hz / STORM_WINDOWS_A_SECOND + 2 && !reader->failure)
 		give_up(reader, EOVERFLOW);
 }
 
 /* Returns the time up to which all its edges are now staged. */
-static int64_t stage(struct reader *reader)
+static int64_t stage(struct reader *reader, bool may_narrow)
 {
 	memmove(reader->staged, reader->staged + reader->first,
 		(reader->end - reader->first) * sizeof(*reader->staged));
@@ -121,7 +133,7 @@ static int64_t stage(struct reader *reader)
 			break;
 		reader->lost += (size_t)count == reader->line.blind_queue;
 		for (int i = 0; i < count; i++)
-			check_edge(reader, &reader->staged[reader->end++], now_ns);
+			check_edge(reader, &reader->staged[reader->end++], now_ns, may_narrow);
 	}
 	return INT64_MAX;
 }
@@ -163,6 +175,38 @@ static bool merge(struct capture *capture, int64_t until_ns)
 	return staged != 0;
 }
 
+/* Takes the line as it has just been requested. */
+static void adopt(struct capture *capture, uint32_t input, bool is_narrow)
+{
+	struct reader *reader = &capture->readers[input];
+
+	reader->is_narrow = is_narrow;
+	reader->has_had_edge = reader->has_repeated = false;
+	reader->found_ns = clock_now_ns();
+	capture->narrow_inputs = (capture->narrow_inputs & ~(1U << input)) | (unsigned)is_narrow << input;
+	put(capture, &(struct pulse_signal){ reader->found_ns, reader->line.level != reader->line.active_low,
+					     (uint8_t)input, PULSE_LEVEL });
+}
+
+/*
+ * An edge can be missed between two requests. Narrowing follows a loss that is counted already, and
+ * widening counts as one unless the line has been still.
+ */
+static void choose_edges(struct capture *capture, uint32_t input)
+{
+	struct reader *reader = &capture->readers[input];
+	const unsigned too_narrow = capture->must_widen | (reader->line.has_short_pulses ? 0 : capture->metered);
+	const bool is_narrow = reader->is_narrow ? !(too_narrow >> input & 1) : reader->has_repeated;
+
+	if (!is_read(reader) || is_narrow == reader->is_narrow || reader->first < reader->end)
+		return;
+	reader->lost += !is_narrow && reader->has_had_edge;
+	if (reader->line.listen(&reader->line, is_narrow))
+		adopt(capture, input, is_narrow);
+	else
+		give_up(reader, errno ? errno : EIO);
+}
+
 /* The bell comes last. poll() passes over a negative descriptor. */
 static void list_descriptors(const struct capture *capture, struct pollfd descriptors[PULSE_INPUTS + 1])
 {
@@ -186,7 +230,8 @@ static bool take_round(struct capture *capture, struct pollfd descriptors[PULSE_
 		thread_silence_bell(capture->bell);
 	for (uint32_t input = 0; input < PULSE_INPUTS; input++) {
 		struct reader *reader = &capture->readers[input];
-		const int64_t staged_ns = descriptors[input].revents ? stage(reader) : INT64_MAX;
+		const bool may_narrow = reader->line.listen && capture->may_narrow >> input & 1;
+		const int64_t staged_ns = descriptors[input].revents ? stage(reader, may_narrow) : INT64_MAX;
 
 		until_ns = MIN_OF(until_ns, staged_ns);
 		if (descriptors[input].revents & (POLLERR | POLLHUP | POLLNVAL) && is_read(reader))
@@ -194,6 +239,8 @@ static bool take_round(struct capture *capture, struct pollfd descriptors[PULSE_
 	}
 
 	const bool has_more = merge(capture, until_ns);
+	for (uint32_t input = 0; input < PULSE_INPUTS; input++)
+		choose_edges(capture, input);
 	list_descriptors(capture, descriptors);
 	pthread_mutex_unlock(&capture->lock);
 	return has_more;
@@ -259,11 +306,9 @@ void capture_attach(struct capture *capture, uint32_t input, const struct captur
 	pthread_mutex_lock(&capture->lock);
 	reader->line = *line;
 	reader->first = reader->end = 0;
-	reader->has_had_edge = false;
 	reader->window_edges = 0;
 	reader->failure = 0;
-	put(capture,
-	    &(struct pulse_signal){ clock_now_ns(), line->level != line->active_low, (uint8_t)input, PULSE_LEVEL });
+	adopt(capture, input, line->has_short_pulses);
 	pthread_mutex_unlock(&capture->lock);
 	thread_ring_bell(capture->bell);
 }
@@ -304,8 +349,30 @@ bool capture_wait(struct capture *capture, uint32_t urgent_inputs, int64_t deadl
 	return cannot_wait(capture) || pacing_wait(&capture->scan_bell, deadline_ns);
 }
 
+static void follow_program(struct capture *capture, struct plc *plc)
+{
+	const struct pulse_needs needs = pulse_needs(plc);
+	const unsigned narrow = capture->narrow_inputs;
+	const unsigned news = (needs.falls & ~capture->must_widen) | (needs.meters & ~capture->metered);
+
+	atomic_store_explicit(&capture->may_narrow, needs.watched & ~needs.falls & ~needs.meters, memory_order_relaxed);
+	atomic_store_explicit(&capture->must_widen, needs.falls, memory_order_relaxed);
+	atomic_store_explicit(&capture->metered, needs.meters, memory_order_relaxed);
+	if (news & narrow)
+		thread_ring_bell(capture->bell);
+	/* No fall is reported, so the level is what the scan last read. */
+	for (unsigned left = narrow; left; left &= left - 1) {
+		const struct range *pins = &plc->family->pulse->inputs;
+		const uint32_t input = (uint32_t)__builtin_ctz(left);
+		const struct address pin = address_at(pins->area, pins->index + input);
+
+		plc->pulse.inputs[input].level = image_get(&plc->image, &pin);
+	}
+}
+
 void capture_deliver(struct capture *capture, struct plc *plc)
 {
+	follow_program(capture, plc);
 	capture->waiting_inputs = 0;
 	for (uint32_t input = 0; input < PULSE_INPUTS; input++) {
 		const unsigned lost =

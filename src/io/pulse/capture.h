@@ -1,6 +1,10 @@
 /*
  * The thread that takes edges from the kernel, puts those of all lines in their order, and queues
  * them for the scan thread. Each edge that goes missing on the way is counted.
+ *
+ * Asked for both edges, the kernel tells them apart by reading the pin later, in a thread, so a short
+ * pulse arrives as the edge that ended it. Asked for one, it need not look. A line is therefore
+ * *narrowed* to the edge that turns its bit on once it shows such a pulse, unless the program needs more.
  */
 #ifndef RUNGD_IO_PULSE_CAPTURE_H
 #define RUNGD_IO_PULSE_CAPTURE_H
@@ -18,6 +22,12 @@ struct capture_line {
 	size_t blind_queue; /* as lines_blind_queue() */
 	bool level, active_low; /* the level is the pin's, now */
 	int64_t max_hz; /* more pulses a second are a storm */
+	/*
+	 * Optional: requests the line anew, for that one edge or for both, and updates `fd` and `level`.
+	 * The thread calls it. A failure leaves its cause in errno.
+	 */
+	bool (*listen)(struct capture_line *line, bool is_narrow);
+	bool has_short_pulses; /* it has been requested narrow, and a meter does not widen it */
 };
 
 struct capture;

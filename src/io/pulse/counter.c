@@ -1,5 +1,6 @@
 /* The counter driver: one count of the kernel's counter subsystem, such as an eQEP's, through sysfs. */
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,6 +10,7 @@
 #include "util/clock.h"
 
 #define COUNTER_BUS "/sys/bus/counter/devices"
+#define HIGHEST_CEILING "4294967295"
 
 struct options {
 	const char *device, *function;
@@ -81,15 +83,30 @@ static bool read_number(const struct state *state, const char *attribute, uint64
 }
 
 /* An attribute that the count lacks, or that is right already, is left alone. */
-static bool settle(const struct state *state, const char *attribute, const char *text, struct error *error)
+static bool is_settled(const struct state *state, const char *attribute, const char *text)
 {
 	const struct sysfs_text now = sysfs_read(state->folder.text, attribute);
 
-	return !*now.text || strcmp(now.text, text) == 0 || sysfs_write(state->folder.text, attribute, text) ||
+	return !*now.text || strcmp(now.text, text) == 0;
+}
+
+static bool settle(const struct state *state, const char *attribute, const char *text, struct error *error)
+{
+	return is_settled(state, attribute, text) || sysfs_write(state->folder.text, attribute, text) ||
 	       FAIL(error, "cannot write '%.40s' to %s/%s: %s", text, state->folder.text, attribute, strerror(errno));
 }
 
-static bool start(struct state *state, const struct options *options, struct error *error)
+static bool read_count(const struct state *state, uint64_t *count, struct error *error)
+{
+	if (!read_number(state, "count", count, error))
+		return false;
+	/* interrupt-cnt counts in a signed int, and shows it sign-extended from 2^31 on. */
+	if (state->ceiling == UINT32_MAX && *count >= (uint64_t)INT32_MIN)
+		*count &= UINT32_MAX;
+	return true;
+}
+
+static bool find_count(struct state *state, const struct options *options, struct error *error)
 {
 	struct sysfs_text folder;
 	char name[16];
@@ -100,13 +117,20 @@ static bool start(struct state *state, const struct options *options, struct err
 	state->folder = sysfs_path(folder.text, name);
 	if (!read_number(state, "ceiling", &state->ceiling, NULL))
 		state->ceiling = UINT32_MAX;
+	return true;
+}
+
+static bool start(struct state *state, const struct options *options, struct error *error)
+{
+	if (!find_count(state, options, error))
+		return false;
 	/* An eQEP starts with a ceiling of 0, under which it cannot count. */
-	if (state->ceiling == 0 && !settle(state, "ceiling", "4294967295", error))
+	if (state->ceiling == 0 && !settle(state, "ceiling", HIGHEST_CEILING, error))
 		return false;
 	if (state->ceiling == 0)
 		state->ceiling = UINT32_MAX;
 	return (!options->function || settle(state, "function", options->function, error)) &&
-	       settle(state, "enable", "1", error) && read_number(state, "count", &state->count, error);
+	       settle(state, "enable", "1", error) && read_count(state, &state->count, error);
 }
 
 static bool open_counter(struct io_device *device, struct error *error)
@@ -151,7 +175,7 @@ static bool read_counter(struct io_device *device, struct error *error)
 	const int64_t before = divided(options);
 	uint64_t count = 0;
 
-	if (!read_number(state, "count", &count, error))
+	if (!read_count(state, &count, error))
 		return false;
 
 	const int64_t moved = movement(state, count);
@@ -168,6 +192,33 @@ static bool read_counter(struct io_device *device, struct error *error)
 	return true;
 }
 
+/* Whether settle() would succeed. */
+static bool may_settle(const struct state *state, const char *attribute, const char *text, const struct io_point *point,
+		       struct findings *findings)
+{
+	return !text || is_settled(state, attribute, text) ||
+	       findings_may_write(findings, point->label, FINDING_RIGHTS_REMEDY,
+				  sysfs_path(state->folder.text, attribute).text);
+}
+
+static void examine(struct io_point *const *points, size_t index, struct findings *findings)
+{
+	const struct io_point *point = points[index];
+	const struct options *options = point->options;
+	struct state state = { 0 };
+	struct error error;
+
+	if (!find_count(&state, options, &error) || !read_count(&state, &state.count, &error))
+		findings_add(findings, VERDICT_PROBLEM, point->label,
+			     "correct the entry, or load the counter's overlay; " COUNTER_BUS " lists the counters",
+			     "%s", error.text);
+	else if (may_settle(&state, "ceiling", state.ceiling ? NULL : HIGHEST_CEILING, point, findings) &&
+		 may_settle(&state, "function", options->function, point, findings) &&
+		 may_settle(&state, "enable", "1", point, findings))
+		findings_add(findings, VERDICT_OK, point->label, NULL, "the counter %s stands at %" PRIu64,
+			     point->place, state.count);
+}
+
 const struct io_driver counter_driver = {
 	.name = "counter",
 	.settings = keys,
@@ -179,4 +230,5 @@ const struct io_driver counter_driver = {
 	.open = open_counter,
 	.read = read_counter,
 	.close = close_counter,
+	.examine = examine,
 };

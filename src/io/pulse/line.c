@@ -6,12 +6,21 @@
 #include "io/gpio.h"
 #include "io/pulse/capture.h"
 #include "io/pulse/generator.h"
+#include "util/thread.h"
 
 enum { USUAL_INPUT_HZ = 25000, USUAL_OUTPUT_HZ = 20000, FASTEST_HZ = 100000 };
 
 struct options {
 	struct gpio_options gpio; /* first, for the functions of gpio.h */
 	int64_t max_hz, lead_ns, width_ns;
+	bool has_short_pulses;
+};
+
+struct state {
+	struct lines *lines; /* NULL after a new request has failed */
+	pthread_mutex_t lock; /* over `lines` of an input, which the capture thread may replace */
+	struct sysfs_text path;
+	struct line_setup setup;
 };
 
 static const struct setting keys[] = {
@@ -19,6 +28,7 @@ static const struct setting keys[] = {
 	{ "max_rate", SETTING_INTEGER, offsetof(struct options, max_hz), .min = 1, .max = FASTEST_HZ },
 	{ "lead", SETTING_DURATION, offsetof(struct options, lead_ns), .min = 10 * NS_PER_US, .max = NS_PER_S },
 	{ "width", SETTING_DURATION, offsetof(struct options, width_ns), .min = NS_PER_US, .max = NS_PER_MS },
+	{ "short_pulses", SETTING_BOOL, .offset = offsetof(struct options, has_short_pulses) },
 	{ 0 },
 };
 
@@ -34,6 +44,8 @@ static bool configure(struct io_point *point, struct io_point *const *earlier, s
 		return SETTINGS_FAIL(settings, group, "lead", "'lead' is for outputs");
 	if (is_input && options->width_ns)
 		return SETTINGS_FAIL(settings, group, "width", "'width' is for outputs");
+	if (!is_input && options->has_short_pulses)
+		return SETTINGS_FAIL(settings, group, "short_pulses", "'short_pulses' is for inputs");
 	if (!options->max_hz)
 		options->max_hz = is_input ? USUAL_INPUT_HZ : USUAL_OUTPUT_HZ;
 	point->pulse.wiring = WIRING_LINE;
@@ -43,73 +55,114 @@ static bool configure(struct io_point *point, struct io_point *const *earlier, s
 	return true;
 }
 
-static int read_edges(void *lines, struct line_edge *edges, size_t room)
+static int read_edges(void *context, struct line_edge *edges, size_t room)
 {
-	return lines_read_edges(lines, edges, room);
+	const struct state *state = context;
+
+	return lines_read_edges(state->lines, edges, room);
 }
 
 static bool write_level(void *context, bool level)
 {
 	const struct io_device *device = context;
+	const struct state *state = device->state;
 
-	return lines_write(device->state, level != gpio_options_of(device->points[0])->active_low);
+	return lines_write(state->lines, level != gpio_options_of(device->points[0])->active_low);
 }
 
-static bool attach_input(const struct io_point *point, struct lines *lines, struct error *error)
+static bool listen_for(struct capture_line *line, bool is_narrow)
 {
-	const struct options *options = point->options;
+	struct state *state = line->context;
 	uint64_t level = 0;
 
-	if (!lines_read(lines, &level))
-		return FAIL(error, "cannot read the line: %s", strerror(errno));
-	capture_attach(point->pulse.capture, point->pulse.number,
-		       &(struct capture_line){ lines_edge_fd(lines), read_edges, lines, lines_blind_queue(), level,
-					       options->gpio.active_low, options->max_hz });
+	state->setup.edges = !is_narrow ? EDGES_BOTH : line->active_low ? EDGES_FALLING : EDGES_RISING;
+	pthread_mutex_lock(&state->lock);
+	lines_release(state->lines);
+	state->lines = lines_request(state->path.text, &state->setup, 1);
+	pthread_mutex_unlock(&state->lock);
+	if (!state->lines || !lines_read(state->lines, &level))
+		return false;
+	line->fd = lines_edge_fd(state->lines);
+	line->level = level;
 	return true;
 }
 
-static struct lines *request(const struct io_device *device, const struct chip *chip, struct error *error)
+static bool take_input(const struct io_point *point, struct state *state)
+{
+	const struct options *options = point->options;
+	struct capture_line line = { .read = read_edges,
+				     .context = state,
+				     .blind_queue = lines_blind_queue(),
+				     .active_low = options->gpio.active_low,
+				     .max_hz = options->max_hz,
+				     .listen = listen_for,
+				     .has_short_pulses = options->has_short_pulses };
+
+	if (!listen_for(&line, options->has_short_pulses))
+		return false;
+	capture_attach(point->pulse.capture, point->pulse.number, &line);
+	return true;
+}
+
+static bool take_output(struct io_device *device, struct state *state)
 {
 	const struct io_point *point = device->points[0];
-	struct line_setup setup = gpio_setup(point);
+	const struct options *options = point->options;
 
-	if (chip->is_slow) {
-		error_set(error, "%s: its chip is on a bus too slow for pulses; use the gpio driver", point->label);
-		return NULL;
-	}
-	if (!gpio_is_available(device, 0, chip, error))
-		return NULL;
-	setup.edges = setup.is_output ? EDGES_NONE : EDGES_BOTH;
+	state->lines = lines_request(state->path.text, &state->setup, 1);
+	if (state->lines && point->pulse.generator)
+		generator_attach(point->pulse.generator, point->pulse.number,
+				 &(struct generator_line){ write_level, device, point->pulse.train, options->lead_ns,
+							   point->values[0] != 0, options->width_ns });
+	return state->lines != NULL;
+}
 
-	struct lines *lines = lines_request(chip->path.text, &setup, 1);
-	if (!lines)
-		error_set(error, "cannot request %s: %s", point->place, strerror(errno));
-	return lines;
+static void release(struct io_device *device)
+{
+	struct state *state = device->state;
+
+	lines_release(state->lines);
+	pthread_mutex_destroy(&state->lock);
+	free(state);
+	device->state = NULL;
+}
+
+static bool is_fit(const struct io_point *point, const struct chip *chip, struct error *error)
+{
+	return !chip->is_slow ||
+	       FAIL(error, "%s: its chip is on a bus too slow for pulses; use the gpio driver", point->label);
+}
+
+static bool take_line(struct io_device *device, const struct chip *chip, struct error *error)
+{
+	struct io_point *point = device->points[0];
+
+	if (!is_fit(point, chip, error) || !gpio_has_line(device, 0, chip, error))
+		return false;
+
+	struct state *state = alloc_zeroed(1, sizeof(*state));
+	thread_init_mutex(&state->lock);
+	state->path = chip->path;
+	state->setup = gpio_setup(point);
+	device->state = state;
+	device->is_fast = true;
+	if (point->direction == IO_INPUT ? take_input(point, state) : take_output(device, state))
+		return true;
+	gpio_explain_refusal(&point, 1, chip, error);
+	release(device);
+	return false;
 }
 
 static bool open_line(struct io_device *device, struct error *error)
 {
-	const struct io_point *point = device->points[0];
-	const struct options *options = point->options;
 	struct chips chips;
 
 	chips_survey(&chips);
 
-	const struct chip *chip = chips_find(&chips, options->gpio.found_chip, error);
-	device->state = chip ? request(device, chip, error) : NULL;
+	const struct chip *chip = chips_find(&chips, gpio_options_of(device->points[0])->found_chip, error);
+	const bool good = chip && take_line(device, chip, error);
 	chips_free(&chips);
-	if (!device->state)
-		return false;
-	if (point->direction == IO_INPUT && !attach_input(point, device->state, error)) {
-		lines_release(device->state);
-		return false;
-	}
-	if (point->direction == IO_OUTPUT && point->pulse.generator)
-		generator_attach(point->pulse.generator, point->pulse.number,
-				 &(struct generator_line){ write_level, device, point->pulse.train, options->lead_ns,
-							   point->values[0] != 0, options->width_ns });
-	device->is_fast = true;
-	return true;
+	return good;
 }
 
 static void close_line(struct io_device *device)
@@ -120,8 +173,7 @@ static void close_line(struct io_device *device)
 		capture_detach(point->pulse.capture, point->pulse.number);
 	else if (point->pulse.generator)
 		generator_detach(point->pulse.generator, point->pulse.number);
-	lines_release(device->state);
-	device->state = NULL;
+	release(device);
 }
 
 static void explain(const struct io_device *device, int cause, struct error *error)
@@ -144,10 +196,19 @@ static bool fail(const struct io_device *device, struct error *error)
 static bool read_line(struct io_device *device, struct error *error)
 {
 	struct io_point *point = device->points[0];
+	struct state *state = device->state;
 	uint64_t level = 0;
 
 	errno = capture_failure(point->pulse.capture, point->pulse.number);
-	if (errno || !lines_read(device->state, &level))
+	if (errno)
+		return fail(device, error);
+	/* The scan does not wait for a new request: the input keeps its value meanwhile. */
+	if (pthread_mutex_trylock(&state->lock) != 0)
+		return true;
+
+	const bool good = state->lines && lines_read(state->lines, &level);
+	pthread_mutex_unlock(&state->lock);
+	if (!good)
 		return fail(device, error);
 	point->values[0] = (level != 0) != gpio_options_of(point)->active_low;
 	return true;
@@ -178,4 +239,5 @@ const struct io_driver pulse_driver = {
 	.write = write_line,
 	.close = close_line,
 	.explain = explain,
+	.examine = gpio_examine,
 };

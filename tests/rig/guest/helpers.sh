@@ -128,7 +128,7 @@ pull() { cat "$pins$1/pull"; }
 # drive OFFSET LEVEL
 drive() { if [ "$2" = 1 ]; then echo pull-up; else echo pull-down; fi >"$pins$1/pull"; }
 
-# Real I2C drivers, on a bus whose chips are plain registers at 0x20, 0x40, 0x48 and 0x49.
+# Real I2C drivers, on the bus of module/bench.c.
 
 I2C=/sys/bus/i2c/devices/i2c-0
 
@@ -142,3 +142,16 @@ detach() { echo "$1" >"$I2C/delete_device"; }
 # register ADDRESS NUMBER [w] and set_register ADDRESS NUMBER VALUE [w]
 register() { i2cget -f -y 0 "$@"; }
 set_register() { i2cset -f -y 0 "$@"; }
+
+BENCH=/sys/module/bench/parameters
+break_bus() {
+	echo 1 >$BENCH/broken
+	at_exit mend_bus
+}
+mend_bus() { echo 0 >$BENCH/broken; }
+
+# The module's ADC and PWM chip.
+plug_bench() {
+	echo ehrpwm >/sys/bus/platform/drivers/ehrpwm/bind
+	at_exit "echo ehrpwm >/sys/bus/platform/drivers/ehrpwm/unbind"
+}

@@ -35,3 +35,28 @@ await "800000 400000 1" channel 0
 expect "800000 800000 1" channel 1
 end_with TERM
 expect "800000 80000 1" channel 0
+
+# With one channel in use this driver hides a failed write, and the kernel skips a repeat.
+detach 0x40
+attach pca9685 0x40
+configure 'io = ( { address = "QD100"; driver = "pwm"; chip = "0-0040"; channel = 0; frequency = 100; safe = 100; } );'
+start
+rungctl set QD100 500
+await 0x08 register 0x40 9
+break_bus
+rungctl stop
+await "10000000 1000000 1" channel 0
+mend_bus
+await 0x01 register 0x40 9
+end_with TERM
+detach 0x40
+
+# A BeagleBone's pair takes a new frequency only once both channels were unexported.
+plug_bench
+for frequency in 100 1250; do
+	settings $frequency
+	sed -i 's/0-0040/ehrpwm/' rungd.conf
+	rungd -c rungd.conf --safe
+done
+expect "800000 80000 1" channel 0
+expect "800000 800000 1" channel 1
