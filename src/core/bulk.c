@@ -1,5 +1,7 @@
 #include "core/bulk.h"
 
+#include "data/segment.h"
+
 static void tell_of_run(struct plc *plc, struct range run)
 {
 	void (*host_wrote)(struct plc *, const struct address *) = plc->family->host_wrote;
@@ -20,6 +22,15 @@ void bulk_store(struct plc *plc, const struct patch *patch)
 
 static void mark(struct plc *plc, const struct patch *patch, bool forced)
 {
+	for (uint32_t i = 0; i < patch->spans.count; i++) {
+		for (uint32_t at = patch->spans.items[i].offset, end = at + patch->spans.items[i].size; at < end; at++) {
+			uint8_t *mask = &segment_mask(&plc->image.segment)[at];
+			const uint8_t bits = segment_mask(&patch->values.segment)[at], before = *mask;
+
+			*mask = (uint8_t)(forced ? before | bits : before & ~bits);
+			plc->forced_cells += (uint32_t)((*mask != 0) - (before != 0));
+		}
+	}
 	for (uint32_t i = 0; i < patch->run_count; i++) {
 		const struct range run = patch->runs[i];
 

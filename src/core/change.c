@@ -377,4 +377,5 @@ void change_adapt(struct change *change, const struct program *old, struct snaps
 	change_plan(change, old, report, NULL);
 	patch_apply(change->patch, &change->now, &stored->present);
 	stored->value = change->now.value;
+	handover_adapt(old, change->program, stored, report);
 }

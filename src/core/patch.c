@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "data/segment.h"
+#include "data/variables.h"
 #include "util/alloc.h"
 
 struct patch *patch_create(void)
@@ -11,8 +13,11 @@ struct patch *patch_create(void)
 
 void patch_destroy(struct patch *patch)
 {
-	if (patch)
-		free(patch->runs);
+	if (!patch)
+		return;
+	free(patch->runs);
+	free(patch->values.segment.bytes);
+	free(patch->spans.items);
 	free(patch);
 }
 
@@ -29,8 +34,27 @@ void image_mark(struct image *image, const struct address *address, uint32_t ite
 		   true);
 }
 
+static void store_variable(struct patch *patch, const struct address *address, const struct value *value)
+{
+	struct segment *segment = &patch->values.segment;
+
+	if (!patch->variables) {
+		patch->variables = address->area;
+		segment->size = variables_of(address)->segment.size;
+		segment->bytes = alloc_zeroed(2, segment->size);
+	}
+	segment_mark(segment, address, false);
+	value_store(&patch->values, address, value);
+	segment_mark(segment, address, true);
+	spans_add(&patch->spans, address->offset, address_bytes(address));
+}
+
 void patch_store(struct patch *patch, const struct address *address, const struct value *value)
 {
+	if (address_is_variable(address)) {
+		store_variable(patch, address, value);
+		return;
+	}
 	value_store(&patch->values, address, value);
 	image_mark(&patch->mask, address, 1);
 }
@@ -45,6 +69,7 @@ void patch_set_bits(struct patch *patch, const struct area *area, uint32_t index
 
 void patch_seal(struct patch *patch, const struct family *family)
 {
+	spans_join(&patch->spans);
 	for (const struct area *area = family->areas; area < family->areas + family->area_count; area++) {
 		for (struct range run = { .area = area }; cells_next_run(&patch->mask.value, &run);)
 			*APPEND(patch->runs, patch->run_count) = run;
@@ -65,11 +90,19 @@ bool cells_next_run(const struct cells *cells, struct range *run)
 	return run->count > 0;
 }
 
-bool patch_meets(const struct patch *patch, const struct cells *cells, struct address *place)
+bool patch_meets_force(const struct patch *patch, const struct image *image, struct address *place)
 {
+	for (uint32_t i = 0; i < patch->spans.count; i++) {
+		for (uint32_t at = patch->spans.items[i].offset, end = at + patch->spans.items[i].size; at < end; at++) {
+			if (segment_mask(&patch->values.segment)[at] & segment_mask(&image->segment)[at]) {
+				*place = (struct address){ .area = patch->variables, .offset = at, .items = 1 };
+				return true;
+			}
+		}
+	}
 	for (const struct range *run = patch->runs; run < patch->runs + patch->run_count; run++) {
 		for (uint32_t index = run->index; index < (uint32_t)run->index + run->count; index++) {
-			if (cells_get(&patch->mask.value, run->area, index) & cells_get(cells, run->area, index)) {
+			if (cells_get(&patch->mask.value, run->area, index) & cells_get(&image->forced, run->area, index)) {
 				*place = address_at(run->area, index);
 				return true;
 			}
@@ -106,10 +139,28 @@ static bool apply_to_words(const struct patch *patch, struct image *image, const
 	return changed;
 }
 
+static bool apply_to_variables(const struct patch *patch, struct segment *segment, struct byte_span span)
+{
+	const uint8_t *values = patch->values.segment.bytes, *counts = segment_mask(&patch->values.segment);
+	const uint8_t *forced = segment_mask(segment);
+	const struct spans *retained = &variables_of(&(struct address){ .area = patch->variables })->retained;
+	uint8_t *bytes = segment->bytes, changed = 0;
+
+	for (uint32_t at = span.offset; at < span.offset + span.size; at++) {
+		const uint8_t flips = (bytes[at] ^ values[at]) & counts[at] & (uint8_t)~forced[at];
+
+		bytes[at] ^= flips;
+		changed |= flips;
+	}
+	return changed && spans_meet(retained, span.offset, span.size);
+}
+
 bool patch_apply(const struct patch *patch, struct image *image, const struct cells *watched)
 {
 	bool changed = false;
 
+	for (uint32_t i = 0; i < patch->spans.count; i++)
+		changed |= apply_to_variables(patch, &image->segment, patch->spans.items[i]);
 	for (const struct range *run = patch->runs; run < patch->runs + patch->run_count; run++) {
 		const uint32_t first = (uint32_t)run->area->base + run->index;
 

@@ -1,8 +1,9 @@
-/* Many writes to the image's areas, gathered at leisure so that making them takes one short copy. */
+/* Many writes to the image, gathered at leisure so that making them takes one short copy. */
 #ifndef RUNGD_CORE_PATCH_H
 #define RUNGD_CORE_PATCH_H
 
 #include "data/family.h"
+#include "data/spans.h"
 #include "data/value.h"
 
 struct patch {
@@ -10,6 +11,10 @@ struct patch {
 	struct image mask; /* the bits of `values` that count */
 	struct range *runs; /* the cells that have any, once it is sealed */
 	uint32_t run_count;
+
+	/* Writes to variables lie in the segment of `values`, whose mask has the bits that count. */
+	const struct area *variables;
+	struct spans spans;
 };
 
 struct patch *patch_create(void);
@@ -21,9 +26,9 @@ void patch_set_bits(struct patch *patch, const struct area *area, uint32_t index
 /* After the last write, and before any of what follows. */
 void patch_seal(struct patch *patch, const struct family *family);
 
-/* Finds a cell in which the patch and `cells` have a set bit in common. */
-bool patch_meets(const struct patch *patch, const struct cells *cells, struct address *place);
-/* Honours forces. Returns whether a cell changed that is set in `watched`. */
+/* Finds a place that the patch would write and that is forced. */
+bool patch_meets_force(const struct patch *patch, const struct image *image, struct address *place);
+/* Honours forces. Returns whether a cell changed that is set in `watched`, or a retained variable. */
 bool patch_apply(const struct patch *patch, struct image *image, const struct cells *watched);
 
 /* Sets every bit of `items` items from an address on, so that the image serves as a set of places. */

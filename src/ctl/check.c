@@ -28,7 +28,7 @@ enum exit_status command_check(const struct invocation *invocation)
 
 	for (int i = 0; i < invocation->count; i++) {
 		struct report report = { .file = invocation->arguments[i] };
-		struct program *program = family_load(report.file, invocation->family, NULL, &report);
+		struct program *program = family_load(report.file, invocation->family, invocation->dialect, &report);
 
 		pace_check(program, 0, &report);
 		program_free(program);

@@ -69,3 +69,14 @@ struct value_text client_format_value(const json_t *value)
 	}
 	return value_format(&shown);
 }
+
+struct value_text client_spell(const json_t *value, const json_t *text)
+{
+	struct value_text out = client_format_value(value);
+
+	if (json_is_string(text)) {
+		snprintf(out.text, sizeof(out.text), "%s", json_string_value(text));
+		text_sanitize(out.text);
+	}
+	return out;
+}

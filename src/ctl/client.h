@@ -16,5 +16,7 @@ enum exit_status client_ask_once(const struct invocation *invocation, json_t *re
 json_t *client_request(const char *name);
 /* A value from a reply, spelled as `rungctl get` prints it. */
 struct value_text client_format_value(const json_t *value);
+/* The same, unless the daemon has sent the spelling too. `text` may be NULL. */
+struct value_text client_spell(const json_t *value, const json_t *text);
 
 #endif

@@ -25,7 +25,7 @@ enum exit_status complain(enum exit_status status, const char *format, ...)
 struct program *compile_file(const struct invocation *invocation, const char *path, bool show_warnings)
 {
 	struct report report = { .file = path };
-	struct program *program = family_load(path, invocation->family, NULL, &report);
+	struct program *program = family_load(path, invocation->family, invocation->dialect, &report);
 
 	if (!program || show_warnings)
 		report_print(&report, stderr);

@@ -9,6 +9,7 @@ enum exit_status { EXIT_DONE = 0, EXIT_REFUSED = 1, EXIT_USAGE = 2, EXIT_NO_DAEM
 struct invocation {
 	const char *socket;
 	const struct family *family; /* from --family, else NULL */
+	const char *dialect; /* from --dialect, else NULL */
 	bool json;
 	int count;
 	char **arguments; /* after the command's name; argv-like, so arguments[-1] is that name */

@@ -48,7 +48,7 @@ static const struct command {
 
 static void print_usage(FILE *stream)
 {
-	fputs("usage: rungctl [-s SOCKET] [--json] [--family NAME] COMMAND\n\n", stream);
+	fputs("usage: rungctl [-s SOCKET] [--json] [--family NAME] [--dialect NAME] COMMAND\n\n", stream);
 	for (size_t i = 0; i < COUNT_OF(commands); i++)
 		fprintf(stream, "  %-9s%-21s%s\n", commands[i].name, commands[i].synopsis, commands[i].summary);
 	fputs("\nSee rungctl(1).\n", stream);
@@ -85,6 +85,10 @@ static enum exit_status take_options(int argc, char **argv, struct invocation *i
 		} else if (!literal && (value = option_value(argv, &at, "--family"))) {
 			invocation->family = family_named(value, &error);
 			if (!invocation->family)
+				return complain(EXIT_USAGE, "%s", error.text);
+		} else if (!literal && (value = option_value(argv, &at, "--dialect"))) {
+			invocation->dialect = value;
+			if (!family_check_dialect(NULL, value, &error))
 				return complain(EXIT_USAGE, "%s", error.text);
 		} else if (strcmp(argv[at], "--") != 0) {
 			argv[kept++] = argv[at];

@@ -38,7 +38,7 @@ enum exit_status command_get(const struct invocation *invocation)
 	const enum exit_status status = client_ask_once(invocation, get_request(invocation, false), &reply);
 	const json_t *values = json_object_get(reply, "values");
 	for (size_t i = 0; i < json_array_size(values); i++)
-		puts(client_format_value(json_array_get(values, i)).text);
+		puts(client_spell(json_array_get(values, i), json_array_get(json_object_get(reply, "texts"), i)).text);
 	json_decref(reply);
 	return status;
 }
@@ -54,19 +54,21 @@ static json_t *typed_value(const char *text)
 
 enum exit_status command_set(const struct invocation *invocation)
 {
-	json_t *values = json_array();
+	json_t *values = json_array(), *texts = json_array();
 
-	for (int i = 1; i < invocation->count; i++)
+	for (int i = 1; i < invocation->count; i++) {
 		json_array_append_new(values, typed_value(invocation->arguments[i]));
-	return perform(invocation, json_pack("{s:s, s:[{s:o, s:o}]}", "command", "set", "writes", "address",
-					     json_text(invocation->arguments[0]), "values", values));
+		json_array_append_new(texts, json_text(invocation->arguments[i]));
+	}
+	return perform(invocation, json_pack("{s:s, s:[{s:o, s:o, s:o}]}", "command", "set", "writes", "address",
+					     json_text(invocation->arguments[0]), "values", values, "texts", texts));
 }
 
 enum exit_status command_force(const struct invocation *invocation)
 {
 	return perform(invocation,
-		       json_pack("{s:s, s:o, s:o}", "command", "force", "address", json_text(invocation->arguments[0]),
-				 "value", typed_value(invocation->arguments[1])));
+		       json_pack("{s:s, s:o, s:o, s:o}", "command", "force", "address", json_text(invocation->arguments[0]),
+				 "value", typed_value(invocation->arguments[1]), "text", json_text(invocation->arguments[1])));
 }
 
 enum exit_status command_unforce(const struct invocation *invocation)
@@ -112,7 +114,7 @@ enum exit_status command_upload(const struct invocation *invocation)
 	return status;
 }
 
-static void print_change(const struct invocation *invocation, const char *name, json_t *value)
+static void print_change(const struct invocation *invocation, const char *name, json_t *value, const json_t *text)
 {
 	const struct timespec now = clock_timespec(clock_wall_ns());
 	struct tm local;
@@ -121,7 +123,7 @@ static void print_change(const struct invocation *invocation, const char *name, 
 
 	snprintf(time + length, sizeof(time) - length, ".%03d", (int)(now.tv_nsec / NS_PER_MS));
 	if (!invocation->json) {
-		printf("%s %s %s\n", time, name, client_format_value(value).text);
+		printf("%s %s %s\n", time, name, client_spell(value, text).text);
 		return;
 	}
 
@@ -140,7 +142,7 @@ static void print_changes(const struct invocation *invocation, const json_t *rep
 
 		if (!json_equal(json_array_get(values, i), json_array_get(before, i)))
 			print_change(invocation, has_ranges ? address : invocation->arguments[i],
-				     json_array_get(values, i));
+				     json_array_get(values, i), json_array_get(json_object_get(reply, "texts"), i));
 	}
 }
 

@@ -115,7 +115,7 @@ static void print_pulse_output(json_t *output)
 static void print_force(json_t *force)
 {
 	print_row("forced", "%s = %s", json_get_text(force, "address"),
-		  client_format_value(json_object_get(force, "value")).text);
+		  client_spell(json_object_get(force, "value"), json_object_get(force, "text")).text);
 }
 
 static void print_each(const json_t *status, const char *key, void (*print)(json_t *))

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "data/retained.h"
 #include "family/families.h"
 #include "logic/program.h"
 #include "store/store.h"
@@ -18,6 +19,7 @@
 static const struct setting top_settings[] = {
 	{ "program", SETTING_PATH, .offset = offsetof(struct config, program) },
 	{ "family", SETTING_TEXT, .offset = offsetof(struct config, family_name) },
+	{ "dialect", SETTING_TEXT, .offset = offsetof(struct config, dialect) },
 	{ "socket", SETTING_PATH, .offset = offsetof(struct config, socket) },
 	{ "state_dir", SETTING_PATH, .offset = offsetof(struct config, state_dir) },
 	{ "scan", SETTING_GROUP, .offset = offsetof(struct config, scan_group) },
@@ -93,6 +95,12 @@ static void choose_family(struct config *config, const struct overrides *overrid
 	if (!config->family)
 		report_error(config->settings.report, settings_line(root, name ? "family" : "program"), "%s: %s",
 			     file_base_name(config->program), error.text);
+	if (overrides->dialect)
+		config->dialect = overrides->dialect;
+	if (!family_check_dialect(config->family, config->dialect, &error)) {
+		report_error(config->settings.report, settings_line(root, "dialect"), "%s", error.text);
+		config->dialect = NULL;
+	}
 }
 
 bool config_open(struct config *config, const struct overrides *overrides, struct report *report)
@@ -126,12 +134,52 @@ static void add_range(struct retention *places, const struct address *first, uin
 	*APPEND(places->ranges, places->range_count) = (struct range){ first->area, first->index, (uint16_t)cells };
 }
 
+static bool keep_located(struct walk *walk, const struct place *place)
+{
+	const struct address *address = &place->address;
+
+	if (!address_is_variable(address) && !type_is_compound(place->type))
+		add_range(walk->context, address, address_width(address));
+	return !address_is_variable(address) || place->type->inner_flags & SYMBOL_LOCATED;
+}
+
+/* A variable of any type, or a range of an array's elements. */
+static bool retain_variables(const struct family *family, const struct tags *tags, const char *text,
+			     struct retention *places, struct error *error)
+{
+	struct walk walk = { .variables = tags->variables, .visit = keep_located, .context = places };
+	struct place place = { 0 };
+	struct type elements = { .kind = TYPE_ARRAY, .low = 1 };
+	uint32_t count = 0;
+
+	if (!strstr(text, "..")) {
+		if (!path_resolve(&(struct path_context){ .variables = tags->variables }, text, &place, error))
+			return false;
+	} else if (address_parse_range(family, tags, text, &place.address, &count, error)) {
+		elements.base = place.address.type;
+		elements.high = count;
+		type_lay_out(&elements, NULL);
+		place.type = &elements;
+	} else {
+		return false;
+	}
+	if (!address_check_writable(family, &place.address, NULL) || place.flags & SYMBOL_TEMPORARY)
+		return FAIL(error, "%s cannot be retained: it is a constant, a pointer or a temporary", text);
+	place.flags |= SYMBOL_RETAIN;
+	retained_add(tags->variables, &place);
+	path_walk(&walk, &place);
+	buffer_free(&walk.path);
+	return true;
+}
+
 static bool resolve_range(const struct config *config, const struct tags *tags, const char *text,
 			  struct retention *places, struct error *error)
 {
 	struct address first;
 	uint32_t count = 0;
 
+	if (tags && tags->variables && *text != '%')
+		return retain_variables(config->family, tags, text, places, error);
 	if (!address_parse_range(config->family, tags, text, &first, &count, error))
 		return false;
 

@@ -31,12 +31,12 @@ struct retain_config {
 
 /* What the command line says. Each that is not NULL wins over the file. */
 struct overrides {
-	const char *config, *program, *family, *socket, *state_dir;
+	const char *config, *program, *family, *dialect, *socket, *state_dir;
 };
 
 struct config {
 	struct settings settings;
-	const char *program, *family_name, *socket, *state_dir;
+	const char *program, *family_name, *dialect, *socket, *state_dir;
 	const struct family *family;
 	struct scan_config scan;
 	struct retain_config retain;
@@ -45,7 +45,8 @@ struct config {
 
 /* Close it even if this fails. `family` is set if enough was right to go on and find more errors. */
 bool config_open(struct config *config, const struct overrides *overrides, struct report *report);
-/* Reads the addresses, which may be tags of the program. Errors go to the report of `settings`. */
+/* Reads the addresses, which may be tags of the program. Errors go to the report of `settings`.
+ * Variables that `ranges` names become retained, so the program must not be running. */
 void config_resolve(const struct config *config, struct settings *settings, const struct tags *tags,
 		    struct retention *places);
 void config_close(struct config *config);

@@ -2,22 +2,22 @@
 
 #include <stdlib.h>
 
+#include "family/families.h"
 #include "store/history.h"
 #include "util/clock.h"
-#include "util/text.h"
 
 /* File times are coarse, so for this long a second edit may look like none. */
 enum { SETTLING_S = 2 };
 
-void configured_init(struct configured *configured, const char *path)
+void configured_init(struct configured *configured, const char *path, const char *dialect)
 {
-	*configured = (struct configured){ .path = path };
+	*configured = (struct configured){ .path = path, .dialect = dialect };
 	pthread_mutex_init(&configured->lock, NULL);
 }
 
 char *configured_read(const struct configured *configured, struct report *report)
 {
-	return text_load(configured->path, report);
+	return family_read(configured->path, configured->dialect, report);
 }
 
 static bool looks_the_same(const struct stat *a, const struct stat *b)

@@ -8,7 +8,8 @@
 #include "util/report.h"
 
 struct configured {
-	const char *path;
+	const char *path; /* of a file or a folder */
+	const char *dialect;
 
 	/* What the last look found, since status asks many times a second. */
 	pthread_mutex_t lock;
@@ -17,7 +18,7 @@ struct configured {
 	uint64_t hash;
 };
 
-void configured_init(struct configured *configured, const char *path);
+void configured_init(struct configured *configured, const char *path, const char *dialect);
 /* Its decoded text, to be freed; NULL after reporting. */
 char *configured_read(const struct configured *configured, struct report *report);
 /* The hash of its present text. Fails if it cannot be read. */

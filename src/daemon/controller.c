@@ -2,6 +2,7 @@
 
 #include "daemon/config.h"
 #include "daemon/transaction.h"
+#include "data/retained.h"
 #include "store/shelf.h"
 #include "util/thread.h"
 
@@ -11,7 +12,7 @@ void controller_init(struct controller *controller, struct config *config)
 	pthread_mutex_init(&controller->program_lock, NULL);
 	pthread_mutex_init(&controller->change_lock, NULL);
 	controller->config = config;
-	configured_init(&controller->configured, config->program);
+	configured_init(&controller->configured, config->program, config->dialect);
 }
 
 uint64_t controller_hash(struct controller *controller)
@@ -21,6 +22,7 @@ uint64_t controller_hash(struct controller *controller)
 
 void controller_capture(struct controller *controller, struct state *state)
 {
+	retained_prepare(&state->snapshot.variables, controller->plc->program->tags.variables);
 	plc_take_snapshot(controller_lock(controller), &state->snapshot);
 	controller_unlock(controller);
 }

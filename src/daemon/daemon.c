@@ -15,7 +15,7 @@ static bool compile_configured(struct daemon *daemon)
 {
 	struct report report = { .file = daemon->config.program };
 
-	daemon->program = family_load(report.file, daemon->config.family, NULL, &report);
+	daemon->program = family_load(report.file, daemon->config.family, daemon->config.dialect, &report);
 	pace_check(daemon->program, daemon->config.scan.period_ns, &report);
 	report_print(&report, stderr);
 	report_free(&report);

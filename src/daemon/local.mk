@@ -4,7 +4,9 @@ libdaemon_a_SOURCES += \
 	src/daemon/configured.c \
 	src/daemon/configured.h \
 	src/daemon/control/data.c \
+	src/daemon/control/data.h \
 	src/daemon/control/program.c \
+	src/daemon/control/read.c \
 	src/daemon/control/request.c \
 	src/daemon/control/request.h \
 	src/daemon/control/server.c \

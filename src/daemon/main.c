@@ -11,7 +11,8 @@ enum { EXIT_INVALID = 2 };
 enum task { TASK_RUN, TASK_CHECK, TASK_SAFE, TASK_HELP, TASK_VERSION, TASK_MISUSE };
 
 static const char usage[] =
-	"usage: rungd [-c CONFIG] [--socket PATH] [--state-dir DIR] [--family NAME] [--check | --safe] [PROGRAM]\n"
+	"usage: rungd [-c CONFIG] [--socket PATH] [--state-dir DIR] [--family NAME] [--dialect NAME]\n"
+	"             [--check | --safe] [PROGRAM]\n"
 	"See rungd(8).\n";
 
 static enum task read_arguments(int argc, char **argv, struct overrides *overrides)
@@ -21,6 +22,7 @@ static enum task read_arguments(int argc, char **argv, struct overrides *overrid
 		{ "socket", required_argument, NULL, 's' },
 		{ "state-dir", required_argument, NULL, 'd' },
 		{ "family", required_argument, NULL, 'f' },
+		{ "dialect", required_argument, NULL, 'D' },
 		{ "check", no_argument, NULL, TASK_CHECK },
 		{ "safe", no_argument, NULL, TASK_SAFE },
 		{ "help", no_argument, NULL, TASK_HELP },
@@ -38,6 +40,8 @@ static enum task read_arguments(int argc, char **argv, struct overrides *overrid
 			overrides->state_dir = optarg;
 		else if (option == 'f')
 			overrides->family = optarg;
+		else if (option == 'D')
+			overrides->dialect = optarg;
 		else if (option == '?')
 			return TASK_MISUSE;
 		else

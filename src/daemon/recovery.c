@@ -6,6 +6,7 @@
 #include "daemon/field/field.h"
 #include "daemon/port/ports.h"
 #include "daemon/rebinding.h"
+#include "data/retained.h"
 #include "family/pace.h"
 #include "logic/builder.h"
 #include "util/clock.h"
@@ -56,6 +57,7 @@ static void resume_loaded(struct recovery *recovery, const struct history_entry 
 {
 	struct daemon *daemon = recovery->daemon;
 	struct report report = { .file = last->name };
+	struct address *power_fail = &daemon->config.retain.places.power_fail;
 	char *source = recall(daemon, last);
 	struct program *program = source ? builder_compile(daemon->config.family, last->name, source, &report) : NULL;
 
@@ -67,6 +69,10 @@ static void resume_loaded(struct recovery *recovery, const struct history_entry 
 		error_set(&recovery->loss, LOST_PROGRAM);
 		return;
 	}
+	/* What the config says of variables goes with the program that it was read with. */
+	field_forget_variables(daemon->field);
+	if (power_fail->area && address_is_variable(power_fail))
+		*power_fail = (struct address){ 0 };
 	program_free(daemon->program);
 	daemon->program = program;
 	bind_to_loaded(recovery);
@@ -136,6 +142,18 @@ static void choose_program(struct recovery *recovery)
 	history->configured_hash = file_hash;
 }
 
+/* Even the same text may be laid out anew, by another release or other ranges in the config. */
+static void fit_variables(const struct recovery *recovery)
+{
+	const struct program *program = recovery->daemon->program;
+	struct report warnings = { .file = program->name };
+
+	retained_fit(&recovery->state->snapshot.variables, program->tags.variables, &warnings);
+	for (uint32_t i = 0; i < warnings.count; i++)
+		log_warning("%s", warnings.findings[i].message.text);
+	report_free(&warnings);
+}
+
 static struct plc *create_plc(struct daemon *daemon)
 {
 	const struct config *config = &daemon->config;
@@ -187,6 +205,7 @@ bool daemon_recover(struct daemon *daemon, struct error *error)
 			  found.data == GENERATION_DAMAGED ? "damaged" : "missing",
 			  is_unsure ? "the program (see the history) and " : "");
 
+	fit_variables(&recovery);
 	history_copy(&controller->history, &state->history);
 	controller->plc = create_plc(daemon);
 	plc_power_up(controller->plc, recovery.has_data ? &state->snapshot : NULL);

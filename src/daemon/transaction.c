@@ -7,6 +7,9 @@
 #include "daemon/field/field.h"
 #include "daemon/keeper.h"
 #include "daemon/rebinding.h"
+#include "data/retained.h"
+#include "family/families.h"
+#include "family/folder.h"
 #include "family/pace.h"
 #include "logic/builder.h"
 #include "util/file.h"
@@ -48,7 +51,7 @@ static char *fetch_source(struct transaction *transaction, struct controller *co
 		return configured_read(&controller->configured, &transaction->report);
 	}
 	name_program(transaction, transaction->name);
-	return text_decode(transaction->bytes, transaction->size, &transaction->report);
+	return family_with_dialect(text_decode(transaction->bytes, transaction->size, &transaction->report), controller->config->dialect);
 }
 
 static enum outcome without_program(struct transaction *transaction)
@@ -67,21 +70,34 @@ static enum outcome without_program(struct transaction *transaction)
 	return OUTCOME_REFUSED;
 }
 
+/* Their lines are those of the whole text, which may be a folder's. */
+static void pass_on(const struct report *warnings, const char *source, struct report *report)
+{
+	for (uint32_t i = 0; i < warnings->count; i++) {
+		struct finding finding = warnings->findings[i];
+		struct line_origin origin = origin_of_line(source, finding.line);
+
+		finding.file = *origin.file ? origin.file : NULL;
+		finding.line = origin.line;
+		report_add(report, &finding);
+	}
+	report->warnings += warnings->warnings - warnings->count;
+}
+
 /* Its warnings are also kept apart from the compiler's, for the log: the caller may be a script. */
 static bool plan(struct transaction *transaction, struct controller *controller, struct change *change,
 		 struct report *warnings)
 {
 	if (transaction->restored) {
 		program_prepare_change(change->program, controller->plc->program);
-		return true;
+		return retained_fit(&transaction->restored->snapshot.variables, change->program->tags.variables, warnings) ||
+		       FAIL(&transaction->error, "the retained variables are damaged");
 	}
+	change_match(change, controller->plc->program);
 	change_look(change, controller_lock(controller));
 	controller_unlock(controller);
 	if (!change_plan(change, controller->plc->program, warnings, &transaction->error))
 		return false;
-	for (uint32_t i = 0; i < warnings->count; i++)
-		report_add(&transaction->report, &warnings->findings[i]);
-	transaction->report.warnings += warnings->warnings - warnings->count;
 	buffer_add_text(&transaction->notes, buffer_text(&change->notes));
 	return true;
 }
@@ -157,8 +173,12 @@ static enum outcome install(struct transaction *transaction, struct controller *
 
 	struct program *old =
 		good && !transaction->is_trial ? commit(transaction, controller, change, &rebinding) : NULL;
-	if (old)
+	if (old) {
+		change_review(change, &warnings);
 		log_change(transaction, &warnings);
+	}
+	if (good)
+		pass_on(&warnings, program->source, &transaction->report);
 	rebinding_close(&rebinding);
 	change_destroy(change);
 	report_free(&warnings);

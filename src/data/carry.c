@@ -52,10 +52,10 @@ static void add_copy(struct carry *carry, struct copy copy)
 {
 	const struct spans *kept = &carry->from->retained;
 
-	if (carry->source == CARRY_ALL) {
+	if (carry->source == CARRY_ALL)
 		append_copy(carry, copy);
+	if (carry->source != CARRY_RETAINED)
 		return;
-	}
 	for (uint32_t i = spans_after(kept, copy.from);
 	     i < kept->count && kept->items[i].offset < copy.from + copy.size; i++) {
 		const uint32_t first = MAX_OF(kept->items[i].offset, copy.from);
@@ -68,8 +68,10 @@ static void add_copy(struct carry *carry, struct copy copy)
 static void add_conversion(struct carry *carry, const struct place *from, const struct place *to, uint32_t count)
 {
 	struct conversion *last = carry->conversion_count ? &carry->conversions[carry->conversion_count - 1] : NULL;
+	const bool is_relocated = !address_is_variable(&from->address) || !address_is_variable(&to->address);
 
-	if (last && last->symbol == to->symbol && !count && !last->count)
+	if (carry->source == CARRY_RELOCATED ? !is_relocated || !(from->flags & SYMBOL_RETAIN)
+					     : last && last->symbol == to->symbol && !count && !last->count)
 		return;
 	*APPEND(carry->conversions, carry->conversion_count) = (struct conversion){
 		.from = from->address,
@@ -105,7 +107,7 @@ static void match_values(struct carry *carry, const struct place *from, const st
 	if (!address_is_variable(new) &&
 	    (area_is_input(new->area) || (new->area == old->area &&new->index == old->index &&new->view == old->view)))
 		return;
-	if (from->type->kind == TYPE_POINTER && to->type->kind == TYPE_POINTER)
+	if (from->type->kind == TYPE_POINTER && to->type->kind == TYPE_POINTER && carry->source != CARRY_RELOCATED)
 		*APPEND(carry->pointers, carry->pointer_count) =
 			(struct copy){ old->offset, new->offset, sizeof(uint32_t) };
 	else
@@ -305,6 +307,16 @@ int32_t carry_apply(struct carry *carry, struct image *image, bool has_forces)
 	const int32_t dropped = has_forces ? count_forced(&old) : 0;
 	carry->has_dropped_forces = dropped > 0;
 	return more - dropped;
+}
+
+void carry_mark_locations(const struct carry *carry, struct image *marks)
+{
+	for (uint32_t i = 0; i < carry->conversion_count; i++) {
+		const struct conversion *conversion = &carry->conversions[i];
+
+		for (uint32_t item = 0; !conversion->is_lost && !address_is_variable(&conversion->to) && item < conversion->count; item++)
+			image_set_at(marks, &conversion->to, item, -1);
+	}
 }
 
 /* Reporting. */

@@ -30,6 +30,8 @@ libcore_a_SOURCES += \
 	src/data/uses.h \
 	src/data/value.c \
 	src/data/value.h \
+	src/data/value_json.c \
+	src/data/value_json.h \
 	src/data/variables.c \
 	src/data/variables.h
 libfamily_a_SOURCES += \

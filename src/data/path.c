@@ -16,6 +16,9 @@ struct reader {
 	struct error *error;
 };
 
+/* Like FAIL(), but the arguments are not worked out for nobody. */
+#define EXPLAIN(reader, ...) ((reader)->error ? FAIL((reader)->error, __VA_ARGS__) : false)
+
 static bool take(struct reader *reader, char character)
 {
 	reader->next += strspn(reader->next, " \t");
@@ -63,12 +66,12 @@ static bool explain_unknown(const struct reader *reader, const struct place *hol
 			offer_members(&nearest, root->members[i].type, &budget);
 	}
 	if (!*name)
-		return FAIL(reader->error,
+		return EXPLAIN(reader,
 			    "'%.120s' is not an address: write a name like pump.hours, or a location like %%IX0.0",
 			    reader->text);
 	if (!holder)
-		return FAIL(reader->error, "the program has no variable '%s'%s", name, nearest_hint(&nearest));
-	return FAIL(reader->error, "%.*s is of type %s, which has no member '%s'%s", length_read(reader) - 1,
+		return EXPLAIN(reader, "the program has no variable '%s'%s", name, nearest_hint(&nearest));
+	return EXPLAIN(reader, "%.*s is of type %s, which has no member '%s'%s", length_read(reader) - 1,
 		    reader->text, type_format(holder->type).text, name, nearest_hint(&nearest));
 }
 
@@ -78,12 +81,12 @@ static bool follow_pointer(struct reader *reader, struct place *place)
 	const struct type *target = place->type->base;
 
 	if (!image)
-		return FAIL(reader->error, "%.*s only leads to another variable; name that one", length_read(reader),
+		return EXPLAIN(reader, "%.*s only leads to another variable; name that one", length_read(reader),
 			    reader->text);
 
 	const uint32_t offset = (uint32_t)image_get(image, &place->address);
 	if (offset < VARIABLES_FIRST || offset > image->segment.size || target->size > image->segment.size - offset)
-		return FAIL(reader->error, "%.*s points nowhere", length_read(reader), reader->text);
+		return EXPLAIN(reader, "%.*s points nowhere", length_read(reader), reader->text);
 	place->flags = 0;
 	place->address = (struct address){ .area = &reader->context->variables->area, .offset = offset, .items = 1 };
 	place_set_type(place, target);
@@ -119,10 +122,10 @@ static bool read_bit(struct reader *reader, struct place *place)
 
 	const size_t digits = strspn(reader->next, "0123456789");
 	if (kind < TYPE_SINT || kind > TYPE_LWORD)
-		return FAIL(reader->error, "%.*s is of type %s, which has no numbered bits", before, reader->text,
+		return EXPLAIN(reader, "%.*s is of type %s, which has no numbered bits", before, reader->text,
 			    type_format(place->type).text);
 	if (!literal_read_integer(reader->next, digits, &bit) || bit.magnitude >= 8 * place->type->size)
-		return FAIL(reader->error, "%.*s has the bits 0 to %" PRIu32, before, reader->text,
+		return EXPLAIN(reader, "%.*s has the bits 0 to %" PRIu32, before, reader->text,
 			    8 * place->type->size - 1);
 	reader->next += digits;
 	*place = place_bit(place, (uint32_t)bit.magnitude);
@@ -155,25 +158,48 @@ static bool read_term(struct reader *reader, int64_t *value)
 	return is_number;
 }
 
-static bool read_subscript(struct reader *reader, struct place *place)
+static bool read_sum(struct reader *reader, int64_t *sum)
 {
-	const struct type *array = place->type;
-	const int before = length_read(reader) - 1;
-	int64_t index = 0, term = 0;
+	int64_t term = 0;
 
-	if (array->kind != TYPE_ARRAY)
-		return FAIL(reader->error, "%.*s is of type %s, which takes no subscript", before, reader->text,
-			    type_format(array).text);
 	for (bool is_minus = take(reader, '-'), goes_on = true; goes_on;) {
 		if (!read_term(reader, &term))
-			return FAIL(reader->error, "%.120s: a subscript must be a whole number", reader->text);
-		index += is_minus ? -term : term;
+			return false;
+		*sum += is_minus ? -term : term;
 		is_minus = take(reader, '-');
 		goes_on = is_minus || take(reader, '+');
 	}
+	return strchr(",]", *reader->next);
+}
+
+/* Passes over any expression. */
+static int64_t guess_subscript(struct reader *reader, const struct place *array)
+{
+	const uint32_t distance = reader->context->near - array->address.offset;
+
+	for (int depth = 0; *reader->next && (depth > 0 || !strchr(",]", *reader->next)); reader->next++)
+		depth += (strchr("[(", *reader->next) != NULL) - (strchr("])", *reader->next) != NULL);
+	return array->type->low + (distance < array->type->size ? distance / array->type->base->size : 0);
+}
+
+static bool read_subscript(struct reader *reader, struct place *place)
+{
+	const struct type *array = place->type;
+	const char *start = reader->next;
+	int64_t index = 0;
+
+	if (array->kind != TYPE_ARRAY)
+		return EXPLAIN(reader, "%.*s is of type %s, which takes no subscript", length_read(reader) - 1, reader->text,
+			    type_format(array).text);
+	if (!read_sum(reader, &index)) {
+		if (!reader->context->is_lenient)
+			return EXPLAIN(reader, "%.120s: a subscript must be a whole number", reader->text);
+		reader->next = start;
+		index = guess_subscript(reader, place);
+	}
 	if (index < array->low || index > array->high)
-		return FAIL(reader->error, "%.120s: the subscript %" PRId64 " is outside %" PRId64 "..%" PRId64,
-			    reader->text, index, array->low, array->high);
+		return EXPLAIN(reader, "%.120s: the subscript %" PRId64 " is outside %" PRId64 "..%" PRId64, reader->text,
+			    index, array->low, array->high);
 	*place = place_element(place, (uint32_t)(index - array->low));
 	return true;
 }
@@ -184,7 +210,7 @@ static bool read_subscripts(struct reader *reader, struct place *place)
 		if (!read_subscript(reader, place))
 			return false;
 	} while (take(reader, ','));
-	return take(reader, ']') || FAIL(reader->error, "%.120s: a ] is missing", reader->text);
+	return take(reader, ']') || EXPLAIN(reader, "%.120s: a ] is missing", reader->text);
 }
 
 /* From a member of `place` to the path's end. */
@@ -229,7 +255,7 @@ static bool read_within_programs(struct reader *reader, struct place *place, boo
 		if (owner &&
 		    (found.address.area != place->address.area || found.address.index != place->address.index ||
 		     found.address.offset != place->address.offset))
-			return FAIL(reader->error, "%.60s is in both %.40s and %.40s; write %.40s.%.60s", start.next,
+			return EXPLAIN(reader, "%.60s is in both %.40s and %.40s; write %.40s.%.60s", start.next,
 				    owner->name, program->name, owner->name, start.next);
 		owner = program;
 		*place = found;

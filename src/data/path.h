@@ -19,6 +19,9 @@ struct path_context {
 	const struct place *scope; /* the instance whose names come first, or NULL */
 	/* With values at hand, a subscript may be a variable, and pointers can be followed. May be NULL. */
 	const struct image *image;
+	/* Without them, this lets any other subscript stand for the element that holds `near`, or for the first. */
+	bool is_lenient;
+	uint32_t near;
 };
 
 struct place place_root(const struct variables *variables);
@@ -29,6 +32,7 @@ struct place place_bit(const struct place *number, uint32_t bit);
 /* Gives the place and its address that type. */
 void place_set_type(struct place *place, const struct type *type);
 
+/* Without an `error` it does not allocate. */
 bool path_resolve(const struct path_context *context, const char *text, struct place *place, struct error *error);
 /* The whole path of an address in the segment. */
 void path_format(const struct address *address, struct buffer *out);
@@ -48,6 +52,8 @@ struct walk {
 };
 
 void path_walk(struct walk *walk, const struct place *place);
+/* For a visitor that wants only one element of the array that it is at. */
+void path_walk_element(struct walk *walk, const struct place *array, uint32_t index);
 
 /* Calls `take` for each variable, or single bit of one, that the segment marks as forced. */
 void path_each_forced(const struct variables *variables, const struct segment *segment,

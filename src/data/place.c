@@ -93,29 +93,37 @@ static void add_subscript(struct buffer *path, const struct type *array, uint32_
 		      array->has_more_dimensions ? ',' : ']');
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): bounded by TYPE_MAX_DEPTH */
+/* NOLINTBEGIN(misc-no-recursion): bounded by TYPE_MAX_DEPTH */
+void path_walk_element(struct walk *walk, const struct place *array, uint32_t index)
+{
+	const struct place element = place_element(array, index);
+	const size_t length = walk->path.size;
+
+	add_subscript(&walk->path, array->type, index);
+	path_walk(walk, &element);
+	walk->path.data[walk->path.size = length] = '\0';
+}
+
 void path_walk(struct walk *walk, const struct place *place)
 {
 	const struct type *type = place->type;
 	const size_t length = walk->path.size;
 
-	if (!walk->visit(walk, place) || !type_is_compound(type))
+	if (!walk->visit(walk, place))
 		return;
-	for (uint32_t i = 0; i < (type->kind == TYPE_ARRAY ? type_length(type) : type->count) && !walk->is_over; i++) {
-		if (type->kind != TYPE_ARRAY && type->members[i].flags & SYMBOL_EXTERNAL)
+	for (uint32_t i = 0; type->kind == TYPE_ARRAY && i < type_length(type) && !walk->is_over; i++)
+		path_walk_element(walk, place, i);
+	for (uint32_t i = 0; type_has_members(type) && i < type->count && !walk->is_over; i++) {
+		if (type->members[i].flags & SYMBOL_EXTERNAL)
 			continue;
 
-		const struct place part = type->kind == TYPE_ARRAY
-						  ? place_element(place, i)
-						  : place_member(walk->variables, place, &type->members[i]);
-		if (type->kind == TYPE_ARRAY)
-			add_subscript(&walk->path, type, i);
-		else
-			add_name(&walk->path, type->members[i].name);
-		path_walk(walk, &part);
+		const struct place member = place_member(walk->variables, place, &type->members[i]);
+		add_name(&walk->path, type->members[i].name);
+		path_walk(walk, &member);
 		walk->path.data[walk->path.size = length] = '\0';
 	}
 }
+/* NOLINTEND(misc-no-recursion) */
 
 static const struct symbol *member_holding(const struct type *type, uint32_t offset)
 {

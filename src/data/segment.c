@@ -129,6 +129,13 @@ void segment_fill(struct segment *segment, uint32_t offset, const uint8_t *bytes
 		put(segment, i, bytes[i], UINT8_MAX);
 }
 
+void segment_copy(struct segment *to, const struct segment *from, struct byte_span span, bool with_forces)
+{
+	memcpy(to->bytes + span.offset, from->bytes + span.offset, span.size);
+	if (with_forces)
+		memcpy(segment_mask(to) + span.offset, segment_mask(from) + span.offset, span.size);
+}
+
 bool segment_is_forced(const struct segment *segment, const struct address *address)
 {
 	const uint32_t size = bytes_within(segment, address);

@@ -3,6 +3,7 @@
 #define RUNGD_DATA_SEGMENT_H
 
 #include "data/image.h"
+#include "data/spans.h"
 
 int64_t segment_get(const struct segment *segment, const struct address *address);
 void segment_set(struct segment *segment, const struct address *address, int64_t value);
@@ -11,6 +12,8 @@ size_t segment_get_text(const struct segment *segment, const struct address *add
 void segment_set_text(struct segment *segment, const struct address *address, const char *text, size_t length);
 /* Copies bytes to their own place in the segment, except over forced bits. */
 void segment_fill(struct segment *segment, uint32_t offset, const uint8_t *bytes, uint32_t size);
+/* Between two of one size. */
+void segment_copy(struct segment *to, const struct segment *from, struct byte_span span, bool with_forces);
 
 bool segment_is_forced(const struct segment *segment, const struct address *address);
 bool segment_is_wholly_forced(const struct segment *segment, const struct address *address);

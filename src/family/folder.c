@@ -16,7 +16,7 @@ static void add_file(const char *folder, const char *name, struct buffer *out, s
 	struct error plain;
 
 	error_set(&plain, "%s", name);
-	if (strcmp(plain.text, name) != 0 || strpbrk(name, "\"{}") || strlen(name) >= sizeof((struct origin){ 0 }.file))
+	if (strcmp(plain.text, name) != 0 || strpbrk(name, "\"{}") || strlen(name) >= sizeof((struct line_origin){ 0 }.file))
 		report_error(&own, 0,
 			     "rename the file: its name must be UTF-8, under 256 bytes, and without quotes or braces");
 	else
@@ -65,7 +65,7 @@ static bool read_number(const char *text, uint32_t *number)
 }
 
 /* {line 1 "pump.st"} or {place "plc.xml" 120 ...} */
-void origin_advance(struct origin *origin, const char *line)
+void origin_advance(struct line_origin *origin, const char *line)
 {
 	const bool is_line = strncmp(line, "{line ", 6) == 0, is_place = strncmp(line, "{place ", 7) == 0;
 	const char *open = is_line || is_place ? line + strcspn(line, "\"\n") : "";
@@ -76,13 +76,13 @@ void origin_advance(struct origin *origin, const char *line)
 	origin->is_marker = *close == '"' && close[1] && read_number(is_line ? line + 6 : close + 2, &number);
 	if (!origin->is_marker)
 		return;
-	*origin = (struct origin){ .line = number, .is_marker = true, .is_pinned = is_place };
+	*origin = (struct line_origin){ .line = number, .is_marker = true, .is_pinned = is_place };
 	memcpy(origin->file, open + 1, MIN_OF((size_t)(close - open - 1), sizeof(origin->file) - 1));
 }
 
-struct origin origin_of_line(const char *text, uint32_t line)
+struct line_origin origin_of_line(const char *text, uint32_t line)
 {
-	struct origin origin = { 0 };
+	struct line_origin origin = { 0 };
 
 	for (; line > 0; line--) {
 		origin_advance(&origin, text);

@@ -13,14 +13,14 @@ enum { FOLDER_MAX_FILES = 1000, FOLDER_MAX_DEPTH = 8 };
 char *folder_read(const char *path, struct report *report);
 
 /* Start one zeroed, and show it each line of a text in turn. */
-struct origin {
+struct line_origin {
 	char file[256]; /* empty until a line has named one */
 	uint32_t line; /* of the line last shown */
 	bool is_marker; /* that line only said where the next ones come from */
 	bool is_pinned; /* they all stand for one line, as the text made of a diagram does */
 };
 
-void origin_advance(struct origin *origin, const char *line);
-struct origin origin_of_line(const char *text, uint32_t line);
+void origin_advance(struct line_origin *origin, const char *line);
+struct line_origin origin_of_line(const char *text, uint32_t line);
 
 #endif

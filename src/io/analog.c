@@ -1,7 +1,9 @@
 #include "io/analog.h"
 
 #include <math.h>
-#include <string.h>
+
+#include "data/value.h"
+#include "util/alloc.h"
 
 static bool read_end(const config_setting_t *list, unsigned index, double *end)
 {
@@ -30,28 +32,24 @@ double analog_map(double number, struct span from, struct span to)
 
 double analog_from_item(enum view view, int64_t item)
 {
-	const uint32_t bits = (uint32_t)item;
-	float real = 0;
-
-	memcpy(&real, &bits, sizeof(real));
-	return view == VIEW_F32 ? real : (double)item;
+	/* A float of either size lies in the first bytes of the integer. */
+	return value_as_double(&(struct value){ .view = view, .integer = item });
 }
 
 int64_t analog_to_item(enum view view, double number)
 {
-	static const struct span limits[VIEW_TEXT + 1] = {
-		[VIEW_BIT] = { 0, 1 },		[VIEW_I16] = { INT16_MIN, INT16_MAX },
-		[VIEW_U16] = { 0, UINT16_MAX }, [VIEW_I32] = { INT32_MIN, INT32_MAX },
-		[VIEW_U32] = { 0, UINT32_MAX },
-	};
+	const bool is_signed = view_wrap(view, -1) < 0;
+	/* A 64-bit item is held to what a double has room for. */
+	const double range = ldexp(1, (int)MIN_OF(view_bits(view) - is_signed, 53U));
+	struct value value = { .integer = 0 };
 
 	if (isnan(number))
 		return 0;
-	if (view != VIEW_F32)
-		return llround(fmin(fmax(number, limits[view].first), limits[view].last));
-
-	const float real = (float)number;
-	uint32_t bits = 0;
-	memcpy(&bits, &real, sizeof(bits));
-	return bits;
+	if (view == VIEW_F32)
+		value.real = (float)number;
+	else if (view == VIEW_F64)
+		value.lreal = number;
+	else
+		value.integer = llround(fmin(fmax(number, is_signed ? -range : 0), range - 1));
+	return value.integer;
 }

@@ -1,6 +1,7 @@
 #include "store/exchange.h"
 
 #include "core/patch.h"
+#include "data/retained.h"
 #include "util/control.h"
 
 static json_t *hex_of(const struct buffer *bytes)
@@ -35,8 +36,8 @@ void exchange_put(json_t *object, const struct family *family, const struct stat
 		}
 	}
 	json_object_set_new(object, "retained", runs);
-	if (state->variables.size)
-		json_object_set_new(object, "variables", hex_of(&state->variables));
+	if (state->snapshot.variables.size)
+		json_object_set_new(object, "variables", hex_of(&state->snapshot.variables));
 }
 
 static bool read_hex(const json_t *hex, struct buffer *bytes)
@@ -87,6 +88,7 @@ bool exchange_get(const json_t *object, const struct family *family, struct stat
 		if (!read_run(family, json_array_get(runs, i), &state->snapshot))
 			return FAIL(error, "run %zu of the retentive data does not fit this family's memory", i + 1);
 	}
-	return !variables || read_hex(variables, &state->variables) ||
-	       FAIL(error, "'variables' must be pairs of hex digits");
+	if (variables && !read_hex(variables, &state->snapshot.variables))
+		return FAIL(error, "'variables' must be pairs of hex digits");
+	return retained_is_valid(&state->snapshot.variables) || FAIL(error, "the retained variables are damaged");
 }

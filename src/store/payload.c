@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/patch.h"
+#include "data/retained.h"
 #include "store/bytes.h"
 
 /* Far enough for any date that plc_set_date() takes, and safe to add to the time. */
@@ -12,7 +13,7 @@ void state_destroy(struct state *state)
 {
 	if (!state)
 		return;
-	buffer_free(&state->variables);
+	buffer_free(&state->snapshot.variables);
 	history_clear(&state->history);
 	free(state);
 }
@@ -56,8 +57,8 @@ void payload_put_state(struct buffer *payload, const struct family *family, cons
 	put_text(payload, snapshot->fault.routine);
 	put_number(payload, (uint64_t)snapshot->calendar_offset_ns, 8);
 	put_history(payload, &state->history);
-	put_number(payload, state->variables.size, 4);
-	buffer_add(payload, buffer_text(&state->variables), state->variables.size);
+	put_number(payload, state->snapshot.variables.size, 4);
+	buffer_add(payload, buffer_text(&state->snapshot.variables), state->snapshot.variables.size);
 	for (const struct area *area = family->areas; area < family->areas + family->area_count; area++) {
 		for (struct range run = { .area = area }; cells_next_run(&snapshot->present, &run);) {
 			put_text(payload, area->name);
@@ -123,7 +124,7 @@ static bool take_variables(struct reader *reader, struct buffer *variables)
 
 	if (bytes && size)
 		buffer_add(variables, bytes, size);
-	return bytes != NULL;
+	return bytes != NULL && retained_is_valid(variables);
 }
 
 bool payload_get_state(const struct buffer *payload, uint32_t version, const struct family *family, struct state *state)
@@ -143,7 +144,7 @@ bool payload_get_state(const struct buffer *payload, uint32_t version, const str
 		return false;
 	snapshot->mode = (enum mode)mode;
 	snapshot->calendar_offset_ns = offset;
-	if (version >= 2 && !(take_history(&reader, &state->history) && take_variables(&reader, &state->variables)))
+	if (version >= 2 && !(take_history(&reader, &state->history) && take_variables(&reader, &state->snapshot.variables)))
 		return false;
 	while (reader.left) {
 		if (!take_run(&reader, family, snapshot))

@@ -4,7 +4,7 @@
  * 1. The mode (1), the fault's kind (1), line (4), cause and routine as texts, the calendar's offset in ns (8).
  * 2. The configured file's hash (8) and the length of the history (1). Each entry is its number (4),
  *    hash (8), time (8), origin (1), then name and user as texts.
- * 3. The size (4) and the bytes of the named variables, which describe their own names and types.
+ * 3. The size (4) and the bytes of the named variables, a record as in data/layout.h.
  * 4. Runs to the end, each: the area's name as text, its first number (2), bytes a cell (1),
  *    index (2), count (2), the cells.
  *
@@ -21,7 +21,6 @@
 /* A controller's data and the program that wrote it, as of one instant. A zeroed one is empty. */
 struct state {
 	struct snapshot snapshot;
-	struct buffer variables;
 	struct history history;
 };
 

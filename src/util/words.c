@@ -53,10 +53,15 @@ bool words_split(char *line, struct words *words, struct error *error)
 	return true;
 }
 
-/* Returns NULL if a quote is never closed. */
-static char *end_of_literal(char *at)
+static bool starts_remark(const char *at, enum comment_style style)
 {
-	for (size_t depth = 0; *at && (depth || !strchr(SEPARATORS, *at)); at++) {
+	return style == COMMENTS_SEMICOLON && (*at == ';' || (at[0] == '/' && at[1] == '/'));
+}
+
+/* Returns NULL if a quote is never closed. */
+static char *end_of_literal(char *at, enum comment_style style)
+{
+	for (size_t depth = 0; *at && !starts_remark(at, style) && (depth || !strchr(SEPARATORS, *at)); at++) {
 		const char first = *at;
 
 		depth += (first == '[') - (size_t)(first == ']' && depth);
@@ -70,16 +75,18 @@ static char *end_of_literal(char *at)
 	return at;
 }
 
-bool words_split_literals(char *line, struct words *words, struct error *error)
+bool words_split_literals(char *line, enum comment_style style, struct words *words, struct error *error)
 {
 	words->count = 0;
-	for (char *at = line + strspn(line, SEPARATORS); *at && *at != '#'; at += strspn(at, SEPARATORS)) {
+	for (char *at = line + strspn(line, SEPARATORS); *at && (style == COMMENTS_HASH ? *at != '#' : !starts_remark(at, style)); at += strspn(at, SEPARATORS)) {
 		if (words->count == COUNT_OF(words->word))
 			return FAIL(error, "too many words on one line");
 		words->word[words->count++] = at;
-		at = end_of_literal(at);
+		at = end_of_literal(at, style);
 		if (!at)
 			return FAIL(error, "a quote is never closed");
+		if (starts_remark(at, style))
+			*at = '\0';
 		if (*at)
 			*at++ = '\0';
 	}

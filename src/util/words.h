@@ -22,7 +22,7 @@ bool words_split(char *line, struct words *words, struct error *error);
  * Both at once, for words that may be IEC literals and paths: a # starts a comment only at the start of a
  * word, text stands in either kind of quotes with $ for escapes, and brackets keep their commas.
  */
-bool words_split_literals(char *line, struct words *words, struct error *error);
+bool words_split_literals(char *line, enum comment_style style, struct words *words, struct error *error);
 /* Copies a quoted word without its quotes, resolving \" \\ \r \n \t and \xHH. `out` is not terminated. */
 bool words_unquote(const char *word, char *out, size_t room, size_t *size, struct error *error);
 

@@ -77,7 +77,7 @@ bool live_refresh(struct live *live, bool with_wires, struct error *error)
 			     strcmp(json_get_text(live->status, "family"), live->program->family->name) == 0;
 	if (!is_same && !fetch_program(live, error))
 		return false;
-	return !with_wires || strcmp(json_get_text(live->status, "mode"), "run") != 0 || fetch_wires(live, error);
+	return !with_wires || live->program->tags.variables || strcmp(json_get_text(live->status, "mode"), "run") != 0 || fetch_wires(live, error);
 }
 
 void live_free(struct live *live)
@@ -123,10 +123,15 @@ bool live_read(const struct live *live, json_t *values, struct error *error)
 	if (!reply)
 		return false;
 
+	if (json_array_size(json_object_get(reply, "values")) != json_object_size(values)) {
+		json_decref(reply);
+		return FAIL(error, "the program has just changed");
+	}
+
 	size_t i = 0;
 	for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at), i++)
 		json_object_iter_set_new(values, at,
-					 json_pack("{s:O?, s:O?, s:O?}", "value",
+					 json_pack("{s:O*, s:O?, s:O?, s:O?}", "text", json_array_get(json_object_get(reply, "texts"), i), "value",
 						   json_array_get(json_object_get(reply, "values"), i), "view",
 						   json_array_get(json_object_get(reply, "views"), i), "forced",
 						   json_array_get(json_object_get(reply, "forced"), i)));

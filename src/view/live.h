@@ -28,7 +28,7 @@ void live_free(struct live *live);
 /* A set of values is an object with a member for each address. These add null ones, up to the limit. */
 void live_want(const struct live *live, const struct address *address, json_t *values);
 void live_want_rung(const struct live *live, const struct ladder_rung *rung, json_t *values);
-/* Makes each member { "value", "view", "forced" }. */
+/* Makes each member { "value", "view", "forced" }, with "text" too in a program with variables. */
 bool live_read(const struct live *live, json_t *values, struct error *error);
 
 #endif

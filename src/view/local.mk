@@ -7,5 +7,7 @@ libfamily_a_SOURCES += \
 	src/view/ladder.h \
 	src/view/live.c \
 	src/view/live.h \
-	src/view/places.c
+	src/view/places.c \
+	src/view/source.c \
+	src/view/source.h
 tests_unit_run_SOURCES += tests/unit/test_ladder.c

@@ -59,9 +59,13 @@ void fixture_change(struct plc *plc, struct program *program, struct buffer *war
 	struct change *change = change_create(program);
 	struct report report = { .file = "new" };
 
+	change_match(change, plc->program);
 	change_look(change, plc);
 	change_plan(change, plc->program, &report, NULL);
-	program_free(change_commit(change, plc));
+
+	struct program *old = change_commit(change, plc);
+	change_review(change, &report);
+	program_free(old);
 	if (warnings)
 		report_format(&report, warnings);
 	report_free(&report);

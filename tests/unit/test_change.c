@@ -175,14 +175,14 @@ TEST(a_patch_does_what_its_writes_would_do_one_by_one)
 		patch_store(patch, &address, &value);
 	}
 	patch_seal(patch, all->plc->family);
-	ck_assert(!patch_meets(patch, &all->plc->image.forced, &forced));
+	ck_assert(!patch_meets_force(patch, &all->plc->image, &forced));
 	bulk_force(all->plc, patch);
 	ck_assert_mem_eq(&one->plc->image.value, &all->plc->image.value, sizeof(struct cells));
 	ck_assert_mem_eq(&one->plc->image.forced, &all->plc->image.forced, sizeof(struct cells));
 	ck_assert_mem_eq(&one->plc->kept, &all->plc->kept, sizeof(struct cells));
 	ck_assert_uint_eq(one->plc->forced_cells, all->plc->forced_cells);
 	ck_assert_uint_gt(all->plc->host_writes, 0);
-	ck_assert(patch_meets(patch, &all->plc->image.forced, &forced));
+	ck_assert(patch_meets_force(patch, &all->plc->image, &forced));
 	bulk_unforce(all->plc, patch);
 	ck_assert_uint_eq(all->plc->forced_cells, 0);
 	patch_destroy(patch);

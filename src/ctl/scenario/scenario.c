@@ -249,7 +249,7 @@ static void take_steps(struct run *run, char *text, struct words *words)
 			words_cut_comment(line, COMMENTS_HASH);
 
 		const bool split =
-			(plc->program->tags.variables ? words_split_literals : words_split)(line, words, &run->error);
+			plc->program->tags.variables ? words_split_literals(line, COMMENTS_HASH, words, &run->error) : words_split(line, words, &run->error);
 		if (split && words->count == 0)
 			continue;
 		if (split && fault_line && !expects_fault(words))

@@ -55,7 +55,7 @@ void console_write(struct console *console, bool force, const char *address, con
 	struct error said;
 
 	if (!address_parse(program->family, &program->tags, address, &place, &said) ||
-	    !value_parse(value, place.view, &parsed, &said)) {
+	    !value_parse_at(value, &place, &parsed, &said)) {
 		console_tell(console, false, "%s", said.text);
 		return;
 	}

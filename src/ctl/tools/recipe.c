@@ -23,6 +23,7 @@ struct reader {
 	struct address next;
 	int64_t target; /* -1 before the first bank */
 	struct cells taken; /* the bits that have a value */
+	struct keymap taken_bytes; /* the same for variables, by their offset */
 	struct words words;
 };
 
@@ -49,15 +50,44 @@ bool recipe_is_port_setting(const struct family *family, const struct address *a
 	       shares_cells(address, &first, count);
 }
 
+static uint8_t bits_of_byte(const struct address *variable)
+{
+	return variable->flags & ADDRESS_PART ? (uint8_t)(1U << variable->bit) : UINT8_MAX;
+}
+
+static bool overlap(const struct address *a, const struct address *b)
+{
+	return a->offset < b->offset + address_bytes(b) && b->offset < a->offset + address_bytes(a) && bits_of_byte(a) & bits_of_byte(b);
+}
+
 static uint32_t line_that_set(const struct recipe *recipe, const struct address *address)
 {
 	for (uint32_t i = 0; i < recipe->count; i++) {
 		const struct address *other = &recipe->items[i].address;
 
-		if (shares_cells(other, address, address_width(address)) && bits_of(other) & bits_of(address))
+		if (address_is_variable(address) ? other->area == address->area && overlap(other, address) : shares_cells(other, address, address_width(address)) && bits_of(other) & bits_of(address))
 			return recipe->items[i].line;
 	}
 	return 0;
+}
+
+static bool refuse_twin(const struct reader *reader, const struct address *address, struct error *error)
+{
+	return FAIL(error, "%s already has a value, from line %u", address_format(reader->family, address).text,
+		    line_that_set(reader->recipe, address));
+}
+
+/* Only numbers can overlap in part. */
+static bool take_bytes(struct reader *reader, const struct address *address, struct error *error)
+{
+	for (uint32_t i = 0; i < (address->view == VIEW_TEXT ? 1 : address_bytes(address)); i++) {
+		uint32_t taken = 0;
+
+		if (keymap_get(&reader->taken_bytes, address->offset + i, &taken) && taken & bits_of_byte(address))
+			return refuse_twin(reader, address, error);
+		keymap_put(&reader->taken_bytes, address->offset + i, taken | bits_of_byte(address));
+	}
+	return true;
 }
 
 static bool take_cells(struct reader *reader, const struct address *address, struct error *error)
@@ -66,9 +96,7 @@ static bool take_cells(struct reader *reader, const struct address *address, str
 
 	for (uint32_t index = address->index; index < end; index++) {
 		if (cells_get(&reader->taken, address->area, index) & bits_of(address))
-			return FAIL(error, "%s already has a value, from line %u",
-				    address_format(reader->family, address).text,
-				    line_that_set(reader->recipe, address));
+			return refuse_twin(reader, address, error);
 	}
 	for (uint32_t index = address->index; index < end; index++)
 		cells_set(&reader->taken, address->area, index,
@@ -89,9 +117,10 @@ static bool add_value(struct reader *reader, const char *word, struct error *err
 		return FAIL(error, "the value %.40s lies past the end of its area", word);
 	if (recipe->count == RECIPE_MAX_VALUES)
 		return FAIL(error, "more values than the limit of %d", RECIPE_MAX_VALUES);
-	if (item.address.view == VIEW_TEXT && *word != '"')
-		return FAIL(error, "text needs quotes: \"%.40s\"", word);
-	if (!value_parse(word, item.address.view, &item.value, error) || !take_cells(reader, &item.address, error))
+	if (item.address.view == VIEW_TEXT && *word != '"' && !(item.address.type && *word == '\''))
+		return FAIL(error, item.address.type ? "text needs quotes: '%.40s'" : "text needs quotes: \"%.40s\"", word);
+	if (!address_check_writable(reader->family, &item.address, error) || !value_parse_at(word, &item.address, &item.value, error) ||
+	    !(address_is_variable(&item.address) ? take_bytes : take_cells)(reader, &item.address, error))
 		return false;
 	*APPEND(recipe->items, recipe->count) = item;
 	return true;
@@ -162,6 +191,13 @@ static bool read_assignment(struct reader *reader, const char *name, struct erro
 
 static bool read_line(struct reader *reader, char *line, struct error *error)
 {
+	char *sign = line + strcspn(line, "=;/");
+
+	if (reader->tags && reader->tags->variables && *sign == '=') {
+		*sign = '\0';
+		return words_split_literals(sign + 1, COMMENTS_SEMICOLON, &reader->words, error) &&
+		       read_assignment(reader, text_trim(line), error);
+	}
 	words_cut_comment(line, COMMENTS_SEMICOLON);
 
 	char *equals = line + strcspn(line, "=\"");
@@ -211,6 +247,7 @@ bool recipe_parse(const struct family *family, const struct tags *tags, const ch
 		report_error(report, 0, "the recipe has no values; whatever follows a ';' is a comment");
 	if (!good)
 		recipe_free(recipe);
+	keymap_free(&reader->taken_bytes);
 	free(reader->copy);
 	free(reader);
 	return recipe->count > 0;

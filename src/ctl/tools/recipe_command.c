@@ -53,7 +53,7 @@ json_t *recipe_request(const struct program *program, bool with_port_settings, s
 
 	json_t *writes = json_array();
 	for (const struct recipe_item *item = recipe.items; item < recipe.items + recipe.count; item++)
-		json_array_append_new(writes, json_pack("{s:s, s:[o]}", "address",
+		json_array_append_new(writes, json_pack("{s:o*, s:s, s:[o]}", "texts", item->value.type ? json_pack("[o]", json_text(value_format(&item->value).text)) : NULL, "address",
 							address_format(program->family, &item->address).text, "values",
 							points_json(&item->value)));
 	recipe_free(&recipe);
@@ -123,10 +123,14 @@ static enum exit_status check(struct job *job)
 
 static void add_blank_line(const struct program *program, const struct point *point, struct buffer *out)
 {
+	const struct type *type = point->address.type;
+	struct value blank = { .view = point->address.view, .type = type };
 	struct error comment;
 
+	if (type && (type->kind == TYPE_ENUM || type->kind == TYPE_SUBRANGE))
+		blank.integer = type->kind == TYPE_ENUM ? type->enumerators[0].value : type->low;
 	error_set(&comment, "%s", points_comment(program, &point->address));
-	buffer_format(out, "%s = %s%s%s\n", point->name, point->address.view == VIEW_TEXT ? "\"\"" : "0",
+	buffer_format(out, "%s = %s%s%s\n", point->name, value_format(&blank).text,
 		      *comment.text ? " ; " : "", comment.text);
 }
 
@@ -147,7 +151,7 @@ static char *blank_recipe(const struct job *job)
 		if (!job->with_port_settings && recipe_is_port_setting(program->family, &point->address))
 			complain(EXIT_DONE, "%s is a port setting and is left out; --port-settings keeps it",
 				 point->name);
-		else
+		else if (!(point->address.flags & ADDRESS_READ_ONLY))
 			add_blank_line(program, point, &text);
 	}
 	points_free(&points);
@@ -169,6 +173,8 @@ static enum exit_status write_values(struct job *job, const struct recipe *recip
 		if (values[i].view == VIEW_F32 && !isfinite(values[i].real))
 			status = complain(EXIT_REFUSED, "%s holds no number, so nothing was saved",
 					  points.items[i].name);
+		else if (points.items[i].address.type && (!values[i].type || (values[i].view == VIEW_TEXT && values[i].is_cut)))
+			status = complain(EXIT_REFUSED, "%s holds a value that could not be loaded again, so nothing was saved", points.items[i].name);
 	}
 	if (status == EXIT_DONE) {
 		recipe_rewrite(recipe, text, values, &out);

@@ -153,7 +153,7 @@ static void add_field(struct reader *reader, struct spelling *spelling, char for
 		refuse(reader, "a target ID is at most 255");
 	else if (address_room(&address) == 0)
 		refuse(reader, "16 bits from there run past the end of the area; use B for one bit");
-	else if (spelling->is_hex && (address.view == VIEW_F32 || address.view == VIEW_TEXT))
+	else if (spelling->is_hex && (view_is_real(address.view) || address.view == VIEW_TEXT))
 		refuse(reader, "only whole numbers can be shown in hex");
 	*APPEND(screen->fields, screen->field_count) = (struct screen_field){
 		.source = { address, spelling->table, spelling->number,
@@ -238,7 +238,7 @@ static bool read_setup(struct reader *reader)
 
 bool screen_use_message_register(struct screen *screen, struct address address, struct error *error)
 {
-	if (address.view == VIEW_BIT || address.view == VIEW_F32 || address.view == VIEW_TEXT)
+	if (address.view == VIEW_BIT || view_is_real(address.view) || address.view == VIEW_TEXT)
 		return FAIL(error, "the message register must be one that holds a whole number");
 	screen->message_register = address.view == VIEW_U16 ? address_as(address, VIEW_I16) : address;
 	return true;
@@ -319,7 +319,7 @@ static bool covers(const struct limit *limit, const struct screen_source *source
 {
 	const struct address *limited = &limit->address, *shown = &source->address;
 
-	if (limited->area != shown->area || limited->index != shown->index || shown->view == VIEW_TEXT)
+	if (limited->area != shown->area || limited->index != shown->index || limited->offset != shown->offset || shown->view == VIEW_TEXT)
 		return false;
 	return source->table ? limited->bit == 0 : address_key(limited) == address_key(shown);
 }
@@ -404,7 +404,7 @@ struct value_text screen_format(const struct screen_field *field, const struct v
 			out.text[i] = (char)(value->text[i] >= ' ' && value->text[i] <= '~' ? value->text[i] : '?');
 		out.text[value->length] = '\0';
 	} else if (field->is_hex && value->view != VIEW_BIT) {
-		const uint32_t bits = 16 * MIN_OF(view_words(value->view), 4U);
+		const uint32_t bits = view_bits(value->view);
 
 		snprintf(out.text, sizeof(out.text), "%0*" PRIX64, (int)bits / 4,
 			 (uint64_t)value->integer & UINT64_MAX >> (64 - bits));

@@ -6,6 +6,7 @@
 #include "ctl/tools/console.h"
 #include "ctl/tools/options.h"
 #include "ctl/tools/top_summary.h"
+#include "data/path.h"
 #include "view/face.h"
 
 enum { MOST_ROWS = 4096, NAME_X = 1, TAG_X = 14, VALUE_X = 30, VALUE_WIDTH = 11, NOTE_X = 44 };
@@ -46,6 +47,25 @@ static void add_once(struct top *top, struct keymap *seen, const struct address 
 	points_add(&top->values, top->console.follower.live.program->family, *address);
 }
 
+struct listing {
+	struct top *top;
+	struct keymap *seen;
+};
+
+/* Large arrays would crowd out all else. */
+static bool list_variable(struct walk *walk, const struct place *place)
+{
+	enum { MOST_ELEMENTS = 16 };
+	const struct listing *listing = walk->context;
+
+	if (!place_is_shown(place) || place->flags & (SYMBOL_CONSTANT | SYMBOL_TEMPORARY))
+		return false;
+	if (!type_is_compound(place->type))
+		add_once(listing->top, listing->seen, &place->address);
+	walk->is_over = listing->top->values.count == MOST_ROWS;
+	return place->type->kind != TYPE_ARRAY || type_length(place->type) <= MOST_ELEMENTS;
+}
+
 static void list_program(struct top *top, const struct program *program)
 {
 	struct keymap seen = { 0 };
@@ -58,6 +78,14 @@ static void list_program(struct top *top, const struct program *program)
 		face_describe(program, &program->nodes[i], &face);
 		for (uint32_t k = 0; k < face.count; k++)
 			add_once(top, &seen, &face.operands[k].shown);
+	}
+	if (program->tags.variables) {
+		struct listing listing = { top, &seen };
+		struct walk walk = { .variables = program->tags.variables, .visit = list_variable, .context = &listing };
+		const struct place root = place_root(walk.variables);
+
+		path_walk(&walk, &root);
+		buffer_free(&walk.path);
 	}
 	keymap_free(&seen);
 }

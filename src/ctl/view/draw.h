@@ -14,6 +14,7 @@ struct drawing {
 	/* As in struct live. Both are NULL for a program that is not running. */
 	const char *wires;
 	const json_t *values;
+	const char *instance; /* in a program with variables, the one whose block is drawn; NULL for the whole text */
 };
 
 void draw_rung(const struct drawing *drawing, const struct ladder_rung *rung, struct buffer *out);

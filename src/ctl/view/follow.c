@@ -1,5 +1,7 @@
 #include "ctl/view/follow.h"
 
+#include "ctl/view/listing.h"
+
 static json_t *ask(void *context, json_t *request, struct error *error)
 {
 	struct follower *follower = context;
@@ -40,9 +42,22 @@ enum exit_status follow_complain(const struct follower *follower, const struct e
 	return complain(follower->control.fd < 0 ? EXIT_NO_DAEMON : EXIT_REFUSED, "%s", error->text);
 }
 
+uint32_t follow_count(const struct drawing *drawing)
+{
+	uint32_t first = 0, lines = 0;
+
+	if (!drawing->ladder->program->tags.variables)
+		return drawing->ladder->program->rung_count;
+	listing_lines(drawing, &first, &lines, NULL);
+	return (lines + LISTING_STRETCH - 1) / LISTING_STRETCH;
+}
+
 bool follow_draw(struct follower *follower, struct drawing drawing, uint32_t index, struct buffer *out,
 		 struct error *error)
 {
+	if (follower->live.program->tags.variables)
+		return listing_draw(&drawing, &follower->live, index, out, error);
+
 	json_t *values = json_object();
 	struct ladder_rung rung;
 

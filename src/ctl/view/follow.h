@@ -17,7 +17,9 @@ enum exit_status follow_open(struct follower *follower, const char *socket);
 void follow_close(struct follower *follower);
 enum exit_status follow_complain(const struct follower *follower, const struct error *error);
 
-/* Draws a rung with the wires of the last refresh and the values of now. */
+/* How many rungs there are to draw, or stretches of text. */
+uint32_t follow_count(const struct drawing *drawing);
+/* Draws one of them with the wires of the last refresh and the values of now. */
 bool follow_draw(struct follower *follower, struct drawing drawing, uint32_t index, struct buffer *out,
 		 struct error *error);
 /* The program's name and the mode, on one line without its end. */

@@ -5,6 +5,8 @@ libctl_a_SOURCES += \
 	src/ctl/view/draw.h \
 	src/ctl/view/follow.c \
 	src/ctl/view/follow.h \
+	src/ctl/view/listing.c \
+	src/ctl/view/listing.h \
 	src/ctl/view/pager.c \
 	src/ctl/view/pager.h \
 	src/ctl/view/show.c \

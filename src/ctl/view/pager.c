@@ -78,7 +78,7 @@ static void settle(struct pager *pager, uint32_t count)
 
 static bool draw_page(struct pager *pager, struct buffer *out)
 {
-	const uint32_t count = pager->follower->live.program->rung_count;
+	const uint32_t count = follow_count(&pager->drawing);
 	bool answered = true;
 
 	settle(pager, count);
@@ -148,10 +148,10 @@ static bool read_keys(struct pager *pager)
 	return size > 0;
 }
 
-void pager_run(struct follower *follower, struct drawing drawing, uint32_t first_rung)
+void pager_run(struct follower *follower, struct drawing drawing, uint32_t first_rung, uint32_t first_line)
 {
 	static const int endings[] = { SIGINT, SIGTERM, SIGHUP, SIGQUIT };
-	struct pager pager = { .follower = follower, .drawing = drawing, .rung = first_rung };
+	struct pager pager = { .follower = follower, .drawing = drawing, .rung = first_rung, .line = (int32_t)first_line };
 	struct termios saved = { 0 };
 	struct pollfd keyboard = { .fd = tcgetattr(STDIN_FILENO, &saved) == 0 ? STDIN_FILENO : -1, .events = POLLIN };
 	struct termios raw = saved;

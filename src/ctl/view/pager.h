@@ -5,6 +5,6 @@
 #include "ctl/view/follow.h"
 
 /* Runs until it is told to quit. A drawing without a width follows the terminal's. */
-void pager_run(struct follower *follower, struct drawing drawing, uint32_t first_rung);
+void pager_run(struct follower *follower, struct drawing drawing, uint32_t first_rung, uint32_t first_line);
 
 #endif

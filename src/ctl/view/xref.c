@@ -1,14 +1,18 @@
 /* rungctl xref: the places where a program reads or writes an address. */
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "ctl/view/follow.h"
+#include "data/uses.h"
+#include "family/folder.h"
 #include "util/text.h"
 #include "view/face.h"
+#include "view/source.h"
 
-enum access { READS = 1, WRITES = 2, STARTS = 4, NAMES = 8 };
+enum access { READS = 1, WRITES = 2, STARTS = 4, NAMES = 8, DECLARES = 16 };
 
-static const char *const access_names[] = { "read", "write", "init", "tag" };
+static const char *const access_names[] = { "read", "write", "init", "tag", "var" };
 
 /* A run of bits in an area, so that a bit, its word and a pair around that all overlap. */
 struct extent {
@@ -25,6 +29,13 @@ struct search {
 
 static struct extent extent_of(const struct address *address, uint32_t items)
 {
+	if (address_is_variable(address)) {
+		const uint64_t start = UINT64_C(8) * address->offset + address->bit;
+
+		return (struct extent){ address->area, start,
+					start + (address->flags & ADDRESS_PART ? 1 : UINT64_C(8) * items * address->type->size) };
+	}
+
 	const bool is_bit_of_word = address->view == VIEW_BIT && !area_holds_bits(address->area);
 	const uint64_t cell = area_holds_bits(address->area) ? 1 : 16;
 	const uint64_t start = address->index * cell + (is_bit_of_word ? address->bit : 0);
@@ -69,18 +80,77 @@ static void search_program(struct search *search)
 	}
 }
 
+/* As extent_of() counts them. */
+static uint32_t items_of(const struct place *place)
+{
+	const struct type *item = place->type;
+
+	while (!address_is_variable(&place->address) && item->kind == TYPE_ARRAY)
+		item = item->base;
+	return item->size ? place->type->size / item->size : 1;
+}
+
+static void note_declarations(struct search *search, const struct variables *variables, const struct place *holder)
+{
+	for (uint32_t i = 0; i < holder->type->count; i++) {
+		const struct symbol *member = &holder->type->members[i];
+		const struct place place = place_member(variables, holder, member);
+
+		/* An instance holds the variable, but does not declare it. */
+		if (!(member->flags & SYMBOL_HIDDEN) &&
+		    (member->type->kind != TYPE_BLOCK || !member->type->line || search->wanted->end - search->wanted->start >= 8 * (uint64_t)member->type->size))
+			note(search, &place.address, items_of(&place), member->line, DECLARES);
+	}
+}
+
+/* A block's text is read for the instance that holds what is wanted. */
+static void search_text(struct search *search, const struct place *wanted)
+{
+	const struct program *program = search->ladder->program;
+	const struct variables *variables = program->tags.variables;
+	struct source_view view;
+	struct place place = place_root(variables);
+
+	source_open(&view, search->ladder, NULL, NULL);
+	source_choose(&view, wanted);
+	note_declarations(search, variables, &place);
+	for (uint32_t i = 0; i < view.scope_count; i++)
+		note_declarations(search, variables, &view.scopes[i].place);
+	for (uint32_t i = 0; i < variables->use_count; i++) {
+		const struct symbol_use *use = &variables->uses[i];
+		const struct source_scope *scope = source_scope_of(&view, use->scope);
+		const struct path_context context = { variables, scope ? &scope->place : NULL, .is_lenient = true, .near = wanted->address.offset };
+		struct use_text name = use_text(use, program->source);
+		char *caret = strchrnul(name.text, '^');
+		/* Writing through a pointer only reads the pointer. */
+		const enum access access = use->is_written && !*caret ? WRITES : READS;
+
+		*caret = '\0';
+		if (*name.text == '%' && address_parse(program->family, NULL, name.text, &place.address, NULL))
+			note(search, &place.address, 1, use->line, access);
+		else if (use->symbol && (scope || !use->scope) && path_resolve(&context, name.text, &place, NULL) &&
+			 (place.type->kind != TYPE_BLOCK || !place.type->line || place.type == wanted->type))
+			note(search, &place.address, items_of(&place), use->line, access);
+	}
+	source_close(&view);
+}
+
 static json_t *list_uses(const struct search *search)
 {
 	json_t *uses = json_array();
+	const struct ladder *ladder = search->ladder;
+	struct line_origin origin = { 0 };
 
-	for (uint32_t line = 0; line <= search->ladder->line_count; line++) {
+	for (uint32_t line = 0; line <= ladder->line_count; line++) {
+		if (line && ladder->program->tags.variables)
+			origin_advance(&origin, ladder->program->source + ladder->line_starts[line - 1]);
 		for (size_t i = 0; i < COUNT_OF(access_names); i++) {
 			if (!(search->lines[line] >> i & 1))
 				continue;
 
 			char *text =
 				line ? ladder_source_line(search->ladder, line) : alloc_string("has a start value");
-			json_array_append_new(uses, json_pack("{s:i, s:s, s:o}", "line", (int)line, "access",
+			json_array_append_new(uses, json_pack("{s:o*, s:i, s:s, s:o}", "file", *origin.file ? json_text(origin.file) : NULL, "line", (int)(*origin.file ? origin.line : line), "access",
 							      access_names[i], "text", json_text(text_trim(text))));
 			free(text);
 		}
@@ -90,13 +160,12 @@ static json_t *list_uses(const struct search *search)
 
 static void print_uses(const json_t *uses, const char *file)
 {
-	struct error name;
-
-	error_set(&name, "%s", file);
 	for (size_t i = 0; i < json_array_size(uses); i++) {
 		const json_t *use = json_array_get(uses, i);
 		const int line = (int)json_integer_value(json_object_get(use, "line"));
+		struct error name;
 
+		error_set(&name, "%s", json_object_get(use, "file") ? json_get_text(use, "file") : file);
 		fputs(name.text, stdout);
 		if (line)
 			printf(":%d", line);
@@ -111,12 +180,18 @@ static enum exit_status cross_reference(const struct invocation *invocation, con
 										       address_to_preset };
 	const struct program *program = ladder->program;
 	struct search search = { .ladder = ladder };
-	struct address first;
+	const struct variables *variables = program->tags.variables;
+	struct place place = { 0 };
 	struct error error;
 	uint32_t count = 0;
 
-	if (!address_parse_range(program->family, &program->tags, invocation->arguments[0], &first, &count, &error))
+	if (variables && path_resolve(&(struct path_context){ .variables = variables }, invocation->arguments[0], &place, NULL))
+		count = items_of(&place);
+	else if (!address_parse_range(program->family, &program->tags, invocation->arguments[0], &place.address, &count, &error))
 		return complain(EXIT_USAGE, "%s", error.text);
+
+	const struct address first = place.address;
+	place.type = first.type;
 	search.wanted[search.wanted_count++] = extent_of(&first, count);
 	for (size_t i = 0; i < COUNT_OF(companions); i++) {
 		struct address companion = first;
@@ -125,7 +200,10 @@ static enum exit_status cross_reference(const struct invocation *invocation, con
 			search.wanted[search.wanted_count++] = extent_of(&companion, count);
 	}
 	search.lines = alloc_zeroed(ladder->line_count + 1, sizeof(*search.lines));
-	search_program(&search);
+	if (variables)
+		search_text(&search, &place);
+	else
+		search_program(&search);
 
 	json_t *uses = list_uses(&search);
 	const bool found = json_array_size(uses) > 0;

@@ -123,6 +123,7 @@ static const struct {
 } commands[] = {
 	{ "status", answer_status },
 	{ "get", answer_get },
+	{ "peek", answer_peek },
 	{ "set", answer_set },
 	{ "force", answer_force },
 	{ "unforce", answer_unforce },

@@ -38,15 +38,13 @@ static inline void reply_with(struct request *request, const char *key, json_t *
 
 /* Waits a little for the scan thread. Returns false if the caller has gone. */
 bool request_pause(const struct request *request);
-json_t *json_of_value(const struct value *value);
 json_t *json_of_hash(uint64_t hash);
-/* The image as one scan left it. The caller frees it. */
-struct image *request_copy_image(struct request *request, uint64_t *scans);
+void reply_with_forces(struct request *request, bool has_any);
 
 typedef bool answer_function(struct request *request);
 
 answer_function answer_status;
-answer_function answer_get, answer_set, answer_force, answer_unforce;
+answer_function answer_get, answer_peek, answer_set, answer_force, answer_unforce;
 answer_function answer_load, answer_reload, answer_rollback, answer_history;
 answer_function answer_upload, answer_configured, answer_wires, answer_backup, answer_restore;
 

@@ -45,49 +45,6 @@ static json_t *describe_histogram(const struct histogram *histogram)
 			 buckets);
 }
 
-static void add_force(json_t *forces, const struct family *family, const struct image *image,
-		      const struct address *address)
-{
-	const struct value value = value_load(image, address);
-
-	json_array_append_new(forces,
-			      json_pack("{s:o, s:o}", "address", json_text(address_format(family, address).text),
-					"value", json_of_value(&value)));
-}
-
-static void add_forces_of(json_t *forces, const struct family *family, const struct image *image,
-			  const struct area *area)
-{
-	for (uint32_t index = 0; index < area->count; index += view_words(area->view)) {
-		const uint16_t mask = cells_get(&image->forced, area, index);
-		const struct address address = address_at(area, index);
-
-		if (!area_holds_bits(area) && mask && mask != UINT16_MAX) {
-			for (uint8_t bit = 0; bit < 16; bit++) {
-				if (mask >> bit & 1)
-					add_force(
-						forces, family, image,
-						&(struct address){ .area = area, .index = address.index, .bit = bit });
-			}
-		} else if (image_is_forced(image, &address)) {
-			add_force(forces, family, image, &address);
-		}
-	}
-}
-
-static json_t *describe_forces(struct request *request)
-{
-	const struct family *family = request->controller->plc->family;
-	json_t *forces = json_array();
-	uint64_t scans = 0;
-	struct image *image = request_copy_image(request, &scans);
-
-	for (size_t i = 0; i < family->area_count; i++)
-		add_forces_of(forces, family, image, &family->areas[i]);
-	free(image);
-	return forces;
-}
-
 static json_t *describe_program(struct controller *controller)
 {
 	uint64_t file_hash = 0;
@@ -171,6 +128,6 @@ bool answer_status(struct request *request)
 	reply_with(request, "ports", ports_status(daemon->ports));
 	reply_with(request, "io", field_status(daemon->field));
 	reply_with(request, "pulse", field_pulse_status(daemon->field));
-	reply_with(request, "forces", moment.has_forces ? describe_forces(request) : json_array());
+	reply_with_forces(request, moment.has_forces);
 	return true;
 }

@@ -106,7 +106,8 @@ static bool read_address(struct reader *reader, const config_setting_t *group, c
 {
 	struct error error;
 
-	return address_parse(reader->family, reader->tags, text, address, &error) ||
+	return (address_parse(reader->family, reader->tags, text, address, &error) &&
+		address_check_writable(reader->family, address, &error)) ||
 	       SETTINGS_FAIL(reader->settings, group, key, "%s", error.text);
 }
 
@@ -126,8 +127,8 @@ static bool read_addresses(struct reader *reader, const config_setting_t *group,
 								 : point->direction;
 	point->label = arena_string(&reader->field->arena, address_format(reader->family, &binding->address).text);
 	point->view = binding->address.view;
-	if (point->view == VIEW_TEXT || point->view == VIEW_I64)
-		return SETTINGS_FAIL(settings, group, "address", "%s is neither a bit nor a number of 16 or 32 bits",
+	if (point->view == VIEW_TEXT || (view_bits(point->view) == 64 && (!binding->address.type || type_is_time(binding->address.type))))
+		return SETTINGS_FAIL(settings, group, "address", binding->address.type ? "%s is neither a bit nor a number" : "%s is neither a bit nor a number of 16 or 32 bits",
 				     point->label);
 	if (point->count > point->driver->max_count)
 		return SETTINGS_FAIL(settings, group, "count", "'count' is at most %u for the %s driver",
@@ -159,7 +160,7 @@ static bool read_safe(struct settings *settings, const config_setting_t *safe, s
 
 	const double stored = analog_from_item(view, binding->safe);
 	const bool is_number = config_setting_is_number(safe) || (type == CONFIG_TYPE_BOOL && view == VIEW_BIT);
-	if (binding->holds || (is_number && (view == VIEW_F32 ? isfinite(stored) : stored == number)))
+	if (binding->holds || (is_number && (view_is_real(view) ? isfinite(stored) : stored == number)))
 		return true;
 	if (view == VIEW_BIT)
 		return SETTINGS_FAIL(settings, safe, NULL, "'safe' must be 0, 1 or \"hold\"");
@@ -167,9 +168,9 @@ static bool read_safe(struct settings *settings, const config_setting_t *safe, s
 			     binding->point.label);
 }
 
-/* A run of bits, counted through all bit cells or through all word cells. */
+/* A run of bits, counted through all bit cells, all word cells or the segment. */
 struct extent {
-	bool in_words;
+	enum { IN_BITS, IN_WORDS, IN_SEGMENT } space;
 	uint32_t first, end;
 };
 
@@ -178,15 +179,21 @@ static struct extent extent_of(const struct address *address, uint32_t count)
 	if (!address->area)
 		return (struct extent){ 0 };
 
+	if (address_is_variable(address)) {
+		const uint32_t first = 8 * address->offset + address->bit;
+
+		return (struct extent){ IN_SEGMENT, first, first + (address->flags & ADDRESS_PART ? 1 : 8 * count * address_bytes(address)) };
+	}
+
 	const bool in_words = !area_holds_bits(address->area), is_bit = address->view == VIEW_BIT;
 	const uint32_t cell_bits = in_words ? 16 : 1;
 	const uint32_t first = address_cell(address) * cell_bits + (in_words && is_bit ? address->bit : 0);
-	return (struct extent){ in_words, first, first + count * (is_bit ? 1 : address_width(address) * cell_bits) };
+	return (struct extent){ in_words ? IN_WORDS : IN_BITS, first, first + count * (is_bit ? 1 : address_width(address) * cell_bits) };
 }
 
 static bool overlap(struct extent a, struct extent b)
 {
-	return a.in_words == b.in_words && a.first < b.end && b.first < a.end;
+	return a.space == b.space && a.first < b.end && b.first < a.end;
 }
 
 static bool health_hides_input(const struct binding *with_health, const struct binding *input)

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "daemon/field/parts.h"
+#include "daemon/rebinding.h"
 
 static void fill(struct image *image, const struct binding *binding, int64_t value)
 {
@@ -16,6 +17,9 @@ void field_list_outputs(const struct field *field, struct bound_outputs *outputs
 
 		if (!binding->address.area || binding->point.direction != IO_OUTPUT)
 			continue;
+		for (uint32_t item = 0; address_is_variable(&binding->address) && item < binding->point.count; item++)
+			*APPEND(outputs->variables, outputs->variable_count) = (struct bound_variable){
+				.address = address_plus(binding->address, item), .safe = binding->safe, .is_held = binding->holds };
 		fill(&outputs->bound, binding, -1);
 		fill(binding->holds ? &outputs->held : &outputs->safe, binding, binding->holds ? -1 : binding->safe);
 	}
@@ -54,6 +58,22 @@ bool field_plan_moves(const struct field *field, const struct field *next, struc
 	return report->errors == errors;
 }
 
+/* NULL for a variable, whose area is another in every program. */
+static const struct area *area_of(const struct address *address)
+{
+	return address->area && !address_is_variable(address) ? address->area : NULL;
+}
+
+void field_forget_variables(struct field *field)
+{
+	for (size_t i = 0; i < field->point_count; i++) {
+		struct binding *binding = binding_of(field->points[i]);
+
+		binding->address.area = area_of(&binding->address);
+		binding->health.area = area_of(&binding->health);
+	}
+}
+
 void field_follow(struct field *field, const struct field *next, struct plc *plc)
 {
 	bool has_moved = false;
@@ -62,8 +82,7 @@ void field_follow(struct field *field, const struct field *next, struct plc *plc
 		struct binding *binding = binding_of(field->points[i]);
 		const struct binding *twin = binding_of(next->points[i]);
 
-		has_moved |=
-			binding->address.area != twin->address.area || binding->address.index != twin->address.index;
+		has_moved |= area_of(&binding->address) != area_of(&twin->address) || binding->address.index != twin->address.index;
 		binding->address = twin->address;
 		binding->health = twin->health;
 	}

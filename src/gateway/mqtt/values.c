@@ -36,6 +36,11 @@ static bool look_up_tags(struct gateway *gateway)
 
 		if (!gateway->link.is_up)
 			return false;
+		if (reply && json_array_size(json_object_get(reply, "values")) != 1) {
+			error_set(&error, "each value has its own topic, so list its elements or members one by one");
+			json_decref(reply);
+			reply = NULL;
+		}
 		gateway->states[i].is_missing = !reply;
 		json_decref(reply);
 		if (gateway->states[i].is_missing) {
@@ -88,10 +93,20 @@ static bool is_news(const struct mqtt_tag *tag, const json_t *before, const json
 	       fabs(json_number_value(now) - json_number_value(before)) >= tag->deadband;
 }
 
-/* Nine digits name any 32-bit float, and the daemon has already dropped the needless ones. */
+/* The daemon has dropped the needless digits, and fifteen do not bring them back. Few LREALs need more. */
+static size_t digits_for(const json_t *value)
+{
+	size_t digits = 15;
+	char text[40];
+
+	while (digits < 17 && snprintf(text, sizeof(text), "%.*g", (int)digits, json_real_value(value)) && strtod(text, NULL) != json_real_value(value))
+		digits++;
+	return digits;
+}
+
 static void publish_value(struct gateway *gateway, size_t index, json_t *value)
 {
-	char *payload = json_dumps(value, JSON_ENCODE_ANY | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(9));
+	char *payload = json_dumps(value, JSON_ENCODE_ANY | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(digits_for(value)));
 
 	if (payload) {
 		broker_publish(&gateway->broker, "value/", gateway->options->tags[index].name, payload, true);
@@ -113,7 +128,12 @@ void values_publish(struct gateway *gateway)
 			json_array_append_new(addresses, json_text(options->tags[i].address));
 	}
 
+	const size_t count = json_array_size(addresses);
 	json_t *reply = get(gateway, addresses, NULL);
+	if (json_array_size(json_object_get(reply, "values")) != count) {
+		json_decref(reply);
+		reply = NULL;
+	}
 	if (!reply)
 		*gateway->program_hash = '\0';
 	for (size_t i = 0, next = 0; reply && i < options->tag_count; i++) {

@@ -117,6 +117,10 @@ static bool check_scaling(const struct io_point *point, struct settings *setting
 	if (point->view == VIEW_BIT && (gives_type || options->signal_list))
 		return SETTINGS_FAIL(settings, group, NULL,
 				     "'type', 'signal' and 'range' are for numbers, and %s is a bit", point->label);
+	if (!gives_type && !options->signal_list && view_bits(point->view) == 64)
+		return SETTINGS_FAIL(settings, group, NULL, "%s has 64 bits; say how the device holds it with a 'type', such as \"f32\"", point->label);
+	if (!gives_type && view_bits(point->view) == 8)
+		options->held = point->view == VIEW_I8 ? VIEW_I16 : VIEW_U16;
 	if (!options->signal_list)
 		return true;
 	if (!analog_read_span(settings, options->signal_list, &options->signal) ||
