@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
+#include "code/native/native.h"
 #include "data/variables.h"
 #include "logic/lower.h"
 
@@ -69,7 +70,7 @@ bool executable_make(struct program *program, const struct code_backend *wanted,
 
 void executable_need(struct program *program)
 {
-	if (!program->executable && !executable_make(program, &code_interpreter, NULL))
+	if (!program->executable && !executable_make(program, &code_native, NULL))
 		abort();
 }
 

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "code/native/native.h"
 #include "family/families.h"
 #include "logic/builder.h"
 #include "random_rungs.h"
@@ -30,7 +31,7 @@ static const struct instruction *without_lowering(const struct instruction *inst
 static const struct way {
 	const struct instruction *(*adapt)(const struct instruction *instruction);
 	const struct code_backend *backend;
-} ways[] = { { without_lowering, &code_interpreter }, { as_it_is, &code_interpreter } };
+} ways[] = { { without_lowering, &code_interpreter }, { as_it_is, &code_interpreter }, { as_it_is, &code_native } };
 
 static struct program *compile(const struct family *family, uint64_t seed, uint32_t edition, const struct way *way)
 {
