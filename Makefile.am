@@ -7,8 +7,9 @@ AM_LDFLAGS = -pthread -Wl,--as-needed -Wl,-z,now
 ARFLAGS = cr
 
 # One library a layer. Each folder's local.mk adds its own files to these lists.
-noinst_LIBRARIES = libutil.a libcore.a libfamily.a libproto.a libio.a libstore.a libdaemon.a libctl.a
+noinst_LIBRARIES = libutil.a libclient.a libcore.a libfamily.a libproto.a libio.a libstore.a libdaemon.a libctl.a
 libutil_a_SOURCES =
+libclient_a_SOURCES =
 libcore_a_SOURCES =
 libfamily_a_SOURCES =
 libproto_a_SOURCES =
@@ -26,7 +27,7 @@ BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = README.md contrib/quickstart HACKING.md LICENSE .ci .clang-format .clang-tidy .flake8
 
-base_libraries = libfamily.a libcore.a libutil.a $(CONFIG_LIBS) $(JANSSON_LIBS) -lm
+base_libraries = libfamily.a libcore.a libclient.a libutil.a $(CONFIG_LIBS) $(JANSSON_LIBS) -lm
 daemon_libraries = libdaemon.a libstore.a libio.a libproto.a $(SYSTEMD_LIBS) $(IIO_LIBS) $(GPIOD_LIBS)
 ctl_libraries = libctl.a libproto.a $(NCURSES_LIBS)
 
@@ -34,6 +35,7 @@ rungctl_SOURCES = src/ctl/main.c
 rungctl_LDADD = $(ctl_libraries) $(base_libraries)
 
 include src/util/local.mk
+include src/client/local.mk
 include src/data/local.mk
 include src/code/local.mk
 include src/logic/local.mk

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "ctl/tools/options.h"
 #include "ctl/tools/output.h"
 #include "family/families.h"
@@ -24,10 +24,10 @@ static void print_preview(const json_t *reply)
 /* Takes the request over. Prints findings as `check` does, under the name of the user's own file. */
 static enum exit_status change_program(const struct invocation *invocation, json_t *request, const char *path)
 {
-	struct control control;
+	struct client client = { .socket = invocation->socket };
 	struct error error;
-	enum exit_status status = client_connect(invocation, &control);
-	json_t *reply = status == EXIT_DONE ? control_ask(&control, json_incref(request), &error) : NULL;
+	enum exit_status status = EXIT_DONE;
+	json_t *reply = client_exchange(&client, json_incref(request), &error);
 	struct report report = { .file = path ? path : json_get_text(reply, "name") };
 	const bool is_invalid = strcmp(json_get_text(reply, "code"), "invalid") == 0;
 
@@ -36,7 +36,7 @@ static enum exit_status change_program(const struct invocation *invocation, json
 		json_print_line(reply);
 	else
 		report_print(&report, stderr);
-	if (status == EXIT_DONE && !reply)
+	if (!reply)
 		status = complain(EXIT_NO_DAEMON, "%s", error.text);
 	else if (report.errors)
 		status = complain(EXIT_USAGE, "not loaded; the old program runs on");
@@ -47,7 +47,7 @@ static enum exit_status change_program(const struct invocation *invocation, json
 	report_free(&report);
 	json_decref(request);
 	json_decref(reply);
-	control_close(&control);
+	client_close(&client);
 	return status;
 }
 
@@ -156,7 +156,7 @@ static void print_entry(const json_t *entry, bool is_running)
 enum exit_status command_history(const struct invocation *invocation)
 {
 	json_t *request = numbered_request(invocation, "history"), *reply = NULL;
-	const enum exit_status status = request ? client_ask_once(invocation, request, &reply) : EXIT_USAGE;
+	const enum exit_status status = request ? ask_once(invocation, request, &reply) : EXIT_USAGE;
 	const json_t *entries = json_object_get(reply, "history");
 
 	if (reply && invocation->json) {

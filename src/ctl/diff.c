@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "util/file.h"
 #include "util/text.h"
 
@@ -95,9 +95,9 @@ enum exit_status command_diff(const struct invocation *invocation)
 	if (invocation->count && !source)
 		return EXIT_USAGE;
 
-	enum exit_status status = client_ask_once(invocation, client_request("upload"), &running);
+	enum exit_status status = ask_once(invocation, client_request("upload"), &running);
 	if (status == EXIT_DONE && !source)
-		status = client_ask_once(invocation, client_request("configured"), &configured);
+		status = ask_once(invocation, client_request("configured"), &configured);
 	if (status == EXIT_DONE)
 		status = compare(invocation, running,
 				 source ? (struct side){ invocation->arguments[0], source }

@@ -1,7 +1,7 @@
 /* rungctl io: what is bound, and what the board has. */
 #include <string.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "util/text.h"
 
 struct shown {
@@ -92,7 +92,7 @@ static void print_devices(const json_t *devices, const char *items, void (*print
 enum exit_status command_io(const struct invocation *invocation)
 {
 	json_t *reply = NULL;
-	const enum exit_status status = client_ask_once(invocation, client_request("io"), &reply);
+	const enum exit_status status = ask_once(invocation, client_request("io"), &reply);
 
 	if (status != EXIT_DONE)
 		return status;

@@ -1,8 +1,8 @@
 libctl_a_SOURCES += \
 	src/ctl/change.c \
 	src/ctl/check.c \
-	src/ctl/client.c \
-	src/ctl/client.h \
+	src/ctl/ask.c \
+	src/ctl/ask.h \
 	src/ctl/command.c \
 	src/ctl/command.h \
 	src/ctl/diff.c \

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "client/client.h"
 #include "ctl/command.h"
 #include "family/families.h"
-#include "util/control.h"
 #include "util/nearest.h"
 
 enum { ANY = INT_MAX };
@@ -125,7 +125,7 @@ static enum exit_status dispatch(const char *name, const struct invocation *invo
 
 int main(int argc, char **argv)
 {
-	struct invocation invocation = { .socket = control_find_socket() };
+	struct invocation invocation = { .socket = client_find_socket() };
 
 	if (take_options(argc, argv, &invocation) != EXIT_DONE)
 		return EXIT_USAGE;

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "util/clock.h"
 #include "util/words.h"
 
@@ -11,7 +11,7 @@
 static enum exit_status perform(const struct invocation *invocation, json_t *request)
 {
 	json_t *reply = NULL;
-	const enum exit_status status = client_ask_once(invocation, request, &reply);
+	const enum exit_status status = ask_once(invocation, request, &reply);
 
 	if (reply && invocation->json)
 		json_print_line(reply);
@@ -35,7 +35,7 @@ enum exit_status command_get(const struct invocation *invocation)
 	if (invocation->json)
 		return perform(invocation, get_request(invocation, true));
 
-	const enum exit_status status = client_ask_once(invocation, get_request(invocation, false), &reply);
+	const enum exit_status status = ask_once(invocation, get_request(invocation, false), &reply);
 	const json_t *values = json_object_get(reply, "values");
 	for (size_t i = 0; i < json_array_size(values); i++)
 		puts(client_spell(json_array_get(values, i), json_array_get(json_object_get(reply, "texts"), i)).text);
@@ -67,8 +67,9 @@ enum exit_status command_set(const struct invocation *invocation)
 enum exit_status command_force(const struct invocation *invocation)
 {
 	return perform(invocation,
-		       json_pack("{s:s, s:o, s:o, s:o}", "command", "force", "address", json_text(invocation->arguments[0]),
-				 "value", typed_value(invocation->arguments[1]), "text", json_text(invocation->arguments[1])));
+		       json_pack("{s:s, s:o, s:o, s:o}", "command", "force", "address",
+				 json_text(invocation->arguments[0]), "value", typed_value(invocation->arguments[1]),
+				 "text", json_text(invocation->arguments[1])));
 }
 
 enum exit_status command_unforce(const struct invocation *invocation)
@@ -108,7 +109,7 @@ enum exit_status command_upload(const struct invocation *invocation)
 	if (invocation->json)
 		return perform(invocation, client_request("upload"));
 
-	const enum exit_status status = client_ask_once(invocation, client_request("upload"), &reply);
+	const enum exit_status status = ask_once(invocation, client_request("upload"), &reply);
 	print_source(json_get_text(reply, "source"));
 	json_decref(reply);
 	return status;
@@ -148,19 +149,19 @@ static void print_changes(const struct invocation *invocation, const json_t *rep
 
 enum exit_status command_watch(const struct invocation *invocation)
 {
-	struct control control;
+	struct client client = { .socket = invocation->socket };
 	json_t *previous = NULL, *reply = NULL;
-	enum exit_status status = client_connect(invocation, &control);
+	enum exit_status status = EXIT_DONE;
 
 	while (status == EXIT_DONE && fflush(stdout) == 0) {
 		if (previous)
 			clock_sleep_until(clock_now_ns() + WATCH_PERIOD_NS);
-		status = client_ask(&control, get_request(invocation, true), &reply);
+		status = ask_daemon(&client, get_request(invocation, true), &reply);
 		print_changes(invocation, reply, previous);
 		json_decref(previous);
 		previous = reply;
 	}
 	json_decref(previous);
-	control_close(&control);
+	client_close(&client);
 	return status;
 }

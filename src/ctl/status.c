@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "util/number.h"
 #include "util/text.h"
 
@@ -138,7 +138,7 @@ static void print_pulses(const json_t *pulse)
 enum exit_status command_status(const struct invocation *invocation)
 {
 	json_t *reply = NULL;
-	const enum exit_status status = client_ask_once(invocation, client_request("status"), &reply);
+	const enum exit_status status = ask_once(invocation, client_request("status"), &reply);
 
 	if (reply && invocation->json) {
 		json_print_line(reply);

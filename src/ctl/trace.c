@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "util/clock.h"
 
 #define POLL_PERIOD_NS (50 * NS_PER_MS)
@@ -64,13 +64,13 @@ enum exit_status command_trace(const struct invocation *invocation)
 	if (invocation->count > 1)
 		return complain(EXIT_USAGE, "trace takes one port");
 
-	struct control control;
-	enum exit_status status = client_connect(invocation, &control);
+	struct client client = { .socket = invocation->socket };
+	enum exit_status status = EXIT_DONE;
 
 	for (json_int_t from = 0; status == EXIT_DONE;) {
 		json_t *reply = NULL;
 
-		status = client_ask(&control,
+		status = ask_daemon(&client,
 				    json_pack("{s:s, s:o, s:I}", "command", "trace", "port",
 					      json_text(invocation->arguments[0]), "from", from),
 				    &reply);
@@ -83,6 +83,6 @@ enum exit_status command_trace(const struct invocation *invocation)
 			break;
 		clock_sleep_until(clock_now_ns() + POLL_PERIOD_NS);
 	}
-	control_close(&control);
+	client_close(&client);
 	return status;
 }

@@ -1,15 +1,12 @@
 #include "util/control.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "util/clock.h"
 #include "util/text.h"
 
 const char *control_user_socket(void)
@@ -24,20 +21,6 @@ const char *control_user_socket(void)
 	return path;
 }
 
-const char *control_find_socket(void)
-{
-	const char *named = getenv("RUNGD_SOCKET"), *own = control_user_socket();
-	struct control control;
-	struct stat status;
-
-	if (named && *named)
-		return named;
-	if (lstat(own, &status) < 0 || status.st_uid != geteuid() || !control_connect(&control, own, NULL))
-		return CONTROL_SYSTEM_SOCKET;
-	control_close(&control);
-	return own;
-}
-
 bool control_address(const char *path, struct sockaddr_un *address, struct error *error)
 {
 	*address = (struct sockaddr_un){ .sun_family = AF_UNIX };
@@ -47,30 +30,32 @@ bool control_address(const char *path, struct sockaddr_un *address, struct error
 	return true;
 }
 
-bool control_connect(struct control *control, const char *path, struct error *error)
+int control_connect(const char *path, struct error *error)
 {
 	const struct timeval patience = { .tv_sec = CONTROL_TIMEOUT_MS / 1000 };
 	struct sockaddr_un address;
 
-	*control = (struct control){ .fd = -1 };
 	if (!control_address(path, &address, error))
-		return false;
-	control->fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-	if (control->fd >= 0 && setsockopt(control->fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience)) == 0 &&
-	    connect(control->fd, (const struct sockaddr *)&address, sizeof(address)) == 0)
-		return true;
+		return -1;
+
+	const int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience)) == 0 &&
+	    connect(fd, (const struct sockaddr *)&address, sizeof(address)) == 0)
+		return fd;
 	error_set(error, "no daemon answers at %s: %s%s", path, strerror(errno),
 		  errno == EACCES ? " (join the socket's group, or use sudo)" : "");
-	control_close(control);
-	return false;
+	if (fd >= 0)
+		close(fd);
+	return -1;
 }
 
-void control_close(struct control *control)
+bool control_is_served(const char *path)
 {
-	if (control->fd >= 0)
-		close(control->fd);
-	control->fd = -1;
-	buffer_free(&control->received);
+	const int fd = control_connect(path, NULL);
+
+	if (fd >= 0)
+		close(fd);
+	return fd >= 0;
 }
 
 static bool send_all(int fd, const char *bytes, size_t size)
@@ -102,48 +87,6 @@ bool control_send(int fd, const json_t *message)
 	const bool sent = spelled && send_all(fd, line.data, line.size);
 	buffer_free(&line);
 	return sent;
-}
-
-static json_t *receive_reply(struct control *control, struct error *error)
-{
-	const int64_t deadline = clock_now_ns() + CONTROL_TIMEOUT_MS * NS_PER_MS;
-	struct buffer *received = &control->received;
-	const char *end = memchr(buffer_text(received), '\n', received->size);
-
-	while (!end) {
-		struct pollfd wait = { .fd = control->fd, .events = POLLIN };
-		char chunk[32768];
-		const int ready = poll(&wait, 1, clock_timeout_ms(deadline));
-		const ssize_t size = ready > 0 ? read(control->fd, chunk, sizeof(chunk)) : ready;
-
-		if (size < 0 && errno == EINTR)
-			continue;
-		if (size <= 0 || received->size > CONTROL_MAX_LINE) {
-			error_set(error,
-				  ready == 0 ? "the daemon does not answer" : "the daemon closed the connection");
-			return NULL;
-		}
-		buffer_add(received, chunk, (size_t)size);
-		end = memchr(received->data + received->size - size, '\n', (size_t)size);
-	}
-
-	json_t *reply = json_loadb(received->data, (size_t)(end - received->data), JSON_ALLOW_NUL, NULL);
-	buffer_drop(received, (size_t)(end - received->data) + 1);
-	if (!reply)
-		error_set(error, "the reply is not JSON: is this rungd's socket?");
-	return reply;
-}
-
-json_t *control_ask(struct control *control, json_t *request, struct error *error)
-{
-	json_object_set_new(request, "version", json_integer(CONTROL_VERSION));
-
-	const bool sent = control_send(control->fd, request);
-	json_decref(request);
-	if (sent)
-		return receive_reply(control, error);
-	error_set(error, "the daemon closed the connection");
-	return NULL;
 }
 
 json_t *json_bytes(const char *bytes, size_t size)

@@ -1,4 +1,4 @@
-/* The client's end of the control socket, and JSON helpers for both ends. See rungd-control(7). */
+/* What both ends of the control socket share: its places, its lines, and JSON helpers. See rungd-control(7). */
 #ifndef RUNGD_UTIL_CONTROL_H
 #define RUNGD_UTIL_CONTROL_H
 
@@ -10,13 +10,6 @@
 
 enum { CONTROL_VERSION = 1, CONTROL_MAX_LINE = 20 * 1024 * 1024, CONTROL_TIMEOUT_MS = 30000 };
 
-struct control {
-	int fd;
-	struct buffer received;
-};
-
-/* $RUNGD_SOCKET; else this user's own socket if a daemon answers there; else the service's. */
-const char *control_find_socket(void);
 /* Where a daemon that is not the service listens by default. */
 const char *control_user_socket(void);
 
@@ -25,10 +18,10 @@ bool control_address(const char *path, struct sockaddr_un *address, struct error
 /* Sends one line, waiting until all of it has gone. */
 bool control_send(int fd, const json_t *message);
 
-bool control_connect(struct control *control, const char *path, struct error *error);
-void control_close(struct control *control);
-/* Sends a request, which it takes over, and returns the reply: ok or not. NULL if the daemon is gone. */
-json_t *control_ask(struct control *control, json_t *request, struct error *error);
+/* A blocking descriptor, or -1. */
+int control_connect(const char *path, struct error *error);
+/* Whether something listens there. */
+bool control_is_served(const char *path);
 
 /* Any bytes as a JSON string: what is not UTF-8 is read as Latin-1. */
 json_t *json_text(const char *text);

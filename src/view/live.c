@@ -5,13 +5,7 @@
 
 #include "family/families.h"
 #include "logic/builder.h"
-#include "util/control.h"
 #include "view/face.h"
-
-static json_t *ask(const struct live *live, const char *command, struct error *error)
-{
-	return live->ask(live->context, json_pack("{s:s}", "command", command), error);
-}
 
 static void forget_program(struct live *live)
 {
@@ -29,7 +23,7 @@ static bool is_current(const struct live *live, const json_t *program)
 
 static bool fetch_program(struct live *live, struct error *error)
 {
-	json_t *reply = ask(live, "upload", error);
+	json_t *reply = client_ask(live->client, client_request("upload"), error);
 	const struct family *family = reply ? family_named(json_get_text(reply, "family"), error) : NULL;
 	struct report report = { .file = "" };
 
@@ -52,7 +46,7 @@ static bool fetch_program(struct live *live, struct error *error)
 /* If the program has changed meanwhile, this frame shows no power and the next one catches up. */
 static bool fetch_wires(struct live *live, struct error *error)
 {
-	json_t *reply = ask(live, "wires", error);
+	json_t *reply = client_ask(live->client, client_request("wires"), error);
 	const char *wires = json_get_text(reply, "wires");
 	const bool answered = reply;
 
@@ -67,7 +61,7 @@ bool live_refresh(struct live *live, bool with_wires, struct error *error)
 	json_decref(live->status);
 	free(live->wires);
 	live->wires = NULL;
-	live->status = ask(live, "status", error);
+	live->status = client_ask(live->client, client_request("status"), error);
 	if (!live->status)
 		return false;
 
@@ -77,7 +71,8 @@ bool live_refresh(struct live *live, bool with_wires, struct error *error)
 			     strcmp(json_get_text(live->status, "family"), live->program->family->name) == 0;
 	if (!is_same && !fetch_program(live, error))
 		return false;
-	return !with_wires || live->program->tags.variables || strcmp(json_get_text(live->status, "mode"), "run") != 0 || fetch_wires(live, error);
+	return !with_wires || live->program->tags.variables ||
+	       strcmp(json_get_text(live->status, "mode"), "run") != 0 || fetch_wires(live, error);
 }
 
 void live_free(struct live *live)
@@ -117,8 +112,8 @@ bool live_read(const struct live *live, json_t *values, struct error *error)
 	for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at))
 		json_array_append_new(addresses, json_string(json_object_iter_key(at)));
 
-	json_t *reply = live->ask(
-		live->context, json_pack("{s:s, s:o, s:b}", "command", "get", "addresses", addresses, "details", true),
+	json_t *reply = client_ask(
+		live->client, json_pack("{s:s, s:o, s:b}", "command", "get", "addresses", addresses, "details", true),
 		error);
 	if (!reply)
 		return false;
@@ -131,7 +126,8 @@ bool live_read(const struct live *live, json_t *values, struct error *error)
 	size_t i = 0;
 	for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at), i++)
 		json_object_iter_set_new(values, at,
-					 json_pack("{s:O*, s:O?, s:O?, s:O?}", "text", json_array_get(json_object_get(reply, "texts"), i), "value",
+					 json_pack("{s:O*, s:O?, s:O?, s:O?}", "text",
+						   json_array_get(json_object_get(reply, "texts"), i), "value",
 						   json_array_get(json_object_get(reply, "values"), i), "view",
 						   json_array_get(json_object_get(reply, "views"), i), "forced",
 						   json_array_get(json_object_get(reply, "forced"), i)));

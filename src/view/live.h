@@ -2,17 +2,14 @@
 #ifndef RUNGD_VIEW_LIVE_H
 #define RUNGD_VIEW_LIVE_H
 
-#include <jansson.h>
-
+#include "client/client.h"
 #include "view/ladder.h"
 
 enum { LIVE_MAX_VALUES = 8192 };
 
-/* Start one with `ask` and `context` set. */
+/* Start one with `client` set. */
 struct live {
-	/* Takes the request over. Returns a reply that is ok, else NULL and an error. See rungd-control(7). */
-	json_t *(*ask)(void *context, json_t *request, struct error *error);
-	void *context;
+	struct client *client;
 
 	struct program *program; /* NULL before the first refresh */
 	struct ladder ladder;

@@ -17,7 +17,8 @@ const struct source_scope *source_scope_of(const struct source_view *view, const
 {
 	uint32_t index = 0;
 
-	return keymap_get(&view->by_type, (uintptr_t)block, &index) && index < view->scope_count ? &view->scopes[index] : NULL;
+	return keymap_get(&view->by_type, (uintptr_t)block, &index) && index < view->scope_count ? &view->scopes[index]
+												 : NULL;
 }
 
 static void set_scope(struct source_view *view, const struct place *place, const char *path)
@@ -78,7 +79,9 @@ static bool choose_holder(struct walk *walk, const struct place *place)
 static void choose(struct source_view *view, const struct place *wanted)
 {
 	struct choice choice = { .view = view, .wanted = wanted };
-	struct walk walk = { .variables = view->variables, .visit = wanted ? choose_holder : choose_first, .context = &choice };
+	struct walk walk = { .variables = view->variables,
+			     .visit = wanted ? choose_holder : choose_first,
+			     .context = &choice };
 	const struct place root = place_root(view->variables);
 
 	path_walk(&walk, &root);
@@ -96,7 +99,10 @@ bool source_open(struct source_view *view, const struct ladder *ladder, const ch
 {
 	struct place place;
 
-	*view = (struct source_view){ .ladder = ladder, .variables = ladder->program->tags.variables, .first_line = 1, .last_line = ladder->line_count };
+	*view = (struct source_view){ .ladder = ladder,
+				      .variables = ladder->program->tags.variables,
+				      .first_line = 1,
+				      .last_line = ladder->line_count };
 	choose(view, NULL);
 	if (!instance || !*instance)
 		return true;
@@ -129,9 +135,10 @@ static bool list_instance(struct walk *walk, const struct place *place)
 	while (item->kind == TYPE_ARRAY)
 		item = item->base;
 	if (is_users_block(type) && place_is_shown(place))
-		json_array_append_new(walk->context, json_pack("{s:o, s:o, s:i, s:i}", "name", json_text(buffer_text(&walk->path)),
-							       "type", json_text(type_format(type).text), "line", (int)type->line,
-							       "last_line", (int)type->last_line));
+		json_array_append_new(walk->context,
+				      json_pack("{s:o, s:o, s:i, s:i}", "name", json_text(buffer_text(&walk->path)),
+						"type", json_text(type_format(type).text), "line", (int)type->line,
+						"last_line", (int)type->last_line));
 	walk->is_over = json_array_size(walk->context) == SOURCE_MAX_INSTANCES;
 	return type->kind == TYPE_STRUCT || is_users_block(item);
 }
@@ -175,7 +182,9 @@ static void add_note(struct window *window, uint32_t line, const struct source_s
 /* An instance shows its outputs. What only the daemon can resolve has no type here. */
 static void add_name(struct window *window, uint32_t line, const struct source_scope *scope, const char *name)
 {
-	const struct path_context context = { .variables = window->view->variables, .scope = scope ? &scope->place : NULL, .is_lenient = true };
+	const struct path_context context = { .variables = window->view->variables,
+					      .scope = scope ? &scope->place : NULL,
+					      .is_lenient = true };
 	struct place place;
 
 	if (!path_resolve(&context, name, &place, NULL) || !type_is_compound(place.type)) {
@@ -227,10 +236,13 @@ static void add_names(struct window *window)
 /* What has no value, say an element beyond the array's end, is left out. */
 static bool read_values(struct window *window, const struct live *live, struct error *error)
 {
-	static const char *const keys[][2] = {
-		{ "addresses", "address" }, { "values", "value" }, { "texts", "text" }, { "views", "view" }, { "forced", "forced" }
-	};
-	json_t *reply = live->ask(live->context, json_pack("{s:s, s:O}", "command", "peek", "names", window->names), error);
+	static const char *const keys[][2] = { { "addresses", "address" },
+					       { "values", "value" },
+					       { "texts", "text" },
+					       { "views", "view" },
+					       { "forced", "forced" } };
+	json_t *reply =
+		client_ask(live->client, json_pack("{s:s, s:O}", "command", "peek", "names", window->names), error);
 	const json_t *found = json_object_get(reply, "found");
 	const bool is_answered = reply;
 
@@ -262,16 +274,17 @@ static void add_lines(struct window *window, bool has_values)
 		origin_advance(&origin, ladder->program->source + ladder->line_starts[line - 1]);
 
 		char *text = ladder_source_line(ladder, line);
-		json_t *entry = json_pack("{s:i, s:i, s:o}", "line", (int)line, "number", (int)origin.line, origin.is_marker ? "file" : "text",
-					  json_text(origin.is_marker ? origin.file : text));
+		json_t *entry =
+			json_pack("{s:i, s:i, s:o}", "line", (int)line, "number", (int)origin.line,
+				  origin.is_marker ? "file" : "text", json_text(origin.is_marker ? origin.file : text));
 		if (has_values)
 			json_object_set_new(entry, "values", json_array());
 		json_array_append_new(window->lines, entry);
 		free(text);
 	}
 	for (uint32_t i = 0; has_values && i < view->scope_count; i++)
-		json_object_set_new(json_array_get(window->lines, view->scopes[i].place.type->line - window->first), "instance",
-				    json_text(view->scopes[i].path));
+		json_object_set_new(json_array_get(window->lines, view->scopes[i].place.type->line - window->first),
+				    "instance", json_text(view->scopes[i].path));
 }
 
 json_t *source_lines(const struct source_view *view, const struct live *live, uint32_t first, uint32_t count,

@@ -29,7 +29,7 @@ tests_fuzz_run_LDADD = $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(
 # The targets stand in for the calls that wait for other threads, look at the board, use a line or read other files.
 tests_fuzz_run_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer \
 	-Wl,--wrap=keeper_flush,--wrap=clock_sleep_until,--wrap=field_describe,--wrap=host_exchange \
-	-Wl,--wrap=host_ask_modbus,--wrap=file_read,--wrap=link_ask
+	-Wl,--wrap=host_ask_modbus,--wrap=file_read,--wrap=client_ask
 CLEANFILES += tests/fuzz/run
 EXTRA_DIST += tests/fuzz/fuzz.py tests/fuzz/seeds.py
 

@@ -11,14 +11,14 @@ enum { LOWEST = 10, HIGHEST = 100, BEFORE = 50 };
 static struct daemon *controller_daemon;
 static json_t *result;
 
-/* The linker sends link_ask() here, and broker.c is left out. */
-json_t *ask_directly(struct control_link *link, json_t *request, struct error *error) __asm__("__wrap_link_ask");
+/* The linker sends client_ask() here, and broker.c is left out. */
+json_t *ask_directly(struct client *client, json_t *request, struct error *error) __asm__("__wrap_client_ask");
 
-json_t *ask_directly(struct control_link *link, json_t *request, struct error *error)
+json_t *ask_directly(struct client *client, json_t *request, struct error *error)
 {
 	char *line = json_dumps(request, JSON_COMPACT);
 
-	(void)link;
+	(void)client;
 	REQUIRE(line);
 
 	json_t *reply = request_answer(controller_daemon, &(struct caller){ .name = "fuzz", .is_leaving = true }, line,

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "ctl/tools/backup.h"
 #include "ctl/tools/options.h"
 #include "ctl/tools/output.h"
@@ -57,7 +57,7 @@ enum exit_status command_backup(const struct invocation *invocation)
 	if (!may_be_replaced(path))
 		return complain(EXIT_REFUSED, "%s is not a backup, so it is not replaced", path);
 
-	enum exit_status status = client_ask_once(invocation, client_request("backup"), &reply);
+	enum exit_status status = ask_once(invocation, client_request("backup"), &reply);
 	const json_t *paths = json_object_get(reply, "paths");
 	if (reply && !paths)
 		complain(EXIT_DONE, "warning: the configs are left out, as the running rungd is of an earlier release");
@@ -135,24 +135,23 @@ static enum exit_status check_all_was_taken(const json_t *contents, const json_t
 
 static enum exit_status restore(const struct invocation *invocation, json_t *contents)
 {
-	struct control control;
+	struct client client = { .socket = invocation->socket };
 	json_t *request = client_request("restore"), *reply = NULL, *now = NULL;
-	enum exit_status status = client_connect(invocation, &control);
 
-	if (status == EXIT_NO_DAEMON && json_object_get(contents, "station"))
-		complain(status, "to set up a board without a running rungd, add --station");
 	json_object_update(request, contents);
 	json_object_del(request, "station");
+
+	enum exit_status status = ask_daemon(&client, json_incref(request), &reply);
+	if (status == EXIT_NO_DAEMON && json_object_get(contents, "station"))
+		complain(status, "to set up a board without a running rungd, add --station");
 	if (status == EXIT_DONE)
-		status = client_ask(&control, json_incref(request), &reply);
-	if (status == EXIT_DONE)
-		status = client_ask(&control, client_request("backup"), &now);
+		status = ask_daemon(&client, client_request("backup"), &now);
 	if (status == EXIT_DONE)
 		status = check_all_was_taken(contents, now);
 	json_decref(request);
 	json_decref(reply);
 	json_decref(now);
-	control_close(&control);
+	client_close(&client);
 	return status;
 }
 

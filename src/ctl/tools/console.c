@@ -41,7 +41,7 @@ void console_send(struct console *console, json_t *request, const char *done)
 {
 	const struct live *live = &console->follower.live;
 	struct error error;
-	json_t *reply = live->ask(live->context, request, &error);
+	json_t *reply = client_ask(live->client, request, &error);
 
 	console_tell(console, reply, "%s", reply ? done : error.text);
 	json_decref(reply);

@@ -19,8 +19,9 @@ bool points_add_named(struct points *points, const struct program *program, cons
 		      struct error *error)
 {
 	struct address_sink found = { .limit = limit };
-	const bool fits = address_expand(program->family, &program->tags, text, &found, error) &&
-			  (points->count + found.count <= limit || FAIL(error, "more values than the limit of %u", limit));
+	const bool fits =
+		address_expand(program->family, &program->tags, text, &found, error) &&
+		(points->count + found.count <= limit || FAIL(error, "more values than the limit of %u", limit));
 	struct address single;
 
 	for (uint32_t i = 0; fits && i < found.count; i++)
@@ -47,7 +48,7 @@ static struct value value_of(const json_t *json, const char *view)
 			continue;
 		if (json_is_integer(json))
 			return (struct value){ .view = known, .integer = json_integer_value(json) };
-		if (value_parse(client_format_value(json).text, known, &value, NULL))
+		if (value_parse(format_reply_value(json).text, known, &value, NULL))
 			return value;
 	}
 	return (struct value){ .view = VIEW_F32, .real = NAN };
@@ -81,8 +82,8 @@ bool points_read(const struct live *live, struct point *items, uint32_t count, s
 	for (uint32_t i = 0; i < count; i++)
 		json_array_append_new(names, json_text(items[i].name));
 
-	json_t *reply = live->ask(
-		live->context, json_pack("{s:s, s:o, s:b}", "command", "get", "addresses", names, "details", 1), error);
+	json_t *reply = client_ask(
+		live->client, json_pack("{s:s, s:o, s:b}", "command", "get", "addresses", names, "details", 1), error);
 	if (!reply)
 		return false;
 
@@ -91,9 +92,11 @@ bool points_read(const struct live *live, struct point *items, uint32_t count, s
 	const json_t *texts = json_object_get(reply, "texts");
 	const bool is_aligned = json_array_size(values) == count;
 	for (uint32_t i = 0; is_aligned && i < count; i++) {
-		const char *view = json_string_value(json_array_get(views, i)), *text = json_string_value(json_array_get(texts, i));
+		const char *view = json_string_value(json_array_get(views, i)),
+			   *text = json_string_value(json_array_get(texts, i));
 
-		items[i].value = text && view ? typed_value_of(text, view, &items[i].address) : value_of(json_array_get(values, i), view);
+		items[i].value = text && view ? typed_value_of(text, view, &items[i].address)
+					      : value_of(json_array_get(values, i), view);
 		items[i].is_forced = json_is_true(json_array_get(forced, i));
 	}
 	json_decref(reply);
@@ -106,7 +109,8 @@ const char *points_comment(const struct program *program, const struct address *
 	struct place place;
 
 	if (!tag && address_is_variable(address) &&
-	    path_resolve(&(struct path_context){ .variables = program->tags.variables }, address_format(program->family, address).text, &place, NULL))
+	    path_resolve(&(struct path_context){ .variables = program->tags.variables },
+			 address_format(program->family, address).text, &place, NULL))
 		return place.symbol->comment ? place.symbol->comment : "";
 	return tag ? tag->comment : "";
 }

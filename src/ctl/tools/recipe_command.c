@@ -53,9 +53,13 @@ json_t *recipe_request(const struct program *program, bool with_port_settings, s
 
 	json_t *writes = json_array();
 	for (const struct recipe_item *item = recipe.items; item < recipe.items + recipe.count; item++)
-		json_array_append_new(writes, json_pack("{s:o*, s:s, s:[o]}", "texts", item->value.type ? json_pack("[o]", json_text(value_format(&item->value).text)) : NULL, "address",
-							address_format(program->family, &item->address).text, "values",
-							points_json(&item->value)));
+		json_array_append_new(writes,
+				      json_pack("{s:o*, s:s, s:[o]}", "texts",
+						item->value.type
+							? json_pack("[o]", json_text(value_format(&item->value).text))
+							: NULL,
+						"address", address_format(program->family, &item->address).text,
+						"values", points_json(&item->value)));
 	recipe_free(&recipe);
 	return json_pack("{s:s, s:o}", "command", "set", "writes", writes);
 }
@@ -68,7 +72,7 @@ static enum exit_status load(struct job *job)
 	if (!request)
 		return EXIT_USAGE;
 
-	const enum exit_status status = client_ask(&job->follower.control, request, &reply);
+	const enum exit_status status = ask_daemon(&job->follower.client, request, &reply);
 	if (reply && job->invocation.json)
 		json_print_line(reply);
 	json_decref(reply);
@@ -130,8 +134,8 @@ static void add_blank_line(const struct program *program, const struct point *po
 	if (type && (type->kind == TYPE_ENUM || type->kind == TYPE_SUBRANGE))
 		blank.integer = type->kind == TYPE_ENUM ? type->enumerators[0].value : type->low;
 	error_set(&comment, "%s", points_comment(program, &point->address));
-	buffer_format(out, "%s = %s%s%s\n", point->name, value_format(&blank).text,
-		      *comment.text ? " ; " : "", comment.text);
+	buffer_format(out, "%s = %s%s%s\n", point->name, value_format(&blank).text, *comment.text ? " ; " : "",
+		      comment.text);
 }
 
 /* A recipe of zeros for the addresses on the command line. Complains and returns NULL if it fails. */
@@ -173,8 +177,11 @@ static enum exit_status write_values(struct job *job, const struct recipe *recip
 		if (values[i].view == VIEW_F32 && !isfinite(values[i].real))
 			status = complain(EXIT_REFUSED, "%s holds no number, so nothing was saved",
 					  points.items[i].name);
-		else if (points.items[i].address.type && (!values[i].type || (values[i].view == VIEW_TEXT && values[i].is_cut)))
-			status = complain(EXIT_REFUSED, "%s holds a value that could not be loaded again, so nothing was saved", points.items[i].name);
+		else if (points.items[i].address.type &&
+			 (!values[i].type || (values[i].view == VIEW_TEXT && values[i].is_cut)))
+			status = complain(EXIT_REFUSED,
+					  "%s holds a value that could not be loaded again, so nothing was saved",
+					  points.items[i].name);
 	}
 	if (status == EXIT_DONE) {
 		recipe_rewrite(recipe, text, values, &out);

@@ -81,7 +81,9 @@ static void list_program(struct top *top, const struct program *program)
 	}
 	if (program->tags.variables) {
 		struct listing listing = { top, &seen };
-		struct walk walk = { .variables = program->tags.variables, .visit = list_variable, .context = &listing };
+		struct walk walk = { .variables = program->tags.variables,
+				     .visit = list_variable,
+				     .context = &listing };
 		const struct place root = place_root(walk.variables);
 
 		path_walk(&walk, &root);
@@ -117,7 +119,7 @@ static bool follow_changes(struct top *top, struct error *error)
 	top->listed_hash = alloc_string(live->hash);
 	if (!list_values(top, error))
 		console_tell(&top->console, false, "%s", error->text);
-	top->bindings = live->ask(live->context, client_request("io"), error);
+	top->bindings = client_ask(live->client, client_request("io"), error);
 	return top->bindings;
 }
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "view/face.h"
 
 /* Around a column's contents: the edge on which links run, and a piece of wire on each side. */
@@ -70,7 +70,7 @@ static void add_caption(const struct drawing *drawing, struct figure *figure, co
 	if (reading) {
 		caption->forced = json_is_true(json_object_get(reading, "forced"));
 		snprintf(caption->value, sizeof(caption->value), "=%.40s%s",
-			 client_format_value(json_object_get(reading, "value")).text, caption->forced ? "!" : "");
+			 format_reply_value(json_object_get(reading, "value")).text, caption->forced ? "!" : "");
 		caption->width += MAX_OF(room[operand->shown.view], (uint32_t)strlen(caption->value));
 	}
 	figure->width = MAX_OF(figure->width, caption->width);

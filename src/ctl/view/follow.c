@@ -2,44 +2,23 @@
 
 #include "ctl/view/listing.h"
 
-static json_t *ask(void *context, json_t *request, struct error *error)
-{
-	struct follower *follower = context;
-
-	if (follower->control.fd < 0 && !control_connect(&follower->control, follower->socket, error)) {
-		json_decref(request);
-		return NULL;
-	}
-
-	json_t *reply = control_ask(&follower->control, request, error);
-	if (json_is_true(json_object_get(reply, "ok")))
-		return reply;
-	if (reply)
-		error_set(error, "%s", json_get_text(reply, "error"));
-	else
-		control_close(&follower->control);
-	json_decref(reply);
-	return NULL;
-}
-
 enum exit_status follow_open(struct follower *follower, const char *socket)
 {
 	struct error error;
 
-	*follower =
-		(struct follower){ .live = { .ask = ask, .context = follower }, .control.fd = -1, .socket = socket };
+	*follower = (struct follower){ .live.client = &follower->client, .client.socket = socket };
 	return live_refresh(&follower->live, true, &error) ? EXIT_DONE : follow_complain(follower, &error);
 }
 
 void follow_close(struct follower *follower)
 {
 	live_free(&follower->live);
-	control_close(&follower->control);
+	client_close(&follower->client);
 }
 
 enum exit_status follow_complain(const struct follower *follower, const struct error *error)
 {
-	return complain(follower->control.fd < 0 ? EXIT_NO_DAEMON : EXIT_REFUSED, "%s", error->text);
+	return complain(follower->client.is_up ? EXIT_REFUSED : EXIT_NO_DAEMON, "%s", error->text);
 }
 
 uint32_t follow_count(const struct drawing *drawing)

@@ -2,14 +2,13 @@
 #ifndef RUNGD_CTL_VIEW_FOLLOW_H
 #define RUNGD_CTL_VIEW_FOLLOW_H
 
-#include "ctl/client.h"
+#include "ctl/ask.h"
 #include "ctl/view/draw.h"
 #include "view/live.h"
 
 struct follower {
 	struct live live;
-	struct control control; /* closed when the daemon goes away, and opened again by the next request */
-	const char *socket;
+	struct client client;
 };
 
 /* Makes the first refresh, and complains if that fails. Close it either way. */

@@ -208,16 +208,14 @@ bool control_server_prepare_folder(const char *path, struct error *error)
 
 static bool clear_path(const char *path, struct error *error)
 {
-	struct control other;
 	struct stat status;
 
 	if (lstat(path, &status) < 0)
 		return true;
 	if (!S_ISSOCK(status.st_mode))
 		return FAIL(error, "%s exists and is not a socket", path);
-	if (!control_connect(&other, path, NULL))
+	if (!control_is_served(path))
 		return unlink(path) == 0 || FAIL(error, "cannot replace the old socket %s: %s", path, strerror(errno));
-	control_close(&other);
 	return FAIL(error, "another rungd answers at %s; name another place with --socket", path);
 }
 

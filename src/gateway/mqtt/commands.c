@@ -58,10 +58,10 @@ static bool write_value(struct gateway *gateway, const struct mqtt_tag *tag, jso
 	if (!is_within_bounds(tag, value))
 		return FAIL(error, "the value must be a number from %.15g to %.15g", tag->min, tag->max);
 
-	json_t *reply = link_ask(&gateway->link,
-				 json_pack("{s:s, s:[{s:o, s:[O]}]}", "command", "set", "writes", "address",
-					   json_text(tag->address), "values", value),
-				 error);
+	json_t *reply = client_ask(&gateway->client,
+				   json_pack("{s:s, s:[{s:o, s:[O]}]}", "command", "set", "writes", "address",
+					     json_text(tag->address), "values", value),
+				   error);
 	const bool is_done = reply;
 	json_decref(reply);
 	return is_done;

@@ -2,8 +2,8 @@
 #ifndef RUNGD_GATEWAY_MQTT_GATEWAY_H
 #define RUNGD_GATEWAY_MQTT_GATEWAY_H
 
+#include "client/client.h"
 #include "gateway/mqtt/broker.h"
-#include "util/link.h"
 
 struct tag_state {
 	json_t *published; /* NULL if the value is due whatever it is */
@@ -13,7 +13,7 @@ struct tag_state {
 struct gateway {
 	const struct mqtt_options *options;
 	struct broker broker;
-	struct control_link link;
+	struct client client;
 	struct tag_state *states; /* one for each of the options' tags */
 	char mode[16]; /* as published */
 	char program_hash[24]; /* of the program in which the tags were looked up */

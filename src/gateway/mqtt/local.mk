@@ -15,8 +15,6 @@ rungd_mqtt_LDADD = $(base_libraries) $(MOSQUITTO_LIBS)
 
 libutil_a_SOURCES += \
 	src/util/ending.c \
-	src/util/ending.h \
-	src/util/link.c \
-	src/util/link.h
+	src/util/ending.h
 
 EXTRA_DIST += etc/mqtt.conf

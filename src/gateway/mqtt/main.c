@@ -57,7 +57,7 @@ static void relay(struct gateway *gateway)
 static struct error hold_session(const struct mqtt_options *options, const struct error *last_trouble)
 {
 	struct gateway gateway = { .options = options,
-				   .link = { .socket = options->socket },
+				   .client = { .socket = options->socket, .overlooks_restarts = true },
 				   .broker = { .options = options, .on_command = commands_obey, .context = &gateway },
 				   .states = alloc_zeroed(options->tag_count + 1, sizeof(struct tag_state)) };
 	const struct endpoint_text place = net_format(&options->broker);
@@ -71,7 +71,7 @@ static struct error hold_session(const struct mqtt_options *options, const struc
 		log_warning("%s the broker at %s: %s", is_open ? "lost" : "cannot use", place.text,
 			    gateway.broker.trouble.text);
 	broker_close(&gateway.broker);
-	link_close(&gateway.link);
+	client_close(&gateway.client);
 	values_forget(&gateway);
 	free(gateway.states);
 	return gateway.broker.trouble;
@@ -103,7 +103,7 @@ static int run(const char *path, const char *socket, bool only_check)
 
 	report_print(&report, stderr);
 	if (is_valid && !only_check) {
-		options.socket = socket ? socket : options.socket ? options.socket : control_find_socket();
+		options.socket = socket ? socket : options.socket ? options.socket : client_find_socket();
 		log_open("rungd-mqtt");
 		serve(&options);
 	}

@@ -23,7 +23,7 @@ void values_forget(struct gateway *gateway)
 
 static json_t *get(struct gateway *gateway, json_t *addresses, struct error *error)
 {
-	return link_ask(&gateway->link, json_pack("{s:s, s:o}", "command", "get", "addresses", addresses), error);
+	return client_ask(&gateway->client, json_pack("{s:s, s:o}", "command", "get", "addresses", addresses), error);
 }
 
 /* A tag that the program lacks must not silence the others, nor leave its last value standing. */
@@ -34,7 +34,7 @@ static bool look_up_tags(struct gateway *gateway)
 		struct error error;
 		json_t *reply = get(gateway, json_pack("[o]", json_text(tag->address)), &error);
 
-		if (!gateway->link.is_up)
+		if (!gateway->client.is_up)
 			return false;
 		if (reply && json_array_size(json_object_get(reply, "values")) != 1) {
 			error_set(&error, "each value has its own topic, so list its elements or members one by one");
@@ -67,7 +67,7 @@ static void publish_mode(struct gateway *gateway, const char *mode, const struct
 void values_follow_controller(struct gateway *gateway)
 {
 	struct error error;
-	json_t *status = link_ask(&gateway->link, json_pack("{s:s}", "command", "status"), &error);
+	json_t *status = client_ask(&gateway->client, client_request("status"), &error);
 	const char *hash = json_get_text(json_object_get(status, "program"), "hash");
 
 	if (!status) {
@@ -99,7 +99,8 @@ static size_t digits_for(const json_t *value)
 	size_t digits = 15;
 	char text[40];
 
-	while (digits < 17 && snprintf(text, sizeof(text), "%.*g", (int)digits, json_real_value(value)) && strtod(text, NULL) != json_real_value(value))
+	while (digits < 17 && snprintf(text, sizeof(text), "%.*g", (int)digits, json_real_value(value)) &&
+	       strtod(text, NULL) != json_real_value(value))
 		digits++;
 	return digits;
 }

@@ -106,7 +106,7 @@ static int serve(const struct web_config *config)
 	warn_of_exposure(config, listener);
 
 	struct server *server =
-		server_start(config, config->chosen.socket ? config->chosen.socket : control_find_socket(), listener);
+		server_start(config, config->chosen.socket ? config->chosen.socket : client_find_socket(), listener);
 	if (!server)
 		return EXIT_FAILURE;
 	log_notice("serving %s://%s/%s", config->key.size ? "https" : "http", net_format(&config->endpoint).text,

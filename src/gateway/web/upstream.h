@@ -5,18 +5,13 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "util/control.h"
 #include "view/live.h"
 
-struct upstream_line {
-	pthread_mutex_t lock;
-	struct control control;
-};
-
 struct upstream {
-	const char *socket;
-	struct upstream_line reading, writing; /* apart, so that a stop never queues behind viewers */
-	struct live live; /* under the reading line's lock */
+	/* Two connections, so that a stop never queues behind viewers. */
+	pthread_mutex_t reading, writing;
+	struct client reader, writer;
+	struct live live; /* under `reading` */
 	int64_t refreshed_ns; /* when the last refresh with wires began, or 0 */
 	bool was_lost;
 	atomic_bool is_closing;
@@ -28,7 +23,7 @@ void upstream_close(struct upstream *upstream);
 /* Returns the controller as it is now, to be given back by upstream_leave(); or NULL. */
 const struct live *upstream_enter(struct upstream *upstream, bool with_wires, struct error *error);
 void upstream_leave(struct upstream *upstream);
-/* As control_ask(). A request is never sent twice. */
+/* As client_exchange(). A request is never sent twice. */
 json_t *upstream_write(struct upstream *upstream, json_t *request, struct error *error);
 
 #endif

@@ -1,22 +1,14 @@
-#include "ctl/client.h"
+#include "ctl/ask.h"
 
 #include <string.h>
 
 #include "util/text.h"
 
-enum exit_status client_connect(const struct invocation *invocation, struct control *control)
+enum exit_status ask_daemon(struct client *client, json_t *request, json_t **reply)
 {
 	struct error error;
 
-	return control_connect(control, invocation->socket, &error) ? EXIT_DONE
-								    : complain(EXIT_NO_DAEMON, "%s", error.text);
-}
-
-enum exit_status client_ask(struct control *control, json_t *request, json_t **reply)
-{
-	struct error error;
-
-	*reply = control_ask(control, request, &error);
+	*reply = client_exchange(client, request, &error);
 	if (!*reply)
 		return complain(EXIT_NO_DAEMON, "%s", error.text);
 	if (json_is_true(json_object_get(*reply, "ok")))
@@ -30,26 +22,16 @@ enum exit_status client_ask(struct control *control, json_t *request, json_t **r
 	return status;
 }
 
-enum exit_status client_ask_once(const struct invocation *invocation, json_t *request, json_t **reply)
+enum exit_status ask_once(const struct invocation *invocation, json_t *request, json_t **reply)
 {
-	struct control control;
-	enum exit_status status = client_connect(invocation, &control);
+	struct client client = { .socket = invocation->socket };
+	const enum exit_status status = ask_daemon(&client, request, reply);
 
-	*reply = NULL;
-	if (status == EXIT_DONE)
-		status = client_ask(&control, request, reply);
-	else
-		json_decref(request);
-	control_close(&control);
+	client_close(&client);
 	return status;
 }
 
-json_t *client_request(const char *name)
-{
-	return json_pack("{s:s}", "command", name);
-}
-
-struct value_text client_format_value(const json_t *value)
+struct value_text format_reply_value(const json_t *value)
 {
 	struct value shown = { .view = VIEW_I64, .integer = json_integer_value(value) };
 
@@ -72,7 +54,7 @@ struct value_text client_format_value(const json_t *value)
 
 struct value_text client_spell(const json_t *value, const json_t *text)
 {
-	struct value_text out = client_format_value(value);
+	struct value_text out = format_reply_value(value);
 
 	if (json_is_string(text)) {
 		snprintf(out.text, sizeof(out.text), "%s", json_string_value(text));

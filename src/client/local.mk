@@ -1,0 +1,3 @@
+libclient_a_SOURCES += \
+	src/client/client.c \
+	src/client/client.h
