@@ -11,6 +11,8 @@
 
 /* A value is used again only within this many steps: keeping it longer costs more than making it anew. */
 enum { VALUES_REACH = 64, VALUES_RECENT = 256 };
+/* Facts are kept of the values in this many steps, so that they stay in the cache. */
+enum { VALUES_KNOWN = 1024 };
 
 struct values {
 	struct code_function *function;
