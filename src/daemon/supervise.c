@@ -10,6 +10,7 @@
 #include "daemon/daemon.h"
 #include "daemon/field/field.h"
 #include "daemon/transaction.h"
+#include "family/folder.h"
 #include "util/clock.h"
 #include "util/log.h"
 #include "util/text.h"
@@ -55,6 +56,7 @@ void daemon_block_signals(void)
 	signal(SIGXFSZ, SIG_IGN);
 }
 
+/* `program` is its name, or the place of the fault in it. */
 static void tell_mode(enum mode mode, bool frozen, const struct fault *fault, const char *program)
 {
 	struct error text;
@@ -66,8 +68,8 @@ static void tell_mode(enum mode mode, bool frozen, const struct fault *fault, co
 					    : "running",
 			  program);
 	else if (fault->line)
-		error_set(&text, "fault at %s:%" PRIu32 "%s%s: %s", program, fault->line,
-			  fault->routine[0] ? " in " : "", fault->routine, fault->cause);
+		error_set(&text, "fault at %s%s%s: %s", program, fault->routine[0] ? " in " : "", fault->routine,
+			  fault->cause);
 	else
 		error_set(&text, "fault: %s", fault->cause);
 	log_line(mode == MODE_FAULT ? LEVEL_ERROR : LEVEL_NOTICE, "%s", text.text);
@@ -77,7 +79,7 @@ static void tell_mode(enum mode mode, bool frozen, const struct fault *fault, co
 static void tell_changes(struct daemon *daemon, struct told *told, int64_t now_ns)
 {
 	struct controller *controller = &daemon->controller;
-	char name[128];
+	struct error name;
 
 	pthread_mutex_lock(&controller->program_lock);
 	const struct plc *plc = controller_lock(controller);
@@ -90,11 +92,13 @@ static void tell_changes(struct daemon *daemon, struct told *told, int64_t now_n
 	told->frozen = plc->frozen;
 	controller_unlock(controller);
 	told->program_hash = controller_hash(controller);
-	snprintf(name, sizeof(name), "%s", plc->program->name);
+	error_set(&name, "%.127s", plc->program->name);
+	if (changed && mode == MODE_FAULT)
+		name = origin_format(plc->program->name, plc->program->source, fault.line);
 	pthread_mutex_unlock(&controller->program_lock);
 
 	if (changed)
-		tell_mode(mode, told->frozen, &fault, name);
+		tell_mode(mode, told->frozen, &fault, name.text);
 	if (overruns != told->overruns && now_ns >= told->next_overruns_ns && controller->priority) {
 		log_warning("%" PRIu32 " scans were late and skipped; lengthen scan.period or see rungd-realtime(7)",
 			    overruns - told->overruns);

@@ -16,7 +16,8 @@ static void add_file(const char *folder, const char *name, struct buffer *out, s
 	struct error plain;
 
 	error_set(&plain, "%s", name);
-	if (strcmp(plain.text, name) != 0 || strpbrk(name, "\"{}") || strlen(name) >= sizeof((struct line_origin){ 0 }.file))
+	if (strcmp(plain.text, name) != 0 || strpbrk(name, "\"{}") ||
+	    strlen(name) >= sizeof((struct line_origin){ 0 }.file))
 		report_error(&own, 0,
 			     "rename the file: its name must be UTF-8, under 256 bytes, and without quotes or braces");
 	else
@@ -84,10 +85,20 @@ struct line_origin origin_of_line(const char *text, uint32_t line)
 {
 	struct line_origin origin = { 0 };
 
-	for (; line > 0; line--) {
+	for (; line > 0 && *text; line--) {
 		origin_advance(&origin, text);
 		text += strcspn(text, "\n");
 		text += *text != '\0';
 	}
+	origin.line += line;
 	return origin;
+}
+
+struct error origin_format(const char *name, const char *text, uint32_t line)
+{
+	const struct line_origin origin = origin_of_line(text, line);
+	struct error place;
+
+	error_set(&place, "%.128s:%u", *origin.file ? origin.file : name, (unsigned)origin.line);
+	return place;
 }

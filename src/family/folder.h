@@ -22,5 +22,7 @@ struct line_origin {
 
 void origin_advance(struct line_origin *origin, const char *line);
 struct line_origin origin_of_line(const char *text, uint32_t line);
+/* "pump.st:12", with `name` for the file where the text names none. */
+struct error origin_format(const char *name, const char *text, uint32_t line);
 
 #endif

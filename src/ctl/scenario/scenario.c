@@ -5,6 +5,7 @@
 
 #include "ctl/scenario/run.h"
 #include "data/retained.h"
+#include "family/folder.h"
 #include "util/nearest.h"
 #include "util/words.h"
 
@@ -248,8 +249,9 @@ static void take_steps(struct run *run, char *text, struct words *words)
 		if (!plc->program->tags.variables)
 			words_cut_comment(line, COMMENTS_HASH);
 
-		const bool split =
-			plc->program->tags.variables ? words_split_literals(line, COMMENTS_HASH, words, &run->error) : words_split(line, words, &run->error);
+		const bool split = plc->program->tags.variables
+					   ? words_split_literals(line, COMMENTS_HASH, words, &run->error)
+					   : words_split(line, words, &run->error);
 		if (split && words->count == 0)
 			continue;
 		if (split && fault_line && !expects_fault(words))
@@ -260,9 +262,9 @@ static void take_steps(struct run *run, char *text, struct words *words)
 		fault_line = !was_faulted && plc->mode == MODE_FAULT ? run->line : 0;
 	}
 	if (fault_line)
-		report_error(run->report, fault_line, "unexpected fault at %s:%u%s%s: %s", plc->program->name,
-			     plc->fault.line, plc->fault.routine[0] ? " in " : "", plc->fault.routine,
-			     plc->fault.cause);
+		report_error(run->report, fault_line, "unexpected fault at %s%s%s: %s",
+			     origin_format(plc->program->name, plc->program->source, plc->fault.line).text,
+			     plc->fault.routine[0] ? " in " : "", plc->fault.routine, plc->fault.cause);
 }
 
 struct verdict scenario_run(struct program *program, char *text, uint64_t max_scans, struct report *report)

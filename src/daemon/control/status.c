@@ -7,6 +7,7 @@
 #include "daemon/field/field.h"
 #include "daemon/keeper.h"
 #include "daemon/port/ports.h"
+#include "family/folder.h"
 #include "util/clock.h"
 
 /* Copied under the lock, and spelled out after it. */
@@ -63,12 +64,17 @@ static json_t *describe_program(struct controller *controller)
 	return description;
 }
 
-static json_t *describe_fault(const struct moment *moment)
+static json_t *describe_fault(struct controller *controller, const struct moment *moment)
 {
 	if (moment->mode != MODE_FAULT)
 		return json_null();
-	return json_pack("{s:o, s:I, s:o}", "cause", json_text(moment->fault.cause), "line",
-			 (json_int_t)moment->fault.line, "routine", json_text(moment->fault.routine));
+	pthread_mutex_lock(&controller->program_lock);
+	const struct line_origin origin = origin_of_line(controller->plc->program->source, moment->fault.line);
+	pthread_mutex_unlock(&controller->program_lock);
+	return json_pack("{s:o, s:I, s:o, s:o*, s:o*}", "cause", json_text(moment->fault.cause), "line",
+			 (json_int_t)moment->fault.line, "routine", json_text(moment->fault.routine), "file",
+			 *origin.file ? json_text(origin.file) : NULL, "file_line",
+			 *origin.file ? json_integer(origin.line) : NULL);
 }
 
 static json_t *describe_retention(struct keeper *keeper)
@@ -109,7 +115,7 @@ bool answer_status(struct request *request)
 	capture(request, &moment);
 	reply_with(request, "mode", json_string(plc_mode_name(moment.mode)));
 	reply_with(request, "frozen", json_boolean(moment.frozen));
-	reply_with(request, "fault", describe_fault(&moment));
+	reply_with(request, "fault", describe_fault(request->controller, &moment));
 	reply_with(request, "family", json_string(daemon->config.family->name));
 	reply_with(request, "program", describe_program(request->controller));
 	reply_with(request, "scans", json_integer((json_int_t)moment.scans));

@@ -8,6 +8,7 @@ web_page = \
 	src/gateway/web/page/index.html \
 	src/gateway/web/page/ladder.css \
 	src/gateway/web/page/ladder.js \
+	src/gateway/web/page/listing.js \
 	src/gateway/web/page/main.js \
 	src/gateway/web/page/page.css \
 	src/gateway/web/page/rung.js \

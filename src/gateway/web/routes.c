@@ -4,6 +4,8 @@
 #include "gateway/web/http.h"
 #include "util/log.h"
 #include "util/number.h"
+#include "util/text.h"
+#include "view/source.h"
 
 static const struct page_file *find_file(const char *path)
 {
@@ -41,17 +43,35 @@ static bool read_number(const struct request *request, const char *key, uint32_t
 	return true;
 }
 
+/* A comma within brackets belongs to the address. */
+static size_t address_length(const char *list)
+{
+	size_t length = 0;
+
+	for (bool is_open = false; list[length] && (is_open || list[length] != ','); length++)
+		is_open = list[length] == '[' || (is_open && list[length] != ']');
+	return length;
+}
+
 static bool read_query(const struct request *request, struct view_query *query, struct error *error)
 {
 	const char *watch = MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, "watch");
+	const char *instance = MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, "instance");
 
-	*query = (struct view_query){ .count = request->route->view == view_ladder ? VIEW_MAX_RUNGS : 0 };
+	*query = (struct view_query){ .count = request->route->view == view_ladder ? VIEW_MAX_RUNGS : 0,
+				      .lines = request->route->view == view_source ? SOURCE_MAX_LINES : 0 };
 	if (!read_number(request, "first", PROGRAM_MAX_NODES, &query->first, error) ||
-	    !read_number(request, "count", VIEW_MAX_RUNGS, &query->count, error))
+	    !read_number(request, "count", VIEW_MAX_RUNGS, &query->count, error) ||
+	    !read_number(request, "line", TEXT_MAX_LINES, &query->line, error) ||
+	    !read_number(request, "lines", SOURCE_MAX_LINES, &query->lines, error))
 		return false;
+	if (instance &&
+	    snprintf(query->instance, sizeof(query->instance), "%s", instance) >= (int)sizeof(query->instance))
+		return FAIL(error, "the name of the instance is longer than the limit of %d bytes",
+			    ADDRESS_MAX_TEXT - 1);
 	query->watch = json_array();
 	for (size_t length = 0; watch && *watch; watch += length + (watch[length] == ',')) {
-		length = strcspn(watch, ",");
+		length = address_length(watch);
 		json_array_append_new(query->watch, json_bytes(watch, length));
 	}
 	if (json_array_size(query->watch) <= VIEW_MAX_WATCHED)
@@ -76,7 +96,10 @@ static enum MHD_Result serve_view(struct request *request)
 		upstream_leave(upstream);
 	json_decref(query.watch);
 	return document ? reply_json(request, MHD_HTTP_OK, document)
-			: reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", error.text);
+			: reply_error(request,
+				      live && request->route->view == view_source ? MHD_HTTP_NOT_FOUND
+										  : MHD_HTTP_SERVICE_UNAVAILABLE,
+				      "%s", error.text);
 }
 
 static enum MHD_Result serve_events(struct request *request)
@@ -169,6 +192,7 @@ static const struct route routes[] = {
 	{ "/api/status", serve_view, .view = view_status },
 	{ "/api/program", serve_view, .view = view_program },
 	{ "/api/ladder", serve_view, .view = view_ladder },
+	{ "/api/source", serve_view, .view = view_source },
 	{ "/api/live", serve_view, .view = view_live },
 	{ "/api/events", .handle = serve_events },
 	{ "/metrics", .handle = serve_metrics },
@@ -176,7 +200,7 @@ static const struct route routes[] = {
 	{ "/api/run", serve_command, .max_body = HTTP_MAX_BODY },
 	{ "/api/stop", serve_command, .max_body = HTTP_MAX_BODY },
 	{ "/api/set", serve_command, HTTP_MAX_BODY, .members = { "writes" } },
-	{ "/api/force", serve_command, HTTP_MAX_BODY, .members = { "address", "value" } },
+	{ "/api/force", serve_command, HTTP_MAX_BODY, .members = { "address", "value", "text" } },
 	{ "/api/unforce", serve_command, HTTP_MAX_BODY, .members = { "address" } },
 	{ "/api/check", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source" } },
 	{ "/api/load", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source", "replaces" } },

@@ -2,9 +2,11 @@
 
 #include <stdlib.h>
 
+#include "data/uses.h"
 #include "util/control.h"
 #include "util/text.h"
 #include "view/face.h"
+#include "view/source.h"
 
 /* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
 static json_t *json_prose(const char *text)
@@ -48,6 +50,13 @@ static json_t *list_points(const struct program *program, bool (*is_wanted)(cons
 
 	for (uint32_t i = 0; i < program->tags.count; i++)
 		mark_point(used, &program->tags.items[i].address);
+	for (uint32_t i = 0; program->tags.variables && i < program->tags.variables->use_count; i++) {
+		const struct symbol_use *use = &program->tags.variables->uses[i];
+		struct address location;
+
+		if (!use->symbol && address_parse(family, NULL, use_text(use, program->source).text, &location, NULL))
+			mark_point(used, &location);
+	}
 	for (uint32_t i = 0; i < program->node_count; i++) {
 		for (uint8_t k = 0; k < program->nodes[i].operand_count; k++) {
 			if (program->nodes[i].operands[k].kind == OPERAND_ADDRESS)
@@ -68,6 +77,32 @@ static json_t *list_points(const struct program *program, bool (*is_wanted)(cons
 	return points;
 }
 
+static bool add_variable(struct walk *walk, const struct place *place)
+{
+	const char *path = buffer_text(&walk->path);
+
+	if (!place_is_shown(place) || place->flags & (SYMBOL_CONSTANT | SYMBOL_TEMPORARY) ||
+	    !address_is_variable(&place->address))
+		return false;
+	if (!type_is_compound(place->type))
+		json_array_append_new(walk->context,
+				      json_pack("{s:o, s:o, s:o}", "address", json_text(path), "name",
+						json_prose(path_shorten(walk->variables, path)), "comment",
+						json_prose(place->symbol->comment ? place->symbol->comment : "")));
+	walk->is_over = json_array_size(walk->context) >= VIEW_MAX_VARIABLES;
+	return place->type->kind != TYPE_ARRAY;
+}
+
+/* Those that are neither located, and so tags already, nor in an array. */
+static void add_variables(const struct variables *variables, json_t *tags)
+{
+	struct walk walk = { .variables = variables, .visit = add_variable, .context = tags };
+	const struct place root = place_root(variables);
+
+	path_walk(&walk, &root);
+	buffer_free(&walk.path);
+}
+
 json_t *view_program(const struct live *live, const struct view_query *query, struct error *error)
 {
 	const struct program *program = live->program;
@@ -77,10 +112,13 @@ json_t *view_program(const struct live *live, const struct view_query *query, st
 	(void)error;
 	for (const struct tag *tag = program->tags.items; json_array_size(tags) < program->tags.count; tag++)
 		json_array_append_new(tags, describe_address(program, &tag->address, tag));
-	return json_pack("{s:o, s:s, s:s, s:o, s:i, s:o, s:o, s:o}", "name", json_text(program->name), "family",
-			 program->family->name, "hash", live->hash, "source", json_text(program->source), "rungs",
-			 (int)program->rung_count, "tags", tags, "inputs", list_points(program, area_is_input),
-			 "outputs", list_points(program, area_is_output));
+	if (program->tags.variables)
+		add_variables(program->tags.variables, tags);
+	return json_pack("{s:o*, s:o, s:s, s:s, s:o, s:i, s:o, s:o, s:o}", "instances",
+			 program->tags.variables ? source_instances(program->tags.variables) : NULL, "name",
+			 json_text(program->name), "family", program->family->name, "hash", live->hash, "source",
+			 json_text(program->source), "rungs", (int)program->rung_count, "tags", tags, "inputs",
+			 list_points(program, area_is_input), "outputs", list_points(program, area_is_output));
 }
 
 /* The rungs that a query asks for, as far as they fit one reply. */
@@ -193,6 +231,45 @@ json_t *view_ladder(const struct live *live, const struct view_query *query, str
 			 (int)live->program->rung_count, "rungs", rungs);
 }
 
+json_t *view_source(const struct live *live, const struct view_query *query, struct error *error)
+{
+	struct source_view view;
+	json_t *document = NULL;
+
+	if (!live->program->tags.variables) {
+		error_set(error, "a program of the %s family is drawn as a ladder", live->program->family->name);
+		return NULL;
+	}
+	if (source_open(&view, &live->ladder, query->instance, error))
+		document = json_pack("{s:s, s:i, s:i, s:o}", "hash", live->hash, "first_line", (int)view.first_line,
+				     "last_line", (int)view.last_line, "lines",
+				     source_lines(&view, NULL, query->line, query->lines, error));
+	source_close(&view);
+	return document;
+}
+
+/* Only the lines that have values, without their text. An instance that has gone with the old program has none. */
+static bool add_lines(const struct live *live, const struct view_query *query, json_t *frame, struct error *error)
+{
+	struct source_view view;
+
+	if (!live->program->tags.variables || !query->lines)
+		return true;
+
+	json_t *lines = source_open(&view, &live->ladder, query->instance, NULL)
+				? source_lines(&view, live, query->line, query->lines, error)
+				: json_array();
+	for (size_t i = json_array_size(lines); i-- > 0;) {
+		json_t *line = json_array_get(lines, i);
+
+		json_object_del(line, "text");
+		if (!json_array_size(json_object_get(line, "values")) && !json_object_get(line, "instance"))
+			json_array_remove(lines, i);
+	}
+	source_close(&view);
+	return json_object_set_new(frame, "lines", lines) == 0;
+}
+
 /* One mistyped address must not spoil the frame for the others. */
 static json_t *want_watched(const struct program *program, const json_t *watch, json_t *values)
 {
@@ -226,7 +303,7 @@ json_t *view_live(const struct live *live, const struct view_query *query, struc
 
 	json_t *frame = json_pack("{s:s, s:o, s:o, s:o, s:o}", "hash", live->hash, "status",
 				  json_deep_copy(live->status), "power", power, "values", values, "unknown", unknown);
-	if (live_read(live, values, error))
+	if (live_read(live, values, error) && add_lines(live, query, frame, error))
 		return frame;
 	json_decref(frame);
 	return NULL;

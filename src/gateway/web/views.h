@@ -6,16 +6,19 @@
 #include "view/live.h"
 
 enum { VIEW_MAX_RUNGS = 200, VIEW_MAX_ITEMS = 10000, VIEW_MAX_WATCHED = 512, VIEW_MAX_POINTS = 256 };
+enum { VIEW_MAX_VARIABLES = 2000 };
 
 struct view_query {
 	uint32_t first, count; /* of rungs */
+	uint32_t line, lines; /* of the text of a program with variables */
+	char instance[ADDRESS_MAX_TEXT];
 	json_t *watch; /* an array of addresses */
 };
 
 /* The result shares nothing with `live`. NULL comes with an error. */
 typedef json_t *view_function(const struct live *live, const struct view_query *query, struct error *error);
 
-view_function view_status, view_program, view_ladder, view_live;
+view_function view_status, view_program, view_ladder, view_source, view_live;
 
 /* Prometheus's text format. `status` is NULL while the daemon is away. */
 void view_metrics(const json_t *status, struct buffer *out);

@@ -4,7 +4,7 @@
 /**
  * @typedef {{address: string, name: string | null, comment: string}} Point
  * @typedef {{name: string, family: string, hash: string, source: string, rungs: number, tags: Point[],
- *     inputs: Point[], outputs: Point[]}} Program
+ *     inputs: Point[], outputs: Point[], instances?: {name: string, type: string, last_line: number}[]}} Program
  * @typedef {{text: string, address?: string, words?: number, tag?: string, comment?: string}} Operand
  * @typedef {{symbol: string, sense: "power" | "on" | "off", placed: boolean, operands: Operand[]}} Face
  * @typedef {{row: number, signal: number}} Port
@@ -13,16 +13,21 @@
  * @typedef {{line: number, title: string | null, comment: string | null, master: {name: string, line: number} | null,
  *     too_large: boolean, rows: number, columns: number, items: Item[], source: string[]}} Rung
  * @typedef {{hash: string, first: number, total: number, rungs: Rung[]}} Ladder
- * @typedef {{value: number | string | null, view: string, forced: boolean}} Reading
+ * @typedef {{value: number | string | null, view: string, forced: boolean, text?: string}} Reading
+ * @typedef {{line: number, number: number, text?: string, file?: string, instance?: string,
+ *     values?: (Reading & {name: string, address: string})[]}} Line
+ * @typedef {{hash: string, first_line: number, last_line: number, lines: Line[]}} Source
  * @typedef {Map<string, Reading>} Readings
  * @typedef {{p50: number, p99: number, max: number}} Timing
- * @typedef {{mode: string, frozen: boolean, fault: {cause: string, line: number} | null, family: string,
+ * @typedef {{mode: string, frozen: boolean, family: string,
+ *     fault: {cause: string, line: number, file?: string, file_line?: number} | null,
  *     program: {name: string}, scans: number, overruns: number, realtime: boolean, period_us: number,
  *     uptime_s: number, retain: {ok: boolean, error: string | null}, latency_us: Timing, scan_us: Timing,
  *     ports: {name: string, protocol: string, open: boolean}[], forces: {address: string}[],
  *     io: {name: string, driver: string, healthy: boolean, error: string | null}[]}} Status
- * @typedef {{hash: string, status: Status, power: string[], values: Readings, unknown: Map<string, string>}} Frame
- * @typedef {{line: number, warning: boolean, message: string}} Finding
+ * @typedef {{hash: string, status: Status, power: string[], values: Readings, unknown: Map<string, string>,
+ *     lines?: Line[]}} Frame
+ * @typedef {{line: number, file?: string, warning: boolean, message: string}} Finding
  * @typedef {{ok: boolean, status: number, error: string, findings?: Finding[]}} Outcome
  */
 
@@ -65,6 +70,8 @@ export async function post(path, body, password) {
 export function formatValue(reading) {
 	if (!reading)
 		return "";
+	if (reading.text)
+		return reading.text;
 	if (typeof reading.value === "string")
 		return JSON.stringify(reading.value);
 	if (reading.value === null)

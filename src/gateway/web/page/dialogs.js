@@ -135,11 +135,11 @@ export function editPoint({address, name, comment}, reading, watch) {
 	field.value = reading && reading.view === "bit" ? String(Number(!reading.value)) : formatValue(reading);
 	byId("point-unforce").hidden = !reading || !reading.forced;
 	byId("point-unforce").onclick = () => send("unforce", {address});
-	byId("point-force").onclick = () => send("force", {address, value: value()});
+	byId("point-force").onclick = () => send("force", {address, value: value(), text: field.value.trim()});
 	byId("point-watch").onclick = () => {
 		watch(address);
 		dialog.close();
 	};
-	converse("point", () => send("set", {writes: [{address, values: [value()]}]}));
+	converse("point", () => send("set", {writes: [{address, values: [value()], texts: [field.value.trim()]}]}));
 	field.select();
 }

@@ -101,11 +101,13 @@ export class Editor {
 	 * @param {string} verdict
 	 */
 	showFindings(findings, verdict) {
-		this.findings = findings;
+		// In the text of a folder, each file follows a line that names it.
+		this.findings = findings.map(finding =>
+			({...finding, line: finding.line + this.lines.indexOf(`{line 1 "${finding.file}"}`) + 1}));
 		byId("verdict").textContent = verdict;
-		byId("findings").replaceChildren(...findings.map(({line, warning, message}) => {
-			const text = line ? `Line ${line}: ${message}` : message;
-			return html("li", {}, button(text, () => this.showLine(line), {class: warning ? "warning" : ""}));
+		byId("findings").replaceChildren(...findings.map(({file, line, warning, message}, i) => {
+			const text = line ? `${file ? `${file}:` : "Line "}${line}: ${message}` : message;
+			return html("li", {}, button(text, () => this.showLine(this.findings[i].line), {class: warning ? "warning" : ""}));
 		}));
 		this.drawBackdrop();
 	}

@@ -60,11 +60,12 @@ function showAlerts(alerts) {
 
 /** @param {Status} status */
 function listAlerts({fault, retain, io, forces}) {
+	const place = fault && (fault.file ? `${fault.file}:${fault.file_line}` : `line ${fault.line}`);
 	const MOST_NAMED = 8;
 	const forced = forces.slice(0, MOST_NAMED).map(force => force.address).join(", ");
 	const more = forces.length > MOST_NAMED ? ` and ${forces.length - MOST_NAMED} more` : "";
 	return [
-		...fault ? [{text: `Fault${fault.line ? ` at line ${fault.line}` : ""}: ${fault.cause}`}] : [],
+		...fault ? [{text: `Fault${fault.line ? ` at ${place}` : ""}: ${fault.cause}`}] : [],
 		...retain.ok ? [] : [{text: `Program, mode and retentive data are not stored: ${retain.error}`}],
 		...io.filter(device => !device.healthy).map(device => ({text: `${device.name}: ${device.error}`})),
 		...forces.length ? [{text: `Forced: ${forced}${more}`, isForce: true}] : [],

@@ -6,6 +6,7 @@ import {byId} from "./dom.js";
 import {Editor} from "./editor.js";
 import {showLoss, showStatus} from "./health.js";
 import {LadderView, RUNGS_PER_PAGE} from "./ladder.js";
+import {ListingView} from "./listing.js";
 import {Tables} from "./tables.js";
 
 /** @type {import("./api.js").Readings} */
@@ -16,8 +17,8 @@ let firstRung = 0;
 let isFetching = false;
 
 /** @param {import("./api.js").Point} point */
-function pick(point) {
-	editPoint(point, readings.get(point.address), address => tables.watch(address));
+function pick(point, reading = readings.get(point.address)) {
+	editPoint(point, reading, address => tables.watch(address));
 }
 
 /** @param {string} tab */
@@ -30,18 +31,26 @@ function showTab(tab) {
 const editor = new Editor();
 const tables = new Tables({pick, changed: listen});
 const stream = new Stream(onFrame, onLoss);
+const listing = new ListingView({pick, showLine, turn});
 const ladder = new LadderView({
 	pick,
-	showLine(line) {
-		showTab("editor");
-		editor.showLine(line);
-	},
+	showLine,
 	turnTo(first) {
 		firstRung = Math.max(first, 0);
-		shown = "";
-		window.scrollTo(0, 0);
+		turn();
 	},
 });
+
+/** @param {number} line */
+function showLine(line) {
+	showTab("editor");
+	editor.showLine(line);
+}
+
+function turn() {
+	shown = "";
+	window.scrollTo(0, 0);
+}
 
 /** A browser has few connections for each server, so a page that is out of sight gives its own up. */
 function listen() {
@@ -50,7 +59,8 @@ function listen() {
 		stream.close();
 		onLoss("the page was out of sight");
 	} else {
-		stream.open({first: String(first), count: String(rungs.length), watch: tables.addresses().join(",")});
+		stream.open({first: String(first), count: String(rungs.length), watch: tables.addresses().join(","),
+			...listing.query()});
 	}
 }
 
@@ -60,14 +70,19 @@ async function fetchProgram() {
 	const program = await get("program");
 	const first = Math.min(wanted, Math.max(program.rungs - 1, 0));
 	/** @type {import("./api.js").Ladder} */
-	const page = await get(`ladder?first=${first}&count=${RUNGS_PER_PAGE}`);
+	const page = await get(`ladder?first=${first}&count=${program.instances ? 0 : RUNGS_PER_PAGE}`);
+	listing.offer(program);
+	const lines = () => String(new URLSearchParams(listing.query())), asked = lines();
+	/** @type {import("./api.js").Source} */
+	const source = asked ? await get(`source?${asked}`) : {...listing.source, hash: program.hash, lines: []};
 	await learnAccess();
-	if (page.hash !== program.hash || wanted !== firstRung)
+	if (page.hash !== program.hash || source.hash !== program.hash || wanted !== firstRung || asked !== lines())
 		return;
 	const operands = page.rungs.flatMap(rung => rung.items).flatMap(({face}) => face ? face.operands : []);
 	tables.show(program, new Set(operands.map(({words, address}) => words && address || "")));
 	editor.show(program);
-	ladder.show(page);
+	ladder.show(program.instances ? {...page, total: 0} : page);
+	listing.show(source);
 	shown = program.hash;
 	listen();
 }
@@ -78,6 +93,7 @@ function onFrame(frame) {
 	if (frame.hash === shown) {
 		readings = frame.values;
 		ladder.paint(frame);
+		listing.paint(frame);
 		tables.paint(frame);
 	} else if (!isFetching) {
 		isFetching = true;

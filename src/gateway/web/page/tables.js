@@ -112,7 +112,7 @@ export class Tables {
 			setText(note, mistake || point.comment);
 			setText(value, formatValue(reading));
 			element.classList.toggle("forced", Boolean(reading && reading.forced));
-			trend.element.hidden = !reading || reading.view === "text";
+			trend.element.hidden = !reading || typeof reading.value === "string";
 			if (reading && typeof reading.value === "number")
 				trend.add(reading.value);
 		}};
