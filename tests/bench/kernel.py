@@ -6,6 +6,7 @@ import re
 import subprocess
 import tempfile
 
+from harness import EMULATOR
 from timing import Command, compile_c, cpu_us, in_turns, testing
 
 RUN_US = 100_000
@@ -27,7 +28,7 @@ class Kernel:
     def command(self, way: str, scans: int) -> Command:
         """Every run of rungctl, timed or not, fails unless it reaches the state that the C does."""
         if way == "C":
-            return [self.in_c, str(scans)]
+            return [*EMULATOR, self.in_c, str(scans)]
         force = f"force {FIRST_INPUT[self.program.suffix]} 0\n" if way == "forced" else ""
         with tempfile.NamedTemporaryFile("w", suffix=".test", dir=self.folder, delete=False) as scenario:
             scenario.write(force + subprocess.check_output(self.command("C", scans), text=True))

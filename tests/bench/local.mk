@@ -5,6 +5,7 @@ tests_bench_modbus_tcp_LDADD = libutil.a $(MODBUS_LIBS) -lm
 
 EXTRA_DIST += \
 	tests/bench/bench.py \
+	tests/bench/emulated.py \
 	tests/bench/engine.py \
 	tests/bench/figures.py \
 	tests/bench/kernel.py \
@@ -31,6 +32,8 @@ EXTRA_DIST += \
 dist_man_MANS += man/rungd-performance.7
 
 # BENCH names the parts to run, by default all, and the paths of other kernels.
-.PHONY: bench
+.PHONY: bench bench-arm64 bench-armhf
 bench: all tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/system/probe.so$(EXEEXT)
 	$(python_with_harness) $(srcdir)/tests/bench/bench.py $(BENCH)
+bench-arm64 bench-armhf: dist
+	$(srcdir)/tests/cross/check-cross $(@:bench-%=%) $(distdir).tar.gz bench $(abspath $(BENCH))

@@ -2,9 +2,10 @@
 
 import os
 import pathlib
+import shlex
 import subprocess
 
-from harness import BUILD
+import harness
 
 TURNS = 7
 Command = list[str]
@@ -14,12 +15,12 @@ def compile_c(source: pathlib.Path, folder: pathlib.Path) -> str:
     """Without fused multiply-adds, which round differently. No result is changed by errno going unset."""
     program = str(folder / source.stem)
     options = ["-O2", "-ffp-contract=off", "-fno-math-errno"]
-    subprocess.run([os.environ.get("CC", "cc"), *options, source, "-o", program, "-lm"], check=True)
+    subprocess.run([*shlex.split(os.environ.get("CC", "cc")), *options, source, "-o", program, "-lm"], check=True)
     return program
 
 
 def testing(program: pathlib.Path, scenario: pathlib.Path, engine: str = "native") -> Command:
-    return [str(BUILD / "rungctl"), "--engine", engine, "test", str(program), str(scenario)]
+    return harness.command("rungctl", "--engine", engine, "test", program, scenario)
 
 
 def cpu_us(command: Command) -> float:
