@@ -243,6 +243,8 @@ static void plan_outputs(const struct planner *planner, const struct area *area)
 	struct change *change = planner->change;
 	const bool strays = may_have_strays(planner, area);
 
+	if (!area_is_output(area) && !cells_next_run(&change->outputs.bound.value, &(struct range){ .area = area }))
+		return;
 	for (uint32_t index = 0; index < area->count; index++) {
 		const uint16_t bits = abandoned_bits(planner, area, index, strays);
 
@@ -310,6 +312,8 @@ bool change_plan(struct change *change, const struct program *old, struct report
 	if (is_possible) {
 		if (old->node_count && !program->node_count)
 			report_warning(report, 0, "the program has no rungs, and the one that it replaces has some");
+		for (const struct driven *driven = old->driven; driven; driven = driven->next)
+			cells_fill(&change->outputs.bound.value, driven->cells, true);
 		for (size_t i = 0; i < family->area_count; i++)
 			plan_outputs(&planner, &family->areas[i]);
 		for (uint32_t i = 0; i < program->initial_count; i++) {

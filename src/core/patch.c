@@ -1,6 +1,7 @@
 #include "core/patch.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "data/segment.h"
 #include "data/variables.h"
@@ -76,13 +77,26 @@ void patch_seal(struct patch *patch, const struct family *family)
 	}
 }
 
+/* Most of an image is in no set, so it is passed over many cells at a time. */
+static uint32_t skip_zeros(const struct cells *cells, const struct area *area, uint32_t index)
+{
+	enum { STRIDE = 128 };
+	static const uint16_t zeros[STRIDE];
+
+	while (index + STRIDE <= area->count &&
+	       (area_holds_bits(area) ? memcmp(&cells->bits[area->base + index], zeros, STRIDE)
+				      : memcmp(&cells->words[area->base + index], zeros, sizeof(zeros))) == 0)
+		index += STRIDE;
+	while (index < area->count && !cells_get(cells, area, index))
+		index++;
+	return index;
+}
+
 bool cells_next_run(const struct cells *cells, struct range *run)
 {
 	const struct area *area = run->area;
-	uint32_t index = (uint32_t)run->index + run->count;
+	uint32_t index = skip_zeros(cells, area, (uint32_t)run->index + run->count);
 
-	while (index < area->count && !cells_get(cells, area, index))
-		index++;
 	run->index = (uint16_t)index;
 	while (index < area->count && cells_get(cells, area, index))
 		index++;
@@ -93,7 +107,8 @@ bool cells_next_run(const struct cells *cells, struct range *run)
 bool patch_meets_force(const struct patch *patch, const struct image *image, struct address *place)
 {
 	for (uint32_t i = 0; i < patch->spans.count; i++) {
-		for (uint32_t at = patch->spans.items[i].offset, end = at + patch->spans.items[i].size; at < end; at++) {
+		for (uint32_t at = patch->spans.items[i].offset, end = at + patch->spans.items[i].size; at < end;
+		     at++) {
 			if (segment_mask(&patch->values.segment)[at] & segment_mask(&image->segment)[at]) {
 				*place = (struct address){ .area = patch->variables, .offset = at, .items = 1 };
 				return true;
@@ -102,7 +117,8 @@ bool patch_meets_force(const struct patch *patch, const struct image *image, str
 	}
 	for (const struct range *run = patch->runs; run < patch->runs + patch->run_count; run++) {
 		for (uint32_t index = run->index; index < (uint32_t)run->index + run->count; index++) {
-			if (cells_get(&patch->mask.value, run->area, index) & cells_get(&image->forced, run->area, index)) {
+			if (cells_get(&patch->mask.value, run->area, index) &
+			    cells_get(&image->forced, run->area, index)) {
 				*place = address_at(run->area, index);
 				return true;
 			}

@@ -67,6 +67,12 @@ static void add_variables(struct usage *usage, const struct program *program, co
 	}
 }
 
+void usage_add_driven(struct program *program, struct range cells)
+{
+	program->driven =
+		arena_copy(&program->arena, &(struct driven){ cells, program->driven }, sizeof(struct driven));
+}
+
 struct usage *usage_of(const struct program *program)
 {
 	struct usage *usage = alloc_zeroed(1, sizeof(*usage));
@@ -75,6 +81,10 @@ struct usage *usage_of(const struct program *program)
 		add_node(usage, program->family, &program->nodes[i]);
 	for (uint32_t i = 0; i < program->initial_count; i++)
 		add_place(usage, program->family, program->initials[i].address, 1, &usage->started);
+	for (const struct driven *driven = program->driven; driven; driven = driven->next) {
+		cells_fill(&usage->used.value, driven->cells, true);
+		cells_fill(&usage->written.value, driven->cells, true);
+	}
 	if (program->tags.variables)
 		add_variables(usage, program, program->tags.variables);
 	return usage;

@@ -11,6 +11,8 @@ struct usage {
 	uint32_t vague_roles;
 };
 
+/* For a front end: these cells are outputs that the program drives, by a statement that has no operand for them. */
+void usage_add_driven(struct program *program, struct range cells);
 /* The caller frees it. */
 struct usage *usage_of(const struct program *program);
 

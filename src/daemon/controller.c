@@ -1,7 +1,6 @@
 #include "daemon/controller.h"
 
 #include "daemon/config.h"
-#include "daemon/transaction.h"
 #include "data/retained.h"
 #include "store/shelf.h"
 #include "util/thread.h"
@@ -34,20 +33,6 @@ char *controller_recall(struct controller *controller, const struct history_entr
 	if (entry->source)
 		return alloc_string(entry->source);
 	return shelf_read(controller->shelf, entry->hash, error);
-}
-
-bool controller_load(struct controller *controller, const char *name, const void *source, size_t size, const char *who,
-		     struct report *report)
-{
-	struct transaction transaction = {
-		.origin = ORIGIN_LOADED, .who = who, .name = name, .bytes = source, .size = size
-	};
-	const bool loaded = transaction_run(&transaction, controller) == OUTCOME_DONE;
-
-	if (!loaded)
-		report_error(report, 0, "%s", transaction.error.text);
-	transaction_free(&transaction);
-	return loaded;
 }
 
 void controller_copy_program(struct controller *controller, struct buffer *source)

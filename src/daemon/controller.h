@@ -52,9 +52,6 @@ void controller_capture(struct controller *controller, struct state *state);
 /* The source of an entry of the history. The caller frees it. */
 char *controller_recall(struct controller *controller, const struct history_entry *entry, struct error *error);
 
-/* A transaction for a port, which gives the source as bytes. */
-bool controller_load(struct controller *controller, const char *name, const void *source, size_t size, const char *who,
-		     struct report *report);
 /* Appends the running program's source. */
 void controller_copy_program(struct controller *controller, struct buffer *source);
 

@@ -135,6 +135,12 @@ struct initial {
 	uint32_t line;
 };
 
+/* Outputs that it drives though no operand names them. See usage_add_driven(). */
+struct driven {
+	struct range cells;
+	const struct driven *next;
+};
+
 struct program {
 	const struct family *family;
 	char *name;
@@ -166,6 +172,7 @@ struct program {
 	struct keymap memory_by_key;
 	uint32_t *inherited; /* for each memory, its index in the program being replaced, or 0 */
 	bool *initial_is_new;
+	const struct driven *driven;
 };
 
 void program_free(struct program *program);

@@ -21,13 +21,16 @@ uint16_t checksum_crc16(const void *bytes, size_t size)
 
 uint32_t checksum_crc32(const void *bytes, size_t size)
 {
-	uint32_t crc = UINT32_MAX;
+	uint32_t table[256] = { 0 }, crc = UINT32_MAX, power = 1;
 
-	for (size_t i = 0; i < size; i++) {
-		crc ^= ((const uint8_t *)bytes)[i];
-		for (int bit = 0; bit < 8; bit++)
-			crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320 : 0);
+	/* The table is linear, so each entry is one XOR of earlier ones: too cheap to keep. */
+	for (unsigned bit = 128; bit; bit >>= 1) {
+		power = power >> 1 ^ (power & 1 ? 0xEDB88320 : 0);
+		for (unsigned lower = 0; lower < 256; lower += 2 * bit)
+			table[bit + lower] = power ^ table[lower];
 	}
+	for (size_t i = 0; i < size; i++)
+		crc = crc >> 8 ^ table[(crc ^ ((const uint8_t *)bytes)[i]) & 0xFF];
 	return ~crc;
 }
 

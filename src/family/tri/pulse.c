@@ -241,6 +241,14 @@ void tri_stop_outputs(struct plc *plc)
 	}
 }
 
+void tri_stop_abandoned_waves(struct plc *plc)
+{
+	for (uint32_t channel = 0; plc->pulse.is_used && channel < TRI_PULSE_CHANNELS; channel++) {
+		if (image_word(&plc->image, TRI_PWM + channel) == 0)
+			pulse_change(plc, FIRST_PWM + channel, train_stop);
+	}
+}
+
 void tri_reset_pulses(struct plc *plc)
 {
 	pulse_reset(plc);

@@ -105,6 +105,7 @@ void tri_program_changed(struct plc *plc)
 	adopt_presets(plc);
 	tri_state(plc)->free_timers &= ~tri_program(plc)->coiled_timers;
 	tri_drop_changed_tasks(plc);
+	tri_stop_abandoned_waves(plc);
 }
 
 void tri_begin_cycle(struct plc *plc)
