@@ -104,11 +104,14 @@ static const char *check_place(const struct code_unit *unit, const struct code_s
 static const char *check_steps(const struct code_unit *unit, const struct code_function *function, uint32_t *at)
 {
 	bool *placed = alloc_zeroed(function->label_count, sizeof(*placed));
+	uint32_t *jumps_to = alloc_zeroed(function->label_count, sizeof(*jumps_to));
 	const char *wrong = NULL;
 
 	for (uint32_t i = 0; !wrong && i < function->step_count; i++) {
-		const struct code_step *step = &function->steps[ *at = i];
+		const struct code_step *step = &function->steps[i];
+		const uint32_t *labels = NULL;
 
+		*at = i;
 		wrong = check_references(unit, function, i);
 		if (!wrong && !has_right_types(function, step))
 			wrong = "its types do not fit";
@@ -118,15 +121,18 @@ static const char *check_steps(const struct code_unit *unit, const struct code_f
 			wrong = placed[step->target] ? "the label stands twice" : NULL;
 			placed[step->target] = true;
 		}
+		for (uint32_t n = wrong ? 0 : code_targets(function, step, &labels); n > 0; n--)
+			jumps_to[labels[n - 1]] = i;
 	}
 	if (!wrong && !code_ends_flow(&function->steps[*at]))
 		wrong = "the function runs past its end";
-	for (uint32_t i = 0; !wrong && i < function->step_count; i++) {
-		const uint32_t *labels = NULL;
-
-		for (uint32_t n = code_targets(function, &function->steps[ *at = i], &labels); n > 0; n--)
-			wrong = placed[labels[n - 1]] ? wrong : "its label stands nowhere";
+	for (uint32_t label = 0; !wrong && label < function->label_count; label++) {
+		if (!placed[label] && jumps_to[label]) {
+			*at = jumps_to[label];
+			wrong = "its label stands nowhere";
+		}
 	}
+	free(jumps_to);
 	free(placed);
 	return wrong;
 }
@@ -141,9 +147,10 @@ static const char *check_paths(const struct code_function *function, uint32_t *a
 
 	flow_open(&flow, function);
 	for (uint32_t i = 1; !wrong && i < function->step_count; i++) {
-		const struct code_step *step = &function->steps[ *at = i];
+		const struct code_step *step = &function->steps[i];
 		const uint32_t *labels = NULL;
 
+		*at = i;
 		if (step->operation == CODE_LABEL) {
 			flow_arrive(&flow, step->target, loops[step->target]);
 			last_loop = loops[step->target] ? i : last_loop;

@@ -210,7 +210,7 @@ static bool is_far(const struct wire *wire, uint32_t reader, uint32_t rung_start
 static code_value read_wire(struct walk *walk, uint32_t wire)
 {
 	if (wire < WIRE_FIRST)
-		return code_i32(walk->lowering.function, wire == WIRE_RAIL);
+		return walk->wires[wire].value;
 	if (is_far(&walk->wires[wire], (uint32_t)position(&walk->lowering), walk->rung_start))
 		return code_load(walk->lowering.function, wire_place(wire, 0));
 	return walk->wires[wire].value;
@@ -393,6 +393,8 @@ void lower_program(struct program *program)
 			     .wires = alloc_zeroed(program->wire_count, sizeof(struct wire)),
 			     .result = code_add_local(function, CODE_I32) };
 
+	walk.wires[WIRE_OFF].value = code_i32(function, 0);
+	walk.wires[WIRE_RAIL].value = code_i32(function, 1);
 	describe_spaces(program);
 	find_far_wires(program, walk.wires);
 	lower_entries(&walk.lowering, program);

@@ -10,6 +10,8 @@ static bool pass_on(struct lowering *lowering, code_value output)
 
 static bool pass_on_if(struct lowering *lowering, code_value condition)
 {
+	if (lowering->node->inputs[0] == WIRE_RAIL)
+		return pass_on(lowering, condition);
 	return pass_on(lowering, code_binary(lowering->function, CODE_AND, lowering->power[0], condition));
 }
 

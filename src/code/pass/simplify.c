@@ -115,8 +115,6 @@ static code_value simplify(struct simplifier *simplifier, struct code_step step,
 		return contents_load(&simplifier->contents, values, step);
 	case CODE_STORE:
 	case CODE_PUT:
-		if (step.flags & CODE_OBSERVED && !options.observes)
-			break;
 		step.flags &= options.guards ? ~CODE_OBSERVED : ~(CODE_OBSERVED | CODE_GUARDED);
 		contents_store(&simplifier->contents, values, step);
 		break;
@@ -149,20 +147,23 @@ static code_value simplify(struct simplifier *simplifier, struct code_step step,
 void pass_simplify(struct rewrite *rewrite, struct code_options options)
 {
 	const struct code_function *from = rewrite->from;
-	struct simplifier simplifier = { .rewrite = rewrite,
-					 .values = { .function = rewrite->to, .first_usable = 1 },
-					 .loops = code_find_loops(from),
-					 .arrivals = alloc_zeroed(from->label_count, sizeof(struct arrival *)) };
+	struct simplifier *simplifier = alloc_zeroed(1, sizeof(*simplifier));
 
-	flow_open(&simplifier.values.flow, from);
+	simplifier->rewrite = rewrite;
+	simplifier->values.function = rewrite->to;
+	simplifier->values.first_usable = 1;
+	simplifier->loops = code_find_loops(from);
+	simplifier->arrivals = alloc_zeroed(from->label_count, sizeof(struct arrival *));
+	flow_open(&simplifier->values.flow, from);
 	for (uint32_t at = 1; at < from->step_count; at++) {
 		if (from->steps[at].operation == CODE_LABEL)
-			arrive(&simplifier, at);
-		else if (simplifier.values.flow.is_reached)
-			rewrite->values[at] = simplify(&simplifier, rewrite_begin_step(rewrite, at), options);
+			arrive(simplifier, at);
+		else if (simplifier->values.flow.is_reached &&
+			 (options.observes || !(from->steps[at].flags & CODE_OBSERVED)))
+			rewrite->values[at] = simplify(simplifier, rewrite_begin_step(rewrite, at), options);
 	}
-	flow_close(&simplifier.values.flow);
-	free(simplifier.values.facts);
-	free(simplifier.loops);
-	free(simplifier.arrivals);
+	flow_close(&simplifier->values.flow);
+	free(simplifier->loops);
+	free(simplifier->arrivals);
+	free(simplifier);
 }

@@ -6,15 +6,21 @@ _Static_assert(CODE_UNEQUAL == CODE_EQUAL + 1 && CODE_AT_MOST == CODE_EQUAL + 3 
 		       CODE_AT_MOST_UNSIGNED == CODE_EQUAL + 5,
 	       "values_opposite() needs the comparisons in pairs");
 
+static bool is_known(const struct values *values, code_value value)
+{
+	return value > 0 && values->function->step_count - (uint32_t)value < VALUES_KNOWN;
+}
+
 struct interval values_interval(const struct values *values, code_value value)
 {
 	int64_t known = 0;
 
-	if (value <= 0)
-		return code_is_integer(values->function, value, &known) ? (struct interval){ known, known }
-									: interval_of_type(CODE_I64);
+	if (!is_known(values, value))
+		return code_is_integer(values->function, value, &known)
+			       ? (struct interval){ known, known }
+			       : interval_of_type(code_type_of(values->function, value));
 
-	const struct value_facts *facts = &values->facts[value];
+	const struct value_facts *facts = &values->facts[(uint32_t)value % VALUES_KNOWN];
 	return facts->narrowed_in && flow_has_passed(&values->flow, facts->narrowed_in) ? facts->narrowed
 											: facts->always;
 }
@@ -23,16 +29,13 @@ bool values_is_at_hand(const struct values *values, code_value value)
 {
 	return value < 0 ||
 	       (value >= values->first_usable && values->function->step_count - (uint32_t)value <= VALUES_REACH &&
-		flow_has_passed(&values->flow, values->facts[value].block));
+		flow_has_passed(&values->flow, values->facts[(uint32_t)value % VALUES_KNOWN].block));
 }
 
 code_value values_note(struct values *values, code_value value, struct interval interval)
 {
-	if ((uint32_t)value >= values->fact_room) {
-		values->fact_room = values->function->step_room;
-		values->facts = alloc_resize(values->facts, values->fact_room, sizeof(*values->facts));
-	}
-	values->facts[value] = (struct value_facts){ .always = interval, .block = values->flow.block };
+	values->facts[(uint32_t)value % VALUES_KNOWN] =
+		(struct value_facts){ .always = interval, .block = values->flow.block };
 	return value;
 }
 
@@ -41,9 +44,9 @@ void values_narrow(struct values *values, code_value value, struct interval inte
 	const struct interval known = values_interval(values, value);
 	const struct interval both = { MAX_OF(known.least, interval.least), MIN_OF(known.most, interval.most) };
 
-	if (value > 0 && both.least <= both.most) {
-		values->facts[value].narrowed = both;
-		values->facts[value].narrowed_in = values->flow.block;
+	if (is_known(values, value) && both.least <= both.most) {
+		values->facts[(uint32_t)value % VALUES_KNOWN].narrowed = both;
+		values->facts[(uint32_t)value % VALUES_KNOWN].narrowed_in = values->flow.block;
 	}
 }
 

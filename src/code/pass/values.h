@@ -20,8 +20,7 @@ struct values {
 	struct value_facts {
 		struct interval always, narrowed;
 		uint32_t block, narrowed_in; /* the second is 0 if no branch has narrowed it */
-	} * facts; /* by step */
-	uint32_t fact_room;
+	} facts[VALUES_KNOWN];
 	code_value first_usable; /* nothing before the last head of a loop is */
 	code_value recent[VALUES_RECENT]; /* by a hash of operation and operands */
 };
