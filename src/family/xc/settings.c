@@ -35,9 +35,9 @@ void xc_keep_defaults(struct plc *plc)
 		plc_keep(plc, (struct range){ &xc_areas[retentive[i].contacts], start, UINT16_MAX });
 		plc_keep(plc, (struct range){ &xc_areas[retentive[i].values], start, UINT16_MAX });
 	}
-	for (uint16_t first = XC_TIMERS_OF_A_KIND; first < XC_FIRST_PRECISE_TIMER; first += 2 * XC_TIMERS_OF_A_KIND) {
-		plc_keep(plc, (struct range){ &xc_areas[XC_AREA_T], first, XC_TIMERS_OF_A_KIND });
-		plc_keep(plc, (struct range){ &xc_areas[XC_AREA_TD], first, XC_TIMERS_OF_A_KIND });
+	for (uint32_t first = XC_TIMERS_OF_A_KIND; first < XC_FIRST_PRECISE_TIMER; first += 2 * XC_TIMERS_OF_A_KIND) {
+		plc_keep(plc, (struct range){ &xc_areas[XC_AREA_T], (uint16_t)first, XC_TIMERS_OF_A_KIND });
+		plc_keep(plc, (struct range){ &xc_areas[XC_AREA_TD], (uint16_t)first, XC_TIMERS_OF_A_KIND });
 	}
 }
 
