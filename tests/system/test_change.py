@@ -252,7 +252,8 @@ def test_with_room_for_the_data_only_the_old_pair_comes_back(rungd):
     limit_files(plc, 64 * 1024)
     assert "not stored" in load(plc, "; padding\n" * 8000 + "LDI M3000\nMUL D4000 K10 D4000\nSET M3000\n", status=1)
     plc.wait_for("D4000", 500)
-    plc.stop()
+    assert "not stored" in plc.ctl("run", status=1)
+    plc.kill()
     plc.start().wait_for("QD0", 50)
 
 

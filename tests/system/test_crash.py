@@ -119,6 +119,21 @@ def test_an_operation(folder, name):
     assert seen & results and ((OLD, mode, 2) in seen or name == "reload")
 
 
+def test_the_rewriting_of_a_deleted_folder(folder):
+    plc, seen = build(folder / "plc", "stop"), set()
+    for order in in_turn(plc, "d"):
+        try:
+            start_settled(plc)
+            (plc.folder / "fail").write_text(order)
+            plc.state.rename(plc.folder / "gone")
+            ask_or_die(plc, "stop")
+        finally:
+            end(plc)
+        seen.add(found(plc))
+    # Cut short before anything is back, it leaves a blank board, and that starts the configured program.
+    assert seen == {(OLD, "stop", 2), (FIRST, "fault", 0), (FIRST, "run", 0)}
+
+
 def start_and_end(plc, order):
     (plc.folder / "fail").write_text(order)
     with (plc.folder / "log").open("a") as log:

@@ -92,13 +92,13 @@ def full_disk(plc, state):
     wait_until(lambda: plc.status()["retain"]["ok"], "the disk to take data again")
 
 
-def count_and_change(plc, tally):
+def count_and_change(plc, tally, codes=(None,)):
     """A pulse that the program must count once, with a program change while it is on."""
     for level in 1, 0:
         plc.set("M0", level)
         source = COUNTING + "LD M8013\nINC D3000\n" * (tally["program changes"] % 7 * 50)
-        assert plc.ask("load", name="main.xc", source=source)["ok"]
-        assert not plc.ask("load", name="main.xc", source=source + "LD nothing\n")["ok"]
+        assert plc.ask("load", name="main.xc", source=source).get("code") in codes
+        assert plc.ask("load", name="main.xc", source=source + "LD nothing\n")["code"] == "invalid"
         tally["program changes"] += 1
         plc.wait_for("M1", level)
     tally["pulses counted"] += 1
@@ -146,7 +146,7 @@ def test_soak(rungd, folder):
             while time.monotonic() < end or min(poller.rounds for poller in pollers) < 2:
                 count_and_change(plc, tally)
                 with full_disk(plc, state):
-                    count_and_change(plc, tally)
+                    count_and_change(plc, tally, (None, "not_stored"))
                 tally["full disks"] += 1
                 samples.append(usage(plc))
                 if any(job.done() for job in jobs):

@@ -109,6 +109,7 @@ def test_a_program_is_checked_and_loaded_unless_it_would_undo_another_change(run
         assert web.get("/api/program")["source"] == first
         resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
         assert "not stored" in web.post("stop", 507)["error"]
+        resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
 
 
 def test_requests_that_are_refused_change_nothing(rungd):

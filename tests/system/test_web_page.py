@@ -164,6 +164,7 @@ def test_a_change_warns_first_and_says_when_it_is_not_stored(page, plc):
     page.click("#question .primary", "#question:not([open])")
     page.wait("#toast", "loaded, but not stored")
     page.wait("#alerts", "not stored")
+    resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
     page.wait("#verdict", "This is the running program")
 
 
