@@ -46,6 +46,7 @@ include src/family/ge/local.mk
 include src/family/modicon/local.mk
 include src/family/idec/local.mk
 include src/family/tri/local.mk
+include src/family/iec/local.mk
 include src/view/local.mk
 include src/proto/local.mk
 include src/proto/modbus/local.mk

@@ -9,9 +9,10 @@
 #include "util/file.h"
 #include "util/text.h"
 
-extern const struct family family_xc, family_ge, family_modicon, family_idec, family_tri;
+extern const struct family family_xc, family_ge, family_modicon, family_idec, family_tri, family_iec;
 
-const struct family *const families[] = { &family_xc, &family_ge, &family_modicon, &family_idec, &family_tri, NULL };
+const struct family *const families[] = { &family_xc,  &family_ge, &family_modicon, &family_idec, &family_tri,
+					  &family_iec, NULL };
 
 const struct family *family_named(const char *name, struct error *error)
 {

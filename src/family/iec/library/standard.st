@@ -1,0 +1,173 @@
+(* The standard function blocks. A reading of the clock has the type __CLOCK, so that it can be retained. *)
+
+FUNCTION_BLOCK SR
+VAR_INPUT S1, R : BOOL; END_VAR
+VAR_OUTPUT Q1 : BOOL; END_VAR
+Q1 := S1 OR (Q1 AND NOT R);
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK RS
+VAR_INPUT S, R1 : BOOL; END_VAR
+VAR_OUTPUT Q1 : BOOL; END_VAR
+Q1 := (S OR Q1) AND NOT R1;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK SEMA
+VAR_INPUT CLAIM, RELEASE : BOOL; END_VAR
+VAR_OUTPUT BUSY : BOOL; END_VAR
+VAR taken : BOOL; END_VAR
+(* BUSY tells a claimant whether it was taken before, but in OpenPLC whether it is now. *)
+BUSY := (taken AND (CLAIM OR NOT RELEASE)) OR (CLAIM AND __OPENPLC());
+taken := CLAIM OR (taken AND NOT RELEASE);
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK R_TRIG
+VAR_INPUT CLK : BOOL; END_VAR
+VAR_OUTPUT Q : BOOL; END_VAR
+VAR M : BOOL; END_VAR
+Q := CLK AND NOT M;
+M := CLK;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK F_TRIG
+VAR_INPUT CLK : BOOL; END_VAR
+VAR_OUTPUT Q : BOOL; END_VAR
+VAR M : BOOL; END_VAR
+Q := M AND NOT CLK;
+M := CLK;
+END_FUNCTION_BLOCK
+
+(* ANY_INT is INT, or the type in a name such as CTU_UDINT. *)
+
+FUNCTION_BLOCK CTU
+VAR_INPUT CU, R : BOOL; PV : ANY_INT; END_VAR
+VAR_OUTPUT Q : BOOL; CV : ANY_INT; END_VAR
+VAR was_up : BOOL; END_VAR
+IF R THEN
+	CV := 0;
+ELSIF CU AND NOT was_up AND CV < SEL(__OPENPLC(), __HIGHEST(CV), PV) THEN
+	CV := CV + 1;
+END_IF;
+was_up := CU;
+Q := CV >= PV;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK CTD
+VAR_INPUT CD, LD : BOOL; PV : ANY_INT; END_VAR
+VAR_OUTPUT Q : BOOL; CV : ANY_INT; END_VAR
+VAR was_down : BOOL; END_VAR
+IF LD THEN
+	CV := PV;
+ELSIF CD AND NOT was_down AND CV > SEL(__OPENPLC(), __LOWEST(CV), 0) THEN
+	CV := CV - 1;
+END_IF;
+was_down := CD;
+Q := CV <= 0;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK CTUD
+VAR_INPUT CU, CD, R, LD : BOOL; PV : ANY_INT; END_VAR
+VAR_OUTPUT QU, QD : BOOL; CV : ANY_INT; END_VAR
+VAR was_up, was_down : BOOL; END_VAR
+IF R THEN
+	CV := 0;
+ELSIF LD THEN
+	CV := PV;
+ELSIF CU AND NOT was_up THEN
+	IF NOT (CD AND NOT was_down) AND CV < SEL(__OPENPLC(), __HIGHEST(CV), PV) THEN
+		CV := CV + 1;
+	END_IF;
+ELSIF CD AND NOT was_down AND CV > SEL(__OPENPLC(), __LOWEST(CV), 0) THEN
+	CV := CV - 1;
+END_IF;
+was_up := CU;
+was_down := CD;
+QU := CV >= PV;
+QD := CV <= 0;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TON
+VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+VAR M : BOOL; start : __CLOCK; END_VAR
+IF NOT IN THEN
+	Q := FALSE;
+	ET := T#0s;
+ELSIF NOT M THEN
+	start := TIME();
+	Q := PT <= T#0s AND NOT __OPENPLC();
+ELSIF NOT Q THEN
+	Q := TIME() - start >= PT;
+	ET := MIN(TIME() - start, PT);
+END_IF;
+M := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TOF
+VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+VAR M : BOOL; start : __CLOCK; END_VAR
+IF IN THEN
+	Q := TRUE;
+	ET := T#0s;
+ELSIF M THEN
+	start := TIME();
+	Q := PT > T#0s OR __OPENPLC();
+ELSIF Q THEN
+	Q := TIME() - start < PT;
+	ET := MIN(TIME() - start, PT);
+END_IF;
+M := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TP
+VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+VAR M : BOOL; start : __CLOCK; END_VAR
+IF Q THEN
+	Q := TIME() - start < PT;
+	ET := MIN(TIME() - start, PT);
+ELSIF IN AND NOT M THEN
+	start := TIME();
+	Q := PT > T#0s OR __OPENPLC();
+END_IF;
+IF NOT Q AND NOT IN THEN
+	ET := T#0s;
+END_IF;
+M := IN;
+END_FUNCTION_BLOCK
+
+(* A clock that is set to PDT when IN rises, and runs on from there. *)
+FUNCTION_BLOCK RTC
+VAR_INPUT IN : BOOL; PDT : DT; END_VAR
+VAR_OUTPUT Q : BOOL; CDT : DT; END_VAR
+VAR preset : DT; start : __CLOCK; END_VAR
+IF IN AND NOT Q THEN
+	preset := PDT;
+	start := TIME();
+END_IF;
+Q := IN;
+CDT := preset + (TIME() - start);
+END_FUNCTION_BLOCK
+
+(* Whether a task of the configuration is due. Scans wake a little early or late, so the nearest one takes it. *)
+FUNCTION_BLOCK __TASK
+VAR_INPUT INTERVAL : TIME; SINGLE, HAS_SINGLE : BOOL; END_VAR
+VAR_OUTPUT DUE : BOOL; END_VAR
+VAR started, was_single : BOOL; last : __CLOCK; END_VAR
+VAR_TEMP period, waited : TIME; END_VAR
+period := __PERIOD();
+IF INTERVAL <= period OR NOT started THEN
+	DUE := INTERVAL > T#0s OR NOT HAS_SINGLE;
+	last := TIME();
+	started := TRUE;
+ELSE
+	waited := TIME() + period / 2 - last;
+	DUE := waited > INTERVAL;
+	IF DUE THEN
+		last := last + (waited - T#1ns) / INTERVAL * INTERVAL;
+	END_IF;
+END_IF;
+DUE := SEL(SINGLE, DUE, NOT was_single);
+was_single := SINGLE;
+END_FUNCTION_BLOCK
