@@ -41,7 +41,7 @@ struct value_text format_reply_value(const json_t *value)
 
 		shown = (struct value){ .view = VIEW_TEXT };
 		for (size_t size = 0;
-		     shown.length < TEXT_CAPACITY && (size = text_read_utf8(text, (size_t)(end - text), &code));
+		     shown.length < VALUE_MAX_TEXT && (size = text_read_utf8(text, (size_t)(end - text), &code));
 		     text += size)
 			shown.text[shown.length++] = (char)code;
 	} else if (!json_is_integer(value)) {

@@ -64,10 +64,10 @@ static bool take_dry_run(struct invocation *invocation, int least, const char *s
 	return false;
 }
 
-char *load_source(const char *path)
+char *load_source(const char *path, const char *dialect)
 {
 	struct report report = { .file = path };
-	char *source = family_read(path, NULL, &report);
+	char *source = family_read(path, dialect, &report);
 
 	report_print(&report, stderr);
 	report_free(&report);
@@ -86,7 +86,11 @@ enum exit_status command_load(const struct invocation *invocation)
 
 	const char *path = rest.arguments[0];
 	const struct family *family = rest.family ? rest.family : family_of_file(path, NULL);
-	char *source = load_source(path);
+	struct error error;
+	if (!family_check_dialect(family, rest.dialect, &error))
+		return complain(EXIT_USAGE, "%s", error.text);
+
+	char *source = load_source(path, rest.dialect);
 	if (!source)
 		return EXIT_USAGE;
 

@@ -21,7 +21,7 @@ enum exit_status complain(enum exit_status status, const char *format, ...) __at
 struct program *compile_file(const struct invocation *invocation, const char *path, bool show_warnings);
 
 /* A program file's text, as the daemon is given it, to be freed. NULL after printing why not. */
-char *load_source(const char *path);
+char *load_source(const char *path, const char *dialect);
 /* Prints a program as it is, except that a terminal is spared control characters. */
 void print_source(const char *source);
 

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "ctl/ask.h"
+#include "family/families.h"
 #include "util/file.h"
 #include "util/text.h"
 
@@ -90,12 +91,14 @@ static enum exit_status compare(const struct invocation *invocation, const json_
 enum exit_status command_diff(const struct invocation *invocation)
 {
 	json_t *running = NULL, *configured = NULL;
-	char *source = invocation->count ? load_source(invocation->arguments[0]) : NULL;
+	char *source = invocation->count ? load_source(invocation->arguments[0], invocation->dialect) : NULL;
 
 	if (invocation->count && !source)
 		return EXIT_USAGE;
 
 	enum exit_status status = ask_once(invocation, client_request("upload"), &running);
+	/* A file that is loaded again gets the config's dialect again. */
+	source = family_with_dialect(source, json_string_value(json_object_get(running, "dialect")));
 	if (status == EXIT_DONE && !source)
 		status = ask_once(invocation, client_request("configured"), &configured);
 	if (status == EXIT_DONE)

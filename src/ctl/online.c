@@ -46,7 +46,7 @@ enum exit_status command_get(const struct invocation *invocation)
 /* Quotes and escapes are resolved here, so that what `get` prints can be set again. */
 static json_t *typed_value(const char *text)
 {
-	char bytes[TEXT_CAPACITY];
+	char bytes[VALUE_MAX_TEXT];
 	size_t size = 0;
 
 	return words_unquote(text, bytes, sizeof(bytes), &size, NULL) ? json_latin1(bytes, size) : json_text(text);

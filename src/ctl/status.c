@@ -42,12 +42,15 @@ static void print_controller(const json_t *status)
 		     *retain = json_object_get(status, "retain");
 	const json_t *configured = json_object_get(program, "configured");
 	const char *routine = json_get_text(fault, "routine");
+	const bool has_file = json_object_get(fault, "file");
 
 	print_row("mode", "%s%s", json_get_text(status, "mode"),
 		  holds(status, "frozen") ? " (frozen: outputs are kept; run resumes)" : "");
 	if (whole(fault, "line"))
-		print_row("fault", "%s:%lld: %s%s%s", json_get_text(program, "name"), whole(fault, "line"), routine,
-			  *routine ? ": " : "", json_get_text(fault, "cause"));
+		print_row("fault", "%s:%lld: %s%s%s",
+			  has_file ? json_get_text(fault, "file") : json_get_text(program, "name"),
+			  whole(fault, has_file ? "file_line" : "line"), routine, *routine ? ": " : "",
+			  json_get_text(fault, "cause"));
 	else if (json_is_object(fault))
 		print_row("fault", "%s", json_get_text(fault, "cause"));
 	print_row("program", "%s (%s, %s, %lld rungs)", json_get_text(program, "name"), json_get_text(status, "family"),

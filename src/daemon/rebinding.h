@@ -19,8 +19,6 @@ struct rebinding {
 /* Everything in the config that names an address. Errors go to the report of `settings`. `tags` may be NULL. */
 struct field *bindings_read(const struct config *config, struct settings *settings, const struct tags *tags,
 			    struct retention *retention);
-/* Unbinds the entries that name variables, ahead of the end of their program. */
-void field_forget_variables(struct field *field);
 /* Adds the moves of the values in `retain.ranges`. */
 void bindings_move_retained(const struct config *config, const struct tags *old, const struct tags *new,
 			    struct moves *moves);

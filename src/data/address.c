@@ -76,7 +76,7 @@ void tags_free(struct tags *tags)
 
 static struct address_text format_item(const struct area *area, uint32_t index)
 {
-	const uint32_t item = index / view_words(area->view);
+	const uint32_t item = index / area_item_width(area);
 	const uint32_t number =
 		area->first + (area->numbering == NUMBERING_LAST_DIGIT_OCTAL ? item / 8 * 10 + item % 8 : item);
 	struct address_text out;
@@ -119,9 +119,9 @@ static bool read_item(const struct area *area, const char *digits, struct addres
 	item -= area->first;
 	if (area->numbering == NUMBERING_LAST_DIGIT_OCTAL)
 		item = item / 10 * 8 + item % 10;
-	if (item >= area->count / view_words(area->view))
+	if (item >= area->count / area_item_width(area))
 		return false;
-	*address = address_at(area, (uint32_t)item * view_words(area->view));
+	*address = address_at(area, (uint32_t)item * area_item_width(area));
 	return true;
 }
 

@@ -49,9 +49,6 @@ enum view {
 	VIEW_F64
 };
 
-/* A text takes a length word, then two characters a word, the first in the low byte. */
-enum { TEXT_CAPACITY = 70, TEXT_WORDS = 1 + TEXT_CAPACITY / 2 };
-
 enum numbering { NUMBERING_DECIMAL, NUMBERING_OCTAL, NUMBERING_LAST_DIGIT_OCTAL };
 
 enum area_flag {
@@ -74,6 +71,8 @@ struct area {
 	uint8_t digits; /* numbers are printed with at least as many */
 	enum numbering numbering;
 	uint8_t flags;
+	/* Even. A text in it takes a length word, then two characters a word, the first in the low byte. */
+	uint8_t text_capacity;
 };
 
 enum address_flag {
@@ -119,11 +118,13 @@ static inline bool area_is_output(const struct area *area)
 	return area->role == ROLE_OUTPUTS || area->role == ROLE_ANALOG_OUTPUTS;
 }
 
+/* Of a text, only its length. */
 static inline uint32_t view_words(enum view view)
 {
-	static const uint8_t words[] = { [VIEW_BIT] = 1, [VIEW_I16] = 1, [VIEW_U16] = 1, [VIEW_I32] = 2,
-					 [VIEW_U32] = 2, [VIEW_I64] = 4, [VIEW_F32] = 2, [VIEW_TEXT] = TEXT_WORDS,
-					 [VIEW_I8] = 1,	 [VIEW_U8] = 1,	 [VIEW_U64] = 4, [VIEW_F64] = 4 };
+	static const uint8_t words[] = {
+		[VIEW_BIT] = 1, [VIEW_I16] = 1,	 [VIEW_U16] = 1, [VIEW_I32] = 2, [VIEW_U32] = 2, [VIEW_I64] = 4,
+		[VIEW_F32] = 2, [VIEW_TEXT] = 1, [VIEW_I8] = 1,	 [VIEW_U8] = 1,	 [VIEW_U64] = 4, [VIEW_F64] = 4
+	};
 
 	return words[view];
 }
@@ -176,7 +177,15 @@ static inline uint32_t address_width(const struct address *address)
 {
 	if (address_is_group(address))
 		return address->bit;
+	if (address->view == VIEW_TEXT)
+		return 1 + address->area->text_capacity / 2U;
 	return view_words(address->view) * (area_holds_bits(address->area) && address->view != VIEW_BIT ? 16 : 1);
+}
+
+/* The same for an item in the area's own view. */
+static inline uint32_t area_item_width(const struct area *area)
+{
+	return address_width(&(struct address){ .area = area, .view = area->view });
 }
 
 /* How many whole items lie between this address and the end of its area, or of its array. */

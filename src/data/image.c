@@ -44,14 +44,9 @@ static void store_word(struct image *image, const struct address *address, uint3
 		image_set_bit(image, area->base + index, word >> bit_weight(area, i) & 1);
 }
 
-static uint32_t number_words(enum view view)
-{
-	return view == VIEW_TEXT ? 1 : view_words(view);
-}
-
 static unsigned word_shift(const struct address *address, uint32_t n)
 {
-	return 16 * (address->area->flags & AREA_HIGH_WORD_FIRST ? number_words(address->view) - 1 - n : n);
+	return 16 * (address->area->flags & AREA_HIGH_WORD_FIRST ? view_words(address->view) - 1 - n : n);
 }
 
 int64_t view_wrap(enum view view, int64_t value)
@@ -92,7 +87,7 @@ int64_t image_get(const struct image *image, const struct address *address)
 			return load_word(image, address, 0) >> address->bit & 1;
 		return address->index < address->area->count && image_bit(image, address_cell(address));
 	}
-	for (uint32_t n = 0; n < number_words(address->view); n++)
+	for (uint32_t n = 0; n < view_words(address->view); n++)
 		bits |= (uint64_t)load_word(image, address, n) << word_shift(address, n);
 	return view_wrap(address->view, (int64_t)bits);
 }
@@ -103,7 +98,7 @@ void image_set(struct image *image, const struct address *address, int64_t value
 		segment_set(&image->segment, address, value);
 	} else if (address->view != VIEW_BIT) {
 		value = view_bits(address->view) == 8 ? (uint8_t)value : value;
-		for (uint32_t n = 0; n < number_words(address->view); n++)
+		for (uint32_t n = 0; n < view_words(address->view); n++)
 			store_word(image, address, n, (uint16_t)((uint64_t)value >> word_shift(address, n)));
 	} else if (!area_holds_bits(address->area)) {
 		const unsigned word = load_word(image, address, 0), mask = 1U << address->bit;
@@ -133,9 +128,9 @@ void image_set_float(struct image *image, const struct address *address, float v
 	image_set(image, &pair, bits);
 }
 
-size_t image_get_text(const struct image *image, const struct address *address, char text[TEXT_CAPACITY])
+size_t image_get_text(const struct image *image, const struct address *address, char *text)
 {
-	const uint32_t stated = load_word(image, address, 0), length = MIN_OF(stated, (uint32_t)TEXT_CAPACITY);
+	const uint32_t stated = load_word(image, address, 0), length = MIN_OF(stated, address->area->text_capacity);
 
 	for (uint32_t i = 0; i < length; i++)
 		text[i] = (char)(load_word(image, address, 1 + i / 2) >> i % 2 * 8);
@@ -144,12 +139,12 @@ size_t image_get_text(const struct image *image, const struct address *address, 
 
 void image_set_text(struct image *image, const struct address *address, const char *text, size_t length)
 {
-	uint8_t padded[TEXT_CAPACITY] = { 0 };
+	uint8_t padded[UINT8_MAX + 1] = { 0 };
 
-	length = MIN_OF(length, sizeof(padded));
+	length = MIN_OF(length, address->area->text_capacity);
 	memcpy(padded, text, length);
 	store_word(image, address, 0, (uint16_t)length);
-	for (uint32_t i = 0; i < TEXT_CAPACITY; i += 2)
+	for (uint32_t i = 0; i < address->area->text_capacity; i += 2)
 		store_word(image, address, 1 + i / 2, (uint16_t)(padded[i] | padded[i + 1] << 8));
 }
 

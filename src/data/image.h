@@ -64,9 +64,9 @@ int64_t image_get(const struct image *image, const struct address *address);
 void image_set(struct image *image, const struct address *address, int64_t value);
 float image_get_float(const struct image *image, const struct address *address);
 void image_set_float(struct image *image, const struct address *address, float value);
-/* Returns the length. The text is not terminated. */
-size_t image_get_text(const struct image *image, const struct address *address, char text[TEXT_CAPACITY]);
-/* Cuts the text to TEXT_CAPACITY. */
+/* Returns the length. The text is not terminated, and needs room for the area's capacity. */
+size_t image_get_text(const struct image *image, const struct address *address, char *text);
+/* Cuts the text to that capacity. */
 void image_set_text(struct image *image, const struct address *address, const char *text, size_t length);
 
 /* The n-th item from an address. */

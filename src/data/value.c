@@ -14,16 +14,16 @@
 #include "util/number.h"
 #include "util/words.h"
 
-static bool parse_text(const char *text, struct value *value, struct error *error)
+static bool parse_text(const char *text, size_t capacity, struct value *value, struct error *error)
 {
 	size_t length = strlen(text);
 
 	/* A shell takes the quotes off, so text without them counts as it stands. */
 	if (text[0] == '"') {
-		if (!words_unquote(text, value->text, TEXT_CAPACITY, &length, error))
+		if (!words_unquote(text, value->text, capacity, &length, error))
 			return false;
-	} else if (length > TEXT_CAPACITY) {
-		return FAIL(error, "the text is longer than the limit of %d characters", TEXT_CAPACITY);
+	} else if (length > capacity) {
+		return FAIL(error, "the text is longer than the limit of %zu characters", capacity);
 	} else {
 		memcpy(value->text, text, length);
 	}
@@ -74,7 +74,7 @@ bool value_parse(const char *text, enum view view, struct value *value, struct e
 {
 	*value = (struct value){ .view = view };
 	if (view == VIEW_TEXT)
-		return parse_text(text, value, error);
+		return parse_text(text, VALUE_MAX_TEXT, value, error);
 	if (view_is_real(view))
 		return parse_real(text, value, error);
 	return view == VIEW_BIT ? parse_bit(text, value, error) : parse_integer(text, value, error);
@@ -83,7 +83,10 @@ bool value_parse(const char *text, enum view view, struct value *value, struct e
 bool value_parse_at(const char *text, const struct address *address, struct value *value, struct error *error)
 {
 	*value = (struct value){ .view = address->view, .type = address->type };
-	return address->type ? typed_value_parse(text, value, error) : value_parse(text, address->view, value, error);
+	if (address->type)
+		return typed_value_parse(text, value, error);
+	return address->view == VIEW_TEXT ? parse_text(text, address->area->text_capacity, value, error)
+					  : value_parse(text, address->view, value, error);
 }
 
 static void format_text(const struct value *value, char *out)

@@ -63,7 +63,7 @@ static void read_init(struct builder *builder, const struct words *words)
 		return;
 	}
 	for (uint32_t i = 2; i < words->count; i++) {
-		if (value_parse(words->word[i], address.view, &value, &error))
+		if (value_parse_at(words->word[i], &address, &value, &error))
 			builder_initial(builder, address_plus(address, i - 2), &value);
 		else
 			builder_error(builder, "%s", error.text);

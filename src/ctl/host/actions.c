@@ -172,7 +172,7 @@ static bool write_values(struct host *host, struct mirror *mirror, char *const *
 	for (uint32_t n = 0; n < count; n++) {
 		const struct address address = address_plus(first, n);
 
-		if (!value_parse(words[1 + n], first.view, &value, error))
+		if (!value_parse_at(words[1 + n], &first, &value, error))
 			return false;
 		value_store(&mirror->image, &address, &value);
 	}

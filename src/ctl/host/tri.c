@@ -14,7 +14,7 @@ static const struct {
 	[DECIMAL] = { 1, 4, 10 },
 	[WORD] = { 1, 4, 16 },
 	[LONG] = { 2, 8, 16 },
-	[TEXT] = { TEXT_WORDS, 0, 0 },
+	[TEXT] = { 1 + NATIVE_TEXT / 2, 0, 0 },
 };
 
 /* The first item has the number `first`, in hex digits; with none of those it is a letter. */
@@ -48,7 +48,7 @@ static const struct kind {
 struct item {
 	const struct kind *kind;
 	uint32_t number;
-	uint16_t cells[TEXT_WORDS]; /* as the image holds them */
+	uint16_t cells[1 + NATIVE_TEXT / 2]; /* as the image holds them */
 };
 
 static enum host_verdict judge_multipoint(const uint8_t *bytes, size_t size)
@@ -144,9 +144,9 @@ static bool decode(const struct buffer *data, struct item *item)
 
 	if (form == TEXT) {
 		item->cells[0] = (uint16_t)data->size;
-		for (size_t i = 0; i < MIN_OF(data->size, (size_t)TEXT_CAPACITY); i++)
+		for (size_t i = 0; i < MIN_OF(data->size, (size_t)NATIVE_TEXT); i++)
 			item->cells[1 + i / 2] |= (uint16_t)((uint8_t)data->data[i] << i % 2 * 8);
-		return data->size <= TEXT_CAPACITY;
+		return data->size <= NATIVE_TEXT;
 	}
 	if (data->size != forms[form].digits || !hostlink_number(data->data, data->size, forms[form].base, &number))
 		return false;
@@ -160,7 +160,7 @@ static bool encode(const struct item *item, struct buffer *data, struct error *e
 	const enum form form = item->kind->form;
 	uint32_t number = 0;
 
-	for (size_t i = 0; form == TEXT && i < MIN_OF(item->cells[0], TEXT_CAPACITY); i++) {
+	for (size_t i = 0; form == TEXT && i < MIN_OF(item->cells[0], NATIVE_TEXT); i++) {
 		const char character = (char)(item->cells[1 + i / 2] >> i % 2 * 8);
 
 		if (character == '\r' || character == HOSTLINK_CTRL_E)

@@ -181,6 +181,8 @@ bool answer_upload(struct request *request)
 	pthread_mutex_lock(&request->controller->program_lock);
 	reply_with_program(request);
 	pthread_mutex_unlock(&request->controller->program_lock);
+	if (request->controller->config->dialect)
+		reply_with(request, "dialect", json_string(request->controller->config->dialect));
 	return true;
 }
 

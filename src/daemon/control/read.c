@@ -126,8 +126,8 @@ static bool get(struct request *request)
 	for (size_t i = 0; good && i < json_array_size(addresses); i++) {
 		const json_t *text = json_array_get(addresses, i);
 
-		good = is_address(request, text) &&
-		       address_expand(program->family, &program->tags, json_string_value(text), &wanted, &request->error);
+		good = is_address(request, text) && address_expand(program->family, &program->tags,
+								   json_string_value(text), &wanted, &request->error);
 	}
 	if (good)
 		reply_with_values(request, &wanted, json_is_true(json_object_get(request->body, "details")));
@@ -175,7 +175,8 @@ static bool peek(struct request *request)
 	for (size_t i = 0; i < json_array_size(names); i++) {
 		const json_t *pair = json_array_get(names, i);
 
-		if (!find_name(request->controller, json_string_value(json_array_get(pair, 0)), json_string_value(json_array_get(pair, 1)), &address))
+		if (!find_name(request->controller, json_string_value(json_array_get(pair, 0)),
+			       json_string_value(json_array_get(pair, 1)), &address))
 			continue;
 		*APPEND(wanted.items, wanted.count) = address;
 		append(request, "found", json_integer((json_int_t)i));
@@ -220,9 +221,9 @@ static void add_force(void *context, const struct address *address)
 
 static void add_forces_of(struct force_list *list, const struct area *area)
 {
-	for (uint32_t index = 0; index < area->count; index += view_words(area->view)) {
+	for (uint32_t index = 0; index < area->count; index += area_item_width(area)) {
 		const struct address address = address_at(area, index);
-		const uint32_t cells = area->view == VIEW_TEXT ? 1 : view_words(area->view);
+		const uint32_t cells = view_words(area->view);
 		bool is_whole = true;
 
 		for (uint32_t i = 0; !area_holds_bits(area) && i < cells; i++) {
@@ -230,7 +231,9 @@ static void add_forces_of(struct force_list *list, const struct area *area)
 
 			for (uint8_t bit = 0; mask != UINT16_MAX && bit < 16; bit++) {
 				if (mask >> bit & 1)
-					add_force(list, &(struct address){ .area = area, .index = (uint16_t)(index + i), .bit = bit });
+					add_force(list, &(struct address){ .area = area,
+									   .index = (uint16_t)(index + i),
+									   .bit = bit });
 			}
 			is_whole &= !mask || mask == UINT16_MAX;
 		}
@@ -274,5 +277,5 @@ void reply_with_forces(struct request *request, bool has_any)
 {
 	reply_with(request, "forces", json_array());
 	if (has_any)
-	with_program(request, list_forces);
+		with_program(request, list_forces);
 }

@@ -33,6 +33,8 @@ void field_list_outputs(const struct field *field, struct bound_outputs *outputs
 void field_follow(struct field *field, const struct field *next, struct plc *plc); /* locked */
 /* Then, unlocked: messages name the new addresses too. */
 void field_relabel(struct field *field, const struct field *next);
+/* Before the scan starts: unbinds the entries that name variables, whose program is about to be freed. */
+void field_forget_variables(struct field *field);
 
 /* The scan thread calls these four each period, in this order, and plc_cycle() in the middle. */
 void field_read(struct field *field); /* unlocked */

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "daemon/field/parts.h"
-#include "daemon/rebinding.h"
 
 static void fill(struct image *image, const struct binding *binding, int64_t value)
 {
@@ -18,8 +17,10 @@ void field_list_outputs(const struct field *field, struct bound_outputs *outputs
 		if (!binding->address.area || binding->point.direction != IO_OUTPUT)
 			continue;
 		for (uint32_t item = 0; address_is_variable(&binding->address) && item < binding->point.count; item++)
-			*APPEND(outputs->variables, outputs->variable_count) = (struct bound_variable){
-				.address = address_plus(binding->address, item), .safe = binding->safe, .is_held = binding->holds };
+			*APPEND(outputs->variables, outputs->variable_count) =
+				(struct bound_variable){ .address = address_plus(binding->address, item),
+							 .safe = binding->safe,
+							 .is_held = binding->holds };
 		fill(&outputs->bound, binding, -1);
 		fill(binding->holds ? &outputs->held : &outputs->safe, binding, binding->holds ? -1 : binding->safe);
 	}
@@ -82,7 +83,8 @@ void field_follow(struct field *field, const struct field *next, struct plc *plc
 		struct binding *binding = binding_of(field->points[i]);
 		const struct binding *twin = binding_of(next->points[i]);
 
-		has_moved |= area_of(&binding->address) != area_of(&twin->address) || binding->address.index != twin->address.index;
+		has_moved |= area_of(&binding->address) != area_of(&twin->address) ||
+			     binding->address.index != twin->address.index;
 		binding->address = twin->address;
 		binding->health = twin->health;
 	}

@@ -21,7 +21,8 @@ const struct area tri_areas[TRI_AREA_COUNT] = {
 	[TRI_AREA_COUNTER_VALUE] = { "CTRPV", ROLE_COUNTER_VALUES, VIEW_I16, TRI_COUNTER_VALUE, TRI_TIMED, .first = 1 },
 	[TRI_AREA_DM] = { "DM", ROLE_REGISTERS, VIEW_I16, TRI_DM, TRI_DM_WORDS, .first = 1 },
 	[TRI_AREA_VARIABLE] = { "A..Z", ROLE_VARIABLES, VIEW_I32, TRI_VARIABLE, .count = 2 * TRI_LETTERS },
-	[TRI_AREA_STRING] = { "A$..Z$", ROLE_STRINGS, VIEW_TEXT, TRI_STRING, .count = TEXT_WORDS * TRI_LETTERS },
+	[TRI_AREA_STRING] = { "A$..Z$", ROLE_STRINGS, VIEW_TEXT, TRI_STRING, .count = TEXT_WORDS * TRI_LETTERS,
+			      .text_capacity = TEXT_CAPACITY },
 	[TRI_AREA_HSCPV] = { "HSCPV", ROLE_OTHER, VIEW_I32, TRI_HSCPV, 2 * TRI_PULSE_CHANNELS, .first = 1 },
 	[TRI_AREA_EMINT] = { "EMINT", ROLE_OTHER, VIEW_I16, TRI_EMINT, TRI_LINK_ITEMS, .first = 1 },
 	[TRI_AREA_EMLINT] = { "EMLINT", ROLE_OTHER, VIEW_I32, TRI_EMLINT, 2 * TRI_LINK_ITEMS, .first = 1 },
@@ -45,12 +46,14 @@ const struct area tri_areas[TRI_AREA_COUNT] = {
 				     .flags = KEPT_UNNAMED },
 	[TRI_AREA_TIME] = { "TIME", ROLE_OTHER, VIEW_I16, TRI_TIME, 3, .first = 1 },
 	[TRI_AREA_DATE] = { "DATE", ROLE_OTHER, VIEW_I16, TRI_DATE, 4, .first = 1 },
-	[TRI_AREA_LCD] = { "LCD", ROLE_OTHER, VIEW_TEXT, TRI_LCD, TEXT_WORDS *TRI_LCD_LINES, .first = 1 },
+	[TRI_AREA_LCD] = { "LCD", ROLE_OTHER, VIEW_TEXT, TRI_LCD, .count = TEXT_WORDS * TRI_LCD_LINES, .first = 1,
+			   .text_capacity = TEXT_CAPACITY },
 	[TRI_AREA_EEPROM] = { "EEP", ROLE_FLASH, VIEW_I16, TRI_EEPROM, TRI_EEPROM_WORDS, 1, .flags = AREA_ALWAYS_KEPT },
 	/* For the host link, which finds it by name: the ID that a host has written in place of each configured one. */
 	[TRI_AREA_DEVICE_ID] = { "DeviceID", ROLE_OTHER, VIEW_U16, TRI_DEVICE_ID, TRI_DEVICE_IDS,
 				 .flags = KEPT_UNNAMED },
-	[TRI_AREA_SCRATCH] = { "Scratch", ROLE_OTHER, VIEW_I32, TRI_SCRATCH, TRI_SCRATCH_WORDS, .flags = AREA_HIDDEN },
+	[TRI_AREA_SCRATCH] = { "Scratch", ROLE_OTHER, VIEW_I32, TRI_SCRATCH, TRI_SCRATCH_WORDS, .flags = AREA_HIDDEN,
+			       .text_capacity = TEXT_CAPACITY },
 };
 
 #define CLOCK(n) (TRI_SPECIAL + TRI_FIRST_CLOCK + (n))

@@ -4,6 +4,8 @@
 
 #include "family/pace.h"
 
+enum { TEXT_CAPACITY = 70, TEXT_WORDS = 1 + TEXT_CAPACITY / 2 };
+
 enum {
 	TRI_POINTS = 256, /* of inputs, of outputs and of relays */
 	TRI_TIMED = 64, /* of timers and of counters */
@@ -120,7 +122,7 @@ extern const struct clock_bit tri_clocks[TRI_SPECIALS - TRI_FIRST_CLOCK];
 /* An area's item, from 0. */
 static inline struct address tri_item(enum tri_area area, uint32_t n)
 {
-	return address_at(&tri_areas[area], n * view_words(tri_areas[area].view));
+	return address_at(&tri_areas[area], n * area_item_width(&tri_areas[area]));
 }
 
 static inline bool tri_is_in(const struct address *address, enum tri_area area)

@@ -162,7 +162,7 @@ static bool format_array(const struct address *address, struct address_text *out
 
 bool tri_format_address(const struct address *address, struct address_text *out)
 {
-	const unsigned item = address->index / view_words(address->area->view);
+	const unsigned item = address->index / area_item_width(address->area);
 
 	if (address->view != address->area->view)
 		return format_array(address, out);

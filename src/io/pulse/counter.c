@@ -36,7 +36,7 @@ static bool configure(struct io_point *point, struct io_point *const *earlier, s
 {
 	const struct options *options = point->options;
 
-	if (point->direction == IO_OUTPUT || point->view == VIEW_F32)
+	if (point->direction == IO_OUTPUT || view_is_real(point->view))
 		return SETTINGS_FAIL(settings, group, "address",
 				     "a counter needs a pulse input or an integer input, and %s is neither",
 				     point->label);

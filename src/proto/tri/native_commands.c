@@ -23,7 +23,7 @@ struct request {
 	const struct command *command;
 	uint32_t item; /* from 0 */
 	uint32_t number; /* the data of a write or of a reply, unless that is text */
-	char text[TEXT_CAPACITY];
+	char text[VALUE_MAX_TEXT];
 	size_t length;
 };
 
@@ -80,6 +80,7 @@ static bool serve_string(struct request *request)
 		return true;
 	}
 	request->length = image_get_text(&request->plc->image, &address, request->text);
+	request->length = MIN_OF(request->length, (size_t)NATIVE_TEXT);
 	/* Either would end the reply, and other stations could take the rest for a command. */
 	return !memchr(request->text, '\r', request->length) &&
 	       !memchr(request->text, HOSTLINK_CTRL_E, request->length);
@@ -185,7 +186,7 @@ static bool parse(const char *text, size_t size, struct request *request)
 	const enum field data = command->writes ? command->data : NOTHING;
 	const size_t item_at = strlen(command->header), data_at = item_at + fields[command->item].size;
 	const size_t end = data_at + fields[data].size;
-	if (size < end || size > end + (data == TEXT ? TEXT_CAPACITY : 0) ||
+	if (size < end || size > end + (data == TEXT ? NATIVE_TEXT : 0) ||
 	    !read_field(command->item, text + item_at, &request->item) ||
 	    !read_field(data, text + data_at, &request->number))
 		return false;
