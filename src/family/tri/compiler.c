@@ -3,7 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "family/tri/machine.h"
+#include "family/tri/frames.h"
+#include "family/tri/numbers.h"
 
 bool tri_token_is(const struct token *token, const char *text)
 {
@@ -43,13 +44,47 @@ bool tri_expect(struct compiler *compiler, const char *text)
 	return tri_unexpected(compiler, quoted);
 }
 
+static bool is_scratch(const struct operand *value)
+{
+	return value->kind == OPERAND_ADDRESS && tri_is_in(&value->address, TRI_AREA_SCRATCH);
+}
+
+/* A number in scratch is read once. If code wrote it and code reads it, both hold it instead. */
+static void hold_numbers(struct compiler *compiler, struct operand *operands, uint8_t count, bool is_code)
+{
+	/* The result is the first operand, and may take the place of another. */
+	for (struct operand *operand = operands + count; operand > operands;) {
+		if (!is_scratch(--operand) || operand_is_text(operand))
+			continue;
+
+		const int32_t place = operand->address.index / 2;
+		struct operand **result = &compiler->results[place];
+		if (!operand->written && is_code && *result)
+			*operand = **result =
+				(struct operand){ .kind = OPERAND_HELD, .integer = place, .address.view = VIEW_I32 };
+		*result = operand->written && is_code ? operand : NULL;
+	}
+}
+
 struct node *tri_emit(struct compiler *compiler, const struct instruction *instruction, const struct operand *operands,
 		      uint8_t count)
 {
-	return builder_add(compiler->builder, &(struct node){ .instruction = instruction,
-							      .inputs = { WIRE_RAIL },
-							      .operands = operands,
-							      .operand_count = count });
+	struct node *node = builder_add(compiler->builder, &(struct node){ .instruction = instruction,
+									   .inputs = { WIRE_RAIL },
+									   .operands = operands,
+									   .operand_count = count });
+
+	/* The builder has made a copy of the operands, which is this compiler's to finish. */
+	if (node->operand_count)
+		hold_numbers(compiler, (struct operand *)node->operands, count, !instruction->execute);
+	node->parameter = tri_position(compiler->function, compiler->loops);
+	return node;
+}
+
+void tri_emit_copy(struct compiler *compiler, struct address to, struct operand from)
+{
+	tri_emit(compiler, operand_is_text(&from) ? &tri_copy_text : &tri_copy,
+		 (struct operand[]){ operand_written(to), from }, 2);
 }
 
 uint32_t tri_new_mark(struct compiler *compiler)
@@ -58,14 +93,22 @@ uint32_t tri_new_mark(struct compiler *compiler)
 	return compiler->mark_count;
 }
 
-uint32_t tri_place_mark(struct compiler *compiler, uint32_t mark)
+void tri_place_mark(struct compiler *compiler, uint32_t mark)
 {
 	const uint32_t rung = builder_begin_rung(compiler->builder, NULL);
 
 	compiler->builder->program->rungs[rung].is_code = true;
-	compiler->builder->program->rungs[rung].is_entry = true;
+	memset(compiler->results, 0, sizeof(compiler->results));
 	compiler->marks[mark - 1] = rung;
-	return rung;
+}
+
+uint32_t tri_place_entry(struct compiler *compiler)
+{
+	const uint32_t mark = tri_new_mark(compiler);
+
+	tri_place_mark(compiler, mark);
+	compiler->builder->program->rungs[compiler->marks[mark - 1]].is_entry = true;
+	return mark;
 }
 
 bool tri_new_scratch(struct compiler *compiler, enum view view, struct operand *operand)
@@ -84,19 +127,16 @@ bool tri_new_scratch(struct compiler *compiler, enum view view, struct operand *
 	return true;
 }
 
-static bool is_scratch(const struct operand *value)
-{
-	return value->kind == OPERAND_ADDRESS && tri_is_in(&value->address, TRI_AREA_SCRATCH);
-}
-
 bool tri_pin(struct compiler *compiler, struct operand *value)
 {
 	const struct operand from = *value;
 
 	if (from.kind != OPERAND_ADDRESS || is_scratch(&from))
 		return true;
-	return tri_new_scratch(compiler, from.address.view, value) &&
-	       tri_emit(compiler, &tri_copy, (struct operand[]){ operand_written(value->address), from }, 2);
+	if (!tri_new_scratch(compiler, from.address.view, value))
+		return false;
+	tri_emit_copy(compiler, value->address, from);
+	return true;
 }
 
 struct node *tri_producer(const struct compiler *compiler, const struct operand *value)

@@ -5,7 +5,10 @@
 #include "family/tri/keyword.h"
 #include "family/tri/tokens.h"
 
-/* How much of the scratch area the statement being lowered has in use. */
+/*
+ * How much of the scratch area the statement being lowered has in use. A number really goes there only on its way
+ * to or from a keyword in C, or across a wait. Any other is held by the code, under the number of its place.
+ */
 struct scratch {
 	uint32_t numbers, texts;
 };
@@ -16,6 +19,7 @@ struct compiler {
 	uint32_t function;
 	const struct token *next;
 	struct scratch scratch;
+	struct operand *results[TRI_SCRATCH_NUMBERS]; /* by place: what code in this rung writes to it, or NULL */
 	uint32_t nesting; /* of the expression */
 	uint32_t loops; /* the FOR loops that are open */
 	/* A jump's target is first a mark, an index from 1 into these rungs. */
@@ -49,8 +53,12 @@ bool tri_unexpected(struct compiler *compiler, const char *wanted);
 struct node *tri_emit(struct compiler *compiler, const struct instruction *instruction, const struct operand *operands,
 		      uint8_t count);
 uint32_t tri_new_mark(struct compiler *compiler);
-/* Starts a rung, at which the mark then stands. Returns the rung. */
-uint32_t tri_place_mark(struct compiler *compiler, uint32_t mark);
+/* Starts a rung, at which the mark then stands. */
+void tri_place_mark(struct compiler *compiler, uint32_t mark);
+/* Starts a rung at which a function goes on after a call or a wait. Returns its mark. */
+uint32_t tri_place_entry(struct compiler *compiler);
+/* Of a number or a text. */
+void tri_emit_copy(struct compiler *compiler, struct address to, struct operand from);
 bool tri_new_scratch(struct compiler *compiler, enum view view, struct operand *operand);
 /* Moves a value to scratch, unless it is there already or constant, so that a wait cannot change it. */
 bool tri_pin(struct compiler *compiler, struct operand *value);

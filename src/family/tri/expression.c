@@ -3,8 +3,7 @@
 #include <string.h>
 
 #include "family/tri/compiler.h"
-#include "family/tri/machine.h"
-#include "family/tri/task.h"
+#include "family/tri/numbers.h"
 
 enum { MAX_NESTING = 64 };
 
@@ -14,14 +13,16 @@ enum level { LEVEL_OR, LEVEL_AND, LEVEL_NOT, LEVEL_COMPARE, LEVEL_BITS, LEVEL_SU
 static const struct infix {
 	const char *name;
 	enum level level;
-	int32_t operation;
+	struct tri_operation operation;
 } infixes[] = {
-	{ "OR", LEVEL_OR, TRI_EITHER },	      { "AND", LEVEL_AND, TRI_BOTH },	    { "=", LEVEL_COMPARE, IS_EQUAL },
-	{ "<>", LEVEL_COMPARE, IS_UNEQUAL },  { "<", LEVEL_COMPARE, IS_LESS },	    { ">", LEVEL_COMPARE, IS_GREATER },
-	{ "<=", LEVEL_COMPARE, IS_AT_MOST },  { ">=", LEVEL_COMPARE, IS_AT_LEAST }, { "&", LEVEL_BITS, TRI_BITS_AND },
-	{ "|", LEVEL_BITS, TRI_BITS_OR },     { "^", LEVEL_BITS, TRI_BITS_XOR },    { "+", LEVEL_SUM, TRI_ADD },
-	{ "-", LEVEL_SUM, TRI_SUBTRACT },     { "*", LEVEL_PRODUCT, TRI_MULTIPLY }, { "/", LEVEL_PRODUCT, TRI_DIVIDE },
-	{ "MOD", LEVEL_PRODUCT, TRI_MODULO },
+	{ "OR", LEVEL_OR, { CODE_OR, .on_truths = true } }, { "AND", LEVEL_AND, { CODE_AND, .on_truths = true } },
+	{ "=", LEVEL_COMPARE, { .code = CODE_EQUAL } },	    { "<>", LEVEL_COMPARE, { .code = CODE_UNEQUAL } },
+	{ "<", LEVEL_COMPARE, { .code = CODE_LESS } },	    { ">", LEVEL_COMPARE, { CODE_LESS, .swaps = true } },
+	{ "<=", LEVEL_COMPARE, { .code = CODE_AT_MOST } },  { ">=", LEVEL_COMPARE, { CODE_AT_MOST, .swaps = true } },
+	{ "&", LEVEL_BITS, { .code = CODE_AND } },	    { "|", LEVEL_BITS, { .code = CODE_OR } },
+	{ "^", LEVEL_BITS, { .code = CODE_XOR } },	    { "+", LEVEL_SUM, { .code = CODE_ADD } },
+	{ "-", LEVEL_SUM, { .code = CODE_SUBTRACT } },	    { "*", LEVEL_PRODUCT, { .code = CODE_MULTIPLY } },
+	{ "/", LEVEL_PRODUCT, { .code = CODE_DIVIDE } },    { "MOD", LEVEL_PRODUCT, { .code = CODE_REMAINDER } },
 };
 
 /* Each is an operation with a constant on its right. */
@@ -29,10 +30,10 @@ static const struct prefix {
 	struct infix as;
 	int32_t constant;
 } prefixes[] = {
-	{ { "NOT", LEVEL_NOT, IS_EQUAL }, 0 },
-	{ { "-", LEVEL_SIGN, TRI_MULTIPLY }, -1 },
-	{ { "+", LEVEL_SIGN, TRI_MULTIPLY }, 1 },
-	{ { "~", LEVEL_SIGN, TRI_BITS_XOR }, -1 },
+	{ { "NOT", LEVEL_NOT, { .code = CODE_EQUAL } }, 0 },
+	{ { "-", LEVEL_SIGN, { .code = CODE_MULTIPLY } }, -1 },
+	{ { "+", LEVEL_SIGN, { .code = CODE_MULTIPLY } }, 1 },
+	{ { "~", LEVEL_SIGN, { .code = CODE_XOR } }, -1 },
 };
 
 static bool read_level(struct compiler *compiler, enum level level, struct operand *value);
@@ -188,11 +189,36 @@ static bool check_constant(struct compiler *compiler, const struct keyword *keyw
 			     position + 1, keyword->name, argument->lowest, argument->highest, number);
 }
 
+/* With a number that is not a constant, it is the first item that stands for the one in use. */
+static struct operand item_of_table(const struct code_keyword *own, const struct operand *number)
+{
+	const bool is_known = number->kind == OPERAND_INTEGER;
+
+	return (struct operand){ .address = address_at(own->table, is_known ? (uint32_t)number->integer - 1 : 0),
+				 .items = is_known,
+				 .written = own->keyword.kind == STATEMENT,
+				 .implied = true };
+}
+
+static struct node *emit_use(struct compiler *compiler, const struct keyword *keyword, const struct operand *operands,
+			     uint8_t count)
+{
+	struct operand all[NODE_MAX_OPERANDS];
+
+	if (keyword->run)
+		return tri_emit(compiler, &tri_run_keyword, operands, count);
+
+	const struct code_keyword *own = (const struct code_keyword *)keyword;
+	memcpy(all, operands, count * sizeof(*all));
+	if (own->table)
+		all[count++] = item_of_table(own, &operands[1 + own->item_argument]);
+	return tri_emit(compiler, &tri_code_keyword, all, count);
+}
+
 bool tri_emit_keyword(struct compiler *compiler, const struct keyword *keyword, struct operand *operands, uint8_t count,
 		      struct scratch free_from)
 {
 	const bool waits = keyword->flags & KEYWORD_WAITS;
-	const uint32_t again = waits ? tri_new_mark(compiler) : 0;
 
 	for (unsigned i = 0, n = 1; n < count; i++, n++) {
 		const enum argument_kind kind = keyword->arguments[i].kind;
@@ -210,13 +236,11 @@ bool tri_emit_keyword(struct compiler *compiler, const struct keyword *keyword, 
 	    !tri_new_scratch(compiler, keyword->kind == YIELDS_TEXT ? VIEW_TEXT : VIEW_I32, operands))
 		return false;
 	operands[0].written = keyword->kind != STATEMENT;
-	if (waits)
-		tri_place_mark(compiler, again);
 
-	struct node *node = tri_emit(compiler, &tri_run_keyword, operands, count);
+	const uint32_t again = waits ? tri_place_entry(compiler) : 0;
+	struct node *node = emit_use(compiler, keyword, operands, count);
 	node->label = keyword->name;
 	node->data = keyword;
-	node->parameter = tri_position(compiler->function, compiler->loops);
 	node->target = again;
 	operands[0].written = false;
 	compiler->project->program->reads_ports |= (keyword->flags & KEYWORD_READS_PORT) != 0;
@@ -290,7 +314,8 @@ static bool combine(struct compiler *compiler, const struct infix *infix, struct
 	if (operand_is_text(left) || operand_is_text(&right)) {
 		const bool compares = infix->level == LEVEL_COMPARE;
 
-		if (operand_is_text(left) != operand_is_text(&right) || (!compares && infix->operation != TRI_ADD))
+		if (operand_is_text(left) != operand_is_text(&right) ||
+		    (!compares && infix->operation.code != CODE_ADD))
 			return COMPILER_FAIL(
 				compiler,
 				"'%s' cannot be used here: strings are joined by + or compared, and only with strings",
@@ -304,14 +329,14 @@ static bool combine(struct compiler *compiler, const struct infix *infix, struct
 	/* A division by 0 is left to fault when it runs. */
 	if (left->kind == OPERAND_INTEGER && right.kind == OPERAND_INTEGER &&
 	    (right.integer != 0 || infix->level != LEVEL_PRODUCT)) {
-		*left = operand_integer(tri_compute(infix->operation, left->integer, right.integer));
+		*left = operand_integer(tri_compute(&infix->operation, left->integer, right.integer));
 		return true;
 	}
 	compiler->scratch = before;
 	if (!tri_new_scratch(compiler, VIEW_I32, left))
 		return false;
 	operands[0] = operand_written(left->address);
-	tri_emit(compiler, &tri_operate, operands, 3)->parameter = infix->operation;
+	tri_emit(compiler, &tri_operate, operands, 3)->data = &infix->operation;
 	return true;
 }
 

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "family/tri/machine.h"
+#include "family/tri/numbers.h"
 #include "family/tri/task.h"
 
 static const struct keyword *const tables[] = { tri_data_keywords, tri_text_keywords, tri_port_keywords,
@@ -21,6 +21,10 @@ static const struct {
 
 const struct keyword *tri_find_keyword(const char *name)
 {
+	for (const struct code_keyword *own = tri_number_keywords; own->write; own++) {
+		if (strcasecmp(name, own->keyword.name) == 0)
+			return &own->keyword;
+	}
 	for (size_t i = 0; i < COUNT_OF(tables); i++) {
 		for (const struct keyword *keyword = tables[i]; keyword->name; keyword++) {
 			if (strcasecmp(name, keyword->name) == 0)
@@ -32,6 +36,8 @@ const struct keyword *tri_find_keyword(const char *name)
 
 void tri_offer_keywords(struct nearest *nearest)
 {
+	for (const struct code_keyword *own = tri_number_keywords; own->write; own++)
+		nearest_offer(nearest, own->keyword.name);
 	for (size_t i = 0; i < COUNT_OF(tables); i++) {
 		for (const struct keyword *keyword = tables[i]; keyword->name; keyword++)
 			nearest_offer(nearest, keyword->name);
@@ -57,7 +63,7 @@ bool tri_argument_allows(const struct argument *argument, int32_t number)
 
 bool tri_place_holds(const struct use *use, uint32_t count)
 {
-	return count <= address_room(&use->place) || tri_fault_index(use->call);
+	return count <= address_room(&use->place) || tri_fault(use->call, TRI_BAD_INDEX);
 }
 
 int32_t tri_append(struct tri_text *text, const char *characters, size_t length)
@@ -66,6 +72,16 @@ int32_t tri_append(struct tri_text *text, const char *characters, size_t length)
 	memcpy(text->characters + text->length, characters, length);
 	text->length += length;
 	return 0;
+}
+
+/* The item in the operands n and n + 1. */
+static bool find_place(struct use *use, unsigned n)
+{
+	const struct address *first = &use->call->operands[n].address;
+	const uint32_t item = (uint32_t)call_get(use->call, n + 1) - 1;
+
+	use->place = address_plus(*first, item);
+	return tri_place_holds(use, 1);
 }
 
 static bool load_arguments(struct use *use, const struct keyword *keyword)
@@ -81,10 +97,10 @@ static bool load_arguments(struct use *use, const struct keyword *keyword)
 			text->length = image_get_text(call->image, &call->operands[n].address, text->characters);
 			text++;
 		} else if (argument->kind >= ARGUMENT_BIT) {
-			if (!tri_find_item(call, n++, &use->place))
+			if (!find_place(use, n++))
 				return false;
 		} else {
-			use->number[i] = tri_get(call, n);
+			use->number[i] = (int32_t)call_get(call, n);
 			allowed &= argument->kind == ARGUMENT_FUNCTION || tri_argument_allows(argument, use->number[i]);
 		}
 	}
@@ -111,9 +127,25 @@ static uint8_t run_keyword(const struct call *call)
 	if (call->plc->engine.flow != FLOW_NEXT || keyword->kind == STATEMENT)
 		return 0;
 	if (keyword->kind == YIELDS_NUMBER)
-		return tri_set(call, 0, result);
+		return call_set(call, 0, result);
 	image_set_text(call->image, &call->operands[0].address, use.result.characters, use.result.length);
 	return 0;
 }
 
-const struct instruction tri_run_keyword = { "keyword", SHAPE_BLOCK, 1, 0, JUMPS, .execute = run_keyword };
+static uint8_t load_text(const struct call *call)
+{
+	image_set_text(call->image, &call->operands[0].address, call->node->data, (size_t)call->operands[1].integer);
+	return 0;
+}
+
+static uint8_t copy_text(const struct call *call)
+{
+	const struct value text = value_load(call->image, &call->operands[1].address);
+
+	value_store(call->image, &call->operands[0].address, &text);
+	return 0;
+}
+
+const struct instruction tri_run_keyword = FUNCTION("keyword", run_keyword);
+const struct instruction tri_load_text = FUNCTION("load text", load_text);
+const struct instruction tri_copy_text = FUNCTION("copy text", copy_text);

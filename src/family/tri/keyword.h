@@ -1,10 +1,12 @@
 /*
  * TBASIC's built-in statements and functions. Each is one row of a table and one C function: the compiler
- * reads and checks the arguments by the row. A new group is a file with a table, listed in keyword.c.
+ * reads and checks the arguments by the row. The function runs the keyword, or for the simplest writes it as code.
+ * A new group is a file with a table, listed in keyword.c.
  */
 #ifndef RUNGD_FAMILY_TRI_KEYWORD_H
 #define RUNGD_FAMILY_TRI_KEYWORD_H
 
+#include "code/code.h"
 #include "family/tri/state.h"
 #include "util/nearest.h"
 
@@ -63,18 +65,31 @@ struct use {
 struct keyword {
 	const char *name; /* NULL ends a table */
 	enum keyword_kind kind;
-	/* Returns the number that it yields, else 0. Runs on the scan thread. */
+	/* Returns the number that it yields, else 0. Runs on the scan thread. NULL in a struct code_keyword. */
 	int32_t (*run)(struct use *use);
 	struct argument arguments[KEYWORD_MAX_ARGUMENTS];
 	uint8_t flags;
 };
 
+struct code_use;
+
+struct code_keyword {
+	struct keyword keyword; /* its arguments are places, and numbers without `choices` */
+	code_value (*write)(const struct code_use *use); /* returns what it yields */
+	const struct area *table; /* unless NULL, it reads or writes one item of this, */
+	unsigned item_argument; /* which the argument at this position names */
+};
+
+extern const struct code_keyword tri_number_keywords[];
 extern const struct keyword tri_data_keywords[], tri_text_keywords[], tri_port_keywords[], tri_pulse_keywords[];
 /* What operators and PRINT lower to. */
 extern const struct keyword tri_join_texts, tri_send_text;
 
 /* result arguments...: the node's data is the keyword, and a place is an item. */
 extern const struct instruction tri_run_keyword;
+extern const struct instruction tri_code_keyword; /* the same, then the item of its table */
+extern const struct instruction tri_load_text; /* result length: the characters are the node's data */
+extern const struct instruction tri_copy_text; /* result text */
 
 const struct keyword *tri_find_keyword(const char *name);
 /* Why a word of TRiLOGI's is not supported, or NULL if it is none of those. */

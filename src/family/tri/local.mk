@@ -5,15 +5,18 @@ libfamily_a_SOURCES += \
 	src/family/tri/compiler.h \
 	src/family/tri/equation.c \
 	src/family/tri/expression.c \
+	src/family/tri/frames.c \
+	src/family/tri/frames.h \
 	src/family/tri/keyword.c \
 	src/family/tri/keyword.h \
 	src/family/tri/keywords_data.c \
+	src/family/tri/keywords_number.c \
 	src/family/tri/keywords_port.c \
 	src/family/tri/keywords_text.c \
-	src/family/tri/machine.c \
-	src/family/tri/machine.h \
 	src/family/tri/map.c \
 	src/family/tri/map.h \
+	src/family/tri/numbers.c \
+	src/family/tri/numbers.h \
 	src/family/tri/pc6.c \
 	src/family/tri/project.c \
 	src/family/tri/project.h \

@@ -13,6 +13,7 @@ struct tri_program {
 		uint32_t rung;
 		uint64_t hash; /* of its code; 0 if there is no such function */
 	} functions[TRI_FUNCTIONS + 1];
+	bool is_called[TRI_FUNCTIONS + 1]; /* by a CALL; if not, it runs only at depth 0 */
 	uint16_t presets[2 * TRI_TIMED]; /* the timers', then the counters' */
 	uint64_t coiled_timers;
 	uint8_t stated_fast_timers; /* the largest constant of an HSTIMER */
@@ -21,13 +22,16 @@ struct tri_program {
 
 /* One level of CALL. */
 struct tri_frame {
-	/* Where it goes on. The rung counts from the function's first, so that it outlives an online change. */
+	/* While it has called another: where it goes on, as lower_jump_to_entry() wants it. */
+	uint32_t entry, first_node;
+	/* The same while the task is put aside. The rung counts from the function's first, to outlive an online change.
+	 */
 	uint32_t function, rung;
 	uint64_t hash;
 	uint32_t loop_count; /* of FOR loops around that place */
 	struct tri_loop {
 		int32_t limit, step;
-		struct address variable;
+		uint32_t variable; /* for tri_loop_variable() */
 		int32_t count; /* the variable's value, while the task is put aside */
 	} loops[TRI_MAX_LOOPS];
 };

@@ -4,9 +4,10 @@
 #include <string.h>
 
 #include "family/tri/compiler.h"
-#include "family/tri/machine.h"
+#include "family/tri/frames.h"
+#include "family/tri/numbers.h"
 #include "family/tri/system.h"
-#include "family/tri/task.h"
+#include "logic/instructions.h"
 #include "util/checksum.h"
 
 enum { MAX_BLOCKS = 64, LABELS = 256 };
@@ -25,12 +26,14 @@ struct block {
 	uint32_t top, exit; /* marks */
 	bool has_else;
 	struct operand variable;
+	int32_t limit, step; /* each 0 unless NEXT can count on it */
 };
 
 struct body {
 	struct compiler compiler;
 	struct block blocks[MAX_BLOCKS];
 	uint32_t depth;
+	uint32_t start; /* a mark */
 	bool abandoned; /* its blocks cannot be followed any further */
 	struct label {
 		uint32_t mark, line, first_use;
@@ -50,21 +53,22 @@ static void replace_operands(struct compiler *compiler, struct node *node, const
 	node->operand_count = count;
 }
 
-/* Reads a condition and jumps to `mark` unless it holds. A final comparison becomes the jump itself. */
+/* Reads a condition and jumps to `mark` unless it holds. Its last operation becomes the jump itself. */
 static bool read_condition(struct compiler *compiler, uint32_t mark)
 {
+	static const struct tri_operation is_true = { .code = CODE_UNEQUAL };
 	struct operand value;
 
 	if (!tri_read_number(compiler, &value))
 		return false;
 
 	struct node *node = tri_producer(compiler, &value);
-	if (node && node->instruction == &tri_operate && node->parameter <= IS_AT_LEAST) {
+	if (node && node->instruction == &tri_operate) {
 		node->instruction = &tri_branch;
 		replace_operands(compiler, node, node->operands + 1, 2);
 	} else {
 		node = tri_emit(compiler, &tri_branch, (struct operand[]){ value, operand_integer(0) }, 2);
-		node->parameter = IS_UNEQUAL;
+		node->data = &is_true;
 	}
 	node->target = mark;
 	return true;
@@ -185,7 +189,7 @@ static void emit_loop_end(struct body *body, const struct instruction *instructi
 {
 	struct node *node = tri_emit(&body->compiler, instruction, operands, count);
 
-	node->parameter = (int32_t)body->compiler.loops - 1;
+	node->parameter = tri_position(body->compiler.function, body->compiler.loops - 1);
 	node->target = mark;
 }
 
@@ -205,6 +209,8 @@ static bool read_for(struct body *body)
 	    !tri_read_number(compiler, &limit) || (tri_take(compiler, "STEP") && !tri_read_number(compiler, &step)))
 		return false;
 	block->variable = operand_written(item.first);
+	block->limit = limit.kind == OPERAND_INTEGER ? limit.integer : 0;
+	block->step = step.kind == OPERAND_INTEGER ? step.integer : 0;
 	emit_loop_end(body, &tri_for, (struct operand[]){ block->variable, start, limit, step }, 4, block->exit);
 	tri_place_mark(compiler, block->top);
 	return true;
@@ -220,7 +226,10 @@ static bool read_next(struct body *body)
 
 	if (!block)
 		return false;
-	emit_loop_end(body, &tri_next, &block->variable, 1, block->top);
+	emit_loop_end(
+		body, &tri_next,
+		(struct operand[]){ block->variable, operand_integer(block->limit), operand_integer(block->step) }, 3,
+		block->top);
 	close_block(body, block);
 	if (at_statement_end(compiler) || !block->variable.written)
 		return at_statement_end(compiler);
@@ -256,6 +265,9 @@ static bool read_label(struct body *body)
 		return COMPILER_FAIL(&body->compiler, "this label stands at line %" PRIu32 " already", label->line);
 	label->line = body->compiler.builder->line;
 	tri_place_mark(&body->compiler, label->mark);
+	/* A GOTO may lead here from another loop, whose limit and step then count. */
+	for (struct block *block = body->blocks; block < body->blocks + body->depth; block++)
+		block->limit = block->step = 0;
 	return true;
 }
 
@@ -274,14 +286,16 @@ static bool read_call(struct body *body)
 
 	if (!tri_read_function(compiler, operands))
 		return false;
-	tri_emit(compiler, &tri_call, operands, 2)->parameter = tri_position(compiler->function, compiler->loops);
-	tri_place_mark(compiler, tri_new_mark(compiler));
+	compiler->project->program->is_called[operands[0].integer] = true;
+	tri_emit(compiler, &tri_call, operands, 2);
+	tri_place_entry(compiler);
 	return true;
 }
 
 static bool read_return(struct body *body)
 {
-	return tri_emit(&body->compiler, &tri_return, NULL, 0);
+	tri_emit(&body->compiler, &tri_return, NULL, 0)->target = body->start;
+	return true;
 }
 
 static bool print_value(struct compiler *compiler, struct operand port, struct operand value, struct scratch before)
@@ -336,8 +350,10 @@ static bool read_assignment(struct body *body)
 	struct node *producer = tri_producer(compiler, &value);
 	if (item.index.kind == OPERAND_ADDRESS || !tri_is_plain(&item.first))
 		return tri_emit(compiler, &tri_store_item, (struct operand[]){ variable, item.index, value }, 3);
-	if (!producer || item.first.area->flags & AREA_READ_ONLY)
-		return tri_emit(compiler, &tri_copy, (struct operand[]){ variable, value }, 2);
+	if (!producer || item.first.area->flags & AREA_READ_ONLY) {
+		tri_emit_copy(compiler, item.first, value);
+		return true;
+	}
 	/* The last step of the expression writes straight to the variable. */
 	memcpy(operands, producer->operands, producer->operand_count * sizeof(*operands));
 	operands[0] = variable;
@@ -452,6 +468,7 @@ static uint32_t begin_function(struct tri_project *project, uint32_t number)
 	const uint32_t rung = builder_begin_rung(builder, function->name ? function->name : title);
 	builder->program->rungs[rung].is_code = true;
 	builder_routine(builder, number, rung);
+	builder_code(builder)->sizes[CODE_STATE] = PLC_FAMILY_STATE + sizeof(struct tri_state);
 	return rung;
 }
 
@@ -466,6 +483,8 @@ void tri_lower_function(struct tri_project *project, uint32_t number)
 		body->compiler = (struct compiler){
 			.project = project, .builder = project->builder, .function = number, .next = tokens.items
 		};
+		body->start = tri_new_mark(&body->compiler);
+		body->compiler.marks[body->start - 1] = rung;
 		read_body(body);
 	}
 	for (uint32_t i = program->rungs[rung].first_node; !project->builder->report->errors && i < program->node_count;

@@ -7,54 +7,39 @@ static uint32_t lowest(uint32_t slots)
 	return (uint32_t)__builtin_ctz(slots);
 }
 
-static void note_place(const struct call *call, uint32_t rung)
+static void note_place(const struct plc *plc, struct tri_frame *frame, const struct node *node, uint32_t rung)
 {
-	struct tri_task *task = &tri_state(call->plc)->task;
-	struct tri_frame *frame = &task->frames[task->depth];
-	const uint32_t function = (uint32_t)call->node->parameter >> 16;
-	const struct tri_entry *entry = &tri_program(call->plc)->functions[function];
+	const struct tri_entry *entry = &tri_program(plc)->functions[tri_function_of(node)];
 
-	frame->function = function;
-	frame->loop_count = (uint16_t)call->node->parameter;
+	frame->function = tri_function_of(node);
+	frame->loop_count = tri_loops_around(node);
 	frame->rung = rung - entry->rung;
 	frame->hash = entry->hash;
 }
 
-static uint32_t noted_rung(const struct plc *plc)
+/* A caller goes on right after its tri_call. */
+static void note_places(const struct call *call, struct tri_task *task)
 {
-	const struct tri_task *task = &tri_state(plc)->task;
-	const struct tri_frame *frame = &task->frames[task->depth];
+	for (struct tri_frame *frame = task->frames; frame < task->frames + task->depth; frame++) {
+		const struct node *caller = &call->plc->program->nodes[frame->first_node - 1];
 
-	return tri_program(plc)->functions[frame->function].rung + frame->rung;
-}
-
-static uint8_t call_function(const struct call *call)
-{
-	struct tri_task *task = &tri_state(call->plc)->task;
-
-	if (task->depth == TRI_MAX_CALLS)
-		return call_fault(call, "call stack overflow: CALL is nested too deeply, or circular");
-	note_place(call, (uint32_t)call->operands[1].integer);
-	task->depth++;
-	engine_jump(call, call->node->target);
-	return 0;
-}
-
-static uint8_t leave_function(const struct call *call)
-{
-	struct tri_task *task = &tri_state(call->plc)->task;
-
-	if (task->depth == 0) {
-		engine_return(call->plc);
-		return 0;
+		note_place(call->plc, frame, caller, (uint32_t)caller->operands[1].integer);
 	}
-	task->depth--;
-	engine_jump(call, noted_rung(call->plc));
-	return 0;
+	note_place(call->plc, &task->frames[task->depth], call->node, call->node->target);
 }
 
-const struct instruction tri_call = { "call function", SHAPE_BLOCK, 1, 0, JUMPS, .execute = call_function };
-const struct instruction tri_return = { "leave function", SHAPE_BLOCK, 1, 0, JUMPS, .execute = leave_function };
+/* In the program that runs now. Returns the rung at which the task goes on. */
+static uint32_t find_places(const struct plc *plc, struct tri_task *task)
+{
+	uint32_t rung = 0;
+
+	for (struct tri_frame *frame = task->frames; frame <= task->frames + task->depth; frame++) {
+		rung = tri_program(plc)->functions[frame->function].rung + frame->rung;
+		frame->entry = plc->program->entries[rung];
+		frame->first_node = program_first_node(plc->program, rung);
+	}
+	return rung;
+}
 
 static void copy_task(struct tri_task *to, const struct tri_task *from)
 {
@@ -66,13 +51,14 @@ static void carry_loop_counts(struct image *image, struct tri_task *task, bool r
 {
 	for (struct tri_frame *frame = task->frames; frame <= task->frames + task->depth; frame++) {
 		for (struct tri_loop *loop = frame->loops; loop < frame->loops + frame->loop_count; loop++) {
-			/* A GOTO may have led into a loop that never began. */
-			if (!loop->variable.area)
+			struct address variable;
+
+			if (!tri_loop_variable(loop, &variable))
 				continue;
 			if (restoring)
-				image_set(image, &loop->variable, loop->count);
+				image_set(image, &variable, loop->count);
 			else
-				loop->count = (int32_t)image_get(image, &loop->variable);
+				loop->count = (int32_t)image_get(image, &variable);
 		}
 	}
 }
@@ -94,7 +80,7 @@ void tri_suspend(const struct call *call)
 
 	const uint32_t slot = lowest(~state->waiting);
 	struct tri_parked *parked = &state->parked[slot];
-	note_place(call, call->node->target);
+	note_places(call, &state->task);
 	carry_loop_counts(call->image, &state->task, false);
 	copy_task(&parked->task, &state->task);
 	memcpy(parked->scratch, &call->image->value.words[TRI_SCRATCH], sizeof(parked->scratch));
@@ -118,7 +104,7 @@ void tri_resume_tasks(struct plc *plc)
 		carry_loop_counts(&plc->image, &state->task, true);
 		/* No address names the scratch area, so no force can lie on it. */
 		memcpy(&plc->image.value.words[TRI_SCRATCH], parked->scratch, sizeof(parked->scratch));
-		engine_run(plc, noted_rung(plc));
+		engine_run(plc, find_places(plc, &state->task));
 	}
 }
 

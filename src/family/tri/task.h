@@ -1,6 +1,5 @@
 /*
- * The calls and waits of TBASIC functions. They have a stack of their own and move by engine_jump(),
- * so that a function can be put aside at any depth while the scan goes on.
+ * The waits of TBASIC functions: one is put aside, with its callers, while the scan goes on.
  *
  * A function needs no preparation. Wherever no other is running, that is between scans or ladder rungs,
  * engine_run() from the rung of its routine runs it; ask tri_is_waiting() first, as the ladder does.
@@ -8,17 +7,7 @@
 #ifndef RUNGD_FAMILY_TRI_TASK_H
 #define RUNGD_FAMILY_TRI_TASK_H
 
-#include "family/tri/state.h"
-
-/* The parameter of a node that calls or waits: its own function, and how many FOR loops are around it. */
-static inline int32_t tri_position(uint32_t function, uint32_t loops)
-{
-	return (int32_t)(function << 16 | loops);
-}
-
-/* function next: calls `target`, and then goes on at the rung `next`. */
-extern const struct instruction tri_call;
-extern const struct instruction tri_return;
+#include "family/tri/frames.h"
 
 /* Puts the running task aside. In the next scan it goes on at the node's `target`. */
 void tri_suspend(const struct call *call);
