@@ -59,6 +59,7 @@ include src/store/local.mk
 include src/daemon/local.mk
 include src/daemon/port/local.mk
 include src/daemon/field/local.mk
+include src/daemon/doctor/local.mk
 include src/ctl/local.mk
 include src/ctl/host/local.mk
 include src/ctl/view/local.mk

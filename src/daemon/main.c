@@ -4,11 +4,12 @@
 #include <stdlib.h>
 
 #include "daemon/daemon.h"
+#include "daemon/doctor/doctor.h"
 #include "daemon/field/field.h"
 #include "util/log.h"
 
 enum { EXIT_INVALID = 2 };
-enum task { TASK_RUN, TASK_CHECK, TASK_SAFE, TASK_HELP, TASK_VERSION, TASK_MISUSE };
+enum task { TASK_RUN, TASK_CHECK, TASK_SAFE, TASK_DOCTOR, TASK_DOCTOR_JSON, TASK_HELP, TASK_VERSION, TASK_MISUSE };
 
 static const char usage[] =
 	"usage: rungd [-c CONFIG] [--socket PATH] [--state-dir DIR] [--family NAME] [--dialect NAME]\n"
@@ -25,6 +26,8 @@ static enum task read_arguments(int argc, char **argv, struct overrides *overrid
 		{ "dialect", required_argument, NULL, 'D' },
 		{ "check", no_argument, NULL, TASK_CHECK },
 		{ "safe", no_argument, NULL, TASK_SAFE },
+		{ "doctor", no_argument, NULL, TASK_DOCTOR },
+		{ "doctor-json", no_argument, NULL, TASK_DOCTOR_JSON },
 		{ "help", no_argument, NULL, TASK_HELP },
 		{ "version", no_argument, NULL, TASK_VERSION },
 		{ 0 },
@@ -56,6 +59,11 @@ static int perform(struct daemon *daemon, enum task task, const struct overrides
 	const bool is_valid = daemon_configure(daemon, overrides);
 	struct error error;
 
+	if (task == TASK_DOCTOR || task == TASK_DOCTOR_JSON) {
+		const bool is_well = doctor_run(daemon, is_valid, task == TASK_DOCTOR_JSON);
+
+		return !is_valid ? EXIT_INVALID : is_well ? EXIT_SUCCESS : EXIT_FAILURE;
+	}
 	/* A broken program or entry is no reason to leave outputs on. */
 	if (!is_valid && !(task == TASK_SAFE && daemon->field))
 		return EXIT_INVALID;

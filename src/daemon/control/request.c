@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "daemon/field/field.h"
 #include "daemon/keeper.h"
@@ -106,8 +107,26 @@ static bool answer_step(struct request *request)
 	return !starts || await_store(request, "running");
 }
 
+/* The daemon never changes its folder, and a client's may be another. */
+static json_t *whole_path(const char *path)
+{
+	char *folder = *path && *path != '/' ? getcwd(NULL, 0) : NULL;
+	char *whole = folder ? alloc_format("%s/%s", folder, path) : NULL;
+	json_t *text = *path ? json_text(whole ? whole : path) : json_null();
+
+	free(whole);
+	free(folder);
+	return text;
+}
+
 static bool answer_io(struct request *request)
 {
+	const struct config *config = &request->daemon->config;
+
+	reply_with(request, "files",
+		   json_pack("{s:o, s:o, s:o, s:s}", "config", whole_path(config->settings.path), "program",
+			     whole_path(config->program), "state_dir", whole_path(config->state_dir), "family",
+			     config->family->name));
 	field_describe(request->daemon->field, request->reply);
 	return true;
 }
@@ -121,27 +140,13 @@ static const struct {
 	const char *name;
 	answer_function *answer;
 } commands[] = {
-	{ "status", answer_status },
-	{ "get", answer_get },
-	{ "peek", answer_peek },
-	{ "set", answer_set },
-	{ "force", answer_force },
-	{ "unforce", answer_unforce },
-	{ "run", answer_run },
-	{ "stop", answer_stop },
-	{ "step", answer_step },
-	{ "load", answer_load },
-	{ "reload", answer_reload },
-	{ "upload", answer_upload },
-	{ "wires", answer_wires },
-	{ "backup", answer_backup },
-	{ "restore", answer_restore },
-	{ "io", answer_io },
-	{ "trace", answer_trace },
-	{ "clear", answer_clear },
-	{ "history", answer_history },
-	{ "rollback", answer_rollback },
-	{ "configured", answer_configured },
+	{ "status", answer_status },   { "get", answer_get },		{ "peek", answer_peek },
+	{ "set", answer_set },	       { "force", answer_force },	{ "unforce", answer_unforce },
+	{ "run", answer_run },	       { "stop", answer_stop },		{ "step", answer_step },
+	{ "load", answer_load },       { "reload", answer_reload },	{ "upload", answer_upload },
+	{ "wires", answer_wires },     { "backup", answer_backup },	{ "restore", answer_restore },
+	{ "io", answer_io },	       { "trace", answer_trace },	{ "clear", answer_clear },
+	{ "history", answer_history }, { "rollback", answer_rollback }, { "configured", answer_configured },
 };
 
 static bool dispatch(struct request *request)

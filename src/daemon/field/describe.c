@@ -1,4 +1,4 @@
-/* The field, as the control socket shows it. */
+/* The field, as the control socket and the doctor show it. */
 #include "daemon/field/parts.h"
 #include "util/control.h"
 
@@ -49,5 +49,13 @@ void field_describe(struct field *field, json_t *reply)
 	for (const struct io_driver *const *driver = io_drivers; *driver; driver++) {
 		if ((*driver)->describe)
 			(*driver)->describe(reply, field->points, field->point_count);
+	}
+}
+
+void field_examine(struct field *field, struct findings *findings)
+{
+	for (size_t i = 0; i < field->point_count; i++) {
+		if (field->points[i]->driver->examine)
+			field->points[i]->driver->examine(field->points, i, findings);
 	}
 }

@@ -9,6 +9,7 @@
 #include "util/settings.h"
 
 struct field;
+struct findings;
 
 /*
  * Reads the `io` list and the `panel` group, either of which may be NULL, and opens nothing. Errors
@@ -57,5 +58,7 @@ json_t *field_status(struct field *field);
 json_t *field_pulse_status(struct field *field);
 /* Answers an `io` request by adding `points`, and the board's chips, lines and channels, to `reply`. */
 void field_describe(struct field *field, json_t *reply);
+/* For the doctor, in place of declare and open: has each driver look at the hardware of its entries. */
+void field_examine(struct field *field, struct findings *findings);
 
 #endif

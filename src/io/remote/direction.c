@@ -70,3 +70,11 @@ void direction_close(struct direction_pin *pin)
 	pin->device.driver->close(&pin->device);
 	pin->is_open = false;
 }
+
+void direction_examine(struct settings *settings, const config_setting_t *group, struct findings *findings)
+{
+	struct direction_pin *pin = direction_configure(settings, group);
+
+	if (pin)
+		pin->device.driver->examine(pin->points, 0, findings);
+}

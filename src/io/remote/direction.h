@@ -5,6 +5,7 @@
 #include "util/settings.h"
 
 struct direction_pin;
+struct findings;
 
 /* It lives as long as the settings. NULL after reporting. */
 struct direction_pin *direction_configure(struct settings *settings, const config_setting_t *group);
@@ -13,5 +14,7 @@ const char *direction_place(const struct direction_pin *pin);
 bool direction_open(struct direction_pin *pin, struct error *error);
 bool direction_set(struct direction_pin *pin, bool sending);
 void direction_close(struct direction_pin *pin);
+/* For the doctor: looks at the line that the group names. */
+void direction_examine(struct settings *settings, const config_setting_t *group, struct findings *findings);
 
 #endif
