@@ -5,7 +5,7 @@ import pathlib
 import shlex
 import subprocess
 
-import harness
+from harness import BUILD, EMULATOR
 
 TURNS = 7
 Command = list[str]
@@ -20,7 +20,7 @@ def compile_c(source: pathlib.Path, folder: pathlib.Path) -> str:
 
 
 def testing(program: pathlib.Path, scenario: pathlib.Path, engine: str = "native") -> Command:
-    return harness.command("rungctl", "--engine", engine, "test", program, scenario)
+    return [*EMULATOR, str(BUILD / "rungctl"), "--engine", engine, "test", str(program), str(scenario)]
 
 
 def cpu_us(command: Command) -> float:

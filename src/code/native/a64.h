@@ -27,6 +27,7 @@ enum a64_opcode {
 	A64_ORR = 0x2A000000,
 	A64_EOR = 0x4A000000,
 	A64_ANDS = 0x6A000000,
+	A64_BIC = 0x0A200000, /* never with a constant */
 	A64_ADD_CONSTANT = 0x11000000,
 	A64_CSEL = 0x1A800000,
 	A64_CSINC = 0x1A800400,
@@ -57,7 +58,7 @@ static inline uint8_t a64_read(struct native_writer *writer, struct native_opera
 								       : native_read(writer, operand, scratch);
 }
 
-/* One of the first seven opcodes, with b as a constant if it can be. It may use A64_SCRATCH and A64_SPARE. */
+/* One of the first eight opcodes, with b as a constant if it can be. It may use A64_SCRATCH and A64_SPARE. */
 void a64_combine(struct native_writer *writer, uint32_t opcode, uint8_t target, struct native_operand a,
 		 struct native_operand b);
 bool a64_adds_at_once(int32_t offset);

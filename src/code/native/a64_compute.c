@@ -89,7 +89,7 @@ static void compute_integer(struct native_writer *writer, enum code_operation op
 	};
 
 	if (opcodes[operation])
-		a64_combine(writer, opcodes[operation], target, a, b);
+		a64_combine(writer, b.is_negated ? A64_BIC : opcodes[operation], target, a, b);
 	else if (code_has_trait(operation, CODE_SHIFTS))
 		shift(writer, risc_shift_of(operation), target, a, b);
 	else if (b.where != NATIVE_NOWHERE)

@@ -25,7 +25,7 @@ static bool folds(const struct native_fold *fold)
 
 	if (is_index)
 		return step->operation == CODE_SHIFT_LEFT && step->operands[0] > 0 && step->operands[1] < 0;
-	return step->type == CODE_I32 && risc_folds_shift(fold);
+	return step->type == CODE_I32 && risc_folds(fold);
 }
 
 static bool patch(uint32_t *word, int32_t distance)
@@ -219,6 +219,7 @@ const struct native_machine native_arm = {
 	.bases = { ARM_STATE, ARM_DATA },
 	.argument = ARM_SCRATCH,
 	.has_pairs = true,
+	.load_lead = 3,
 	.folds = folds,
 	.lacks = arm_lacks,
 	.patch = patch,

@@ -70,7 +70,7 @@ static inline struct native_operand arm_half(struct native_operand operand, bool
 
 static inline struct native_operand arm_shifted(uint8_t number, enum code_operation shift, uint32_t count)
 {
-	return (struct native_operand){ NATIVE_IN_REGISTER, CODE_I32, number, shift, (uint8_t)count, false, { 0 } };
+	return (struct native_operand){ NATIVE_IN_REGISTER, CODE_I32, number, shift, .shift_count = (uint8_t)count };
 }
 
 /* A data-processing instruction, with b as a constant if it can be, and else perhaps through ARM_SPARE. */

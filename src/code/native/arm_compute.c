@@ -261,7 +261,7 @@ void arm_compute(struct native_writer *writer, enum code_operation operation, st
 	} else if (!is_simple) {
 		(to.type == CODE_I32 ? compute_word : compute_pair)(writer, operation, to, a, b);
 	} else if (to.type == CODE_I32) {
-		combine(writer, opcodes[operation][0], to, a, b);
+		combine(writer, b.is_negated ? ARM_BIC : opcodes[operation][0], to, a, b);
 	} else {
 		for (int half = 0; half < 2; half++)
 			combine(writer, opcodes[operation][1 + half], arm_half(to, half), arm_half(a, half),

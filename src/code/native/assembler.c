@@ -64,6 +64,7 @@ uint32_t native_literal(struct native_assembler *assembler, uint64_t bits)
 	native_place(assembler, label);
 	native_word(assembler, (uint32_t)bits);
 	native_word(assembler, (uint32_t)(bits >> 32));
+	memset(native_extend(assembler, 8), 0, 8);
 	assembler->section = current;
 	return label;
 }

@@ -48,7 +48,7 @@ void native_place(struct native_assembler *assembler, uint32_t label);
 bool native_is_behind(const struct native_assembler *assembler, uint32_t label, uint32_t reach);
 /* Writes a word that will be patched. */
 void native_refer(struct native_assembler *assembler, uint32_t word, uint32_t label);
-/* The label of eight aligned bytes that hold `bits`. */
+/* The label of `bits`, padded and aligned to 16 bytes as SSE wants. */
 uint32_t native_literal(struct native_assembler *assembler, uint64_t bits);
 /* The whole image, which the caller frees. NULL if a reference cannot reach its label. */
 uint8_t *native_link(struct native_assembler *assembler, native_patch *patch, uint32_t *size);

@@ -136,7 +136,8 @@ static bool can_fold(const struct native_plan *plan, uint32_t index, uint32_t ne
 {
 	const struct code_step *step = &plan->function->steps[index];
 	const struct native_life *life = &plan->lives[index], *user_life = &plan->lives[life->user];
-	struct native_fold fold = { plan->function, step, &plan->function->steps[life->user], 0, CODE_NONE, false };
+	struct native_fold fold = { plan->function, step, &plan->function->steps[life->user],
+				    .user_is_folded = user_life->is_folded };
 
 	if (life->uses != 1 || life->is_call || user_life->is_call || user_life->has_folded ||
 	    life->end - index > FOLDING_DISTANCE || (step->operation == CODE_LOAD && life->end > next_write))
@@ -150,6 +151,9 @@ static bool can_fold(const struct native_plan *plan, uint32_t index, uint32_t ne
 		return false;
 	fold.other = fold.user->operands[1 - fold.position];
 	fold.other_fits_byte = fold.other && width_of(plan, fold.other) <= 8;
+	fold.negates = step->operation == CODE_XOR && life->width == 1 && step->operands[0] > 0 &&
+		       step->operands[1] < 0 && width_of(plan, step->operands[1]) == 1 && fold.other > 0 &&
+		       width_of(plan, fold.other) <= 1;
 	return plan->machine->folds(&fold);
 }
 

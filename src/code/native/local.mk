@@ -18,6 +18,7 @@ libcore_a_SOURCES += \
 	src/code/native/plan.h \
 	src/code/native/registers.c \
 	src/code/native/risc.h \
+	src/code/native/schedule.c \
 	src/code/native/translate.c \
 	src/code/native/translate.h \
 	src/code/native/x86.c \

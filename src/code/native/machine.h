@@ -33,6 +33,7 @@ struct native_operand {
 	uint8_t number; /* of the register, or of the first of a pair */
 	uint8_t shift, shift_count; /* the operation that was folded into its user, or CODE_NOTHING */
 	bool fits_byte;
+	bool is_negated; /* it and the first operand are 0 or 1, and its "xor 1" was folded into its user */
 	union {
 		uint32_t offset; /* in the frame */
 		uint64_t bits;
@@ -114,6 +115,8 @@ struct native_fold {
 	uint32_t position; /* among the user's operands */
 	code_value other; /* the other of its first two */
 	bool other_fits_byte;
+	bool negates; /* the step would make an operand that `is_negated` */
+	bool user_is_folded;
 };
 
 struct native_machine {
@@ -124,6 +127,7 @@ struct native_machine {
 	uint8_t bases[CODE_SPACES];
 	uint8_t argument; /* a scratch register */
 	bool has_pairs; /* a CODE_I64 takes an even register and the next */
+	uint8_t load_lead; /* how many steps early to start a load */
 
 	bool (*folds)(const struct native_fold *fold);
 	/* Whether a computation is left to C. Optional. */

@@ -45,6 +45,8 @@ struct native_plan {
 	uint32_t saves_offset, slots_offset, frame_size;
 };
 
+/* A copy of the steps, which the caller frees, with each load up to `distance` steps earlier. */
+struct code_step *native_schedule(const struct code_function *function, uint32_t distance);
 /* Fills a plan that has its machine and function. */
 void native_trace_lives(struct native_plan *plan);
 void native_allocate(struct native_plan *plan);

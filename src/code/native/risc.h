@@ -43,11 +43,13 @@ static inline enum risc_shift risc_shift_of(enum code_operation operation)
 	return operation == CODE_SHIFT_RIGHT ? RISC_ASR : operation == CODE_SHIFT_RIGHT_UNSIGNED ? RISC_LSR : RISC_LSL;
 }
 
-/* The second operand of the simplest instructions can be shifted on its way in. */
-static inline bool risc_folds_shift(const struct native_fold *fold)
+/* The second operand of the simplest instructions can be shifted on its way in, and that of "and" inverted. */
+static inline bool risc_folds(const struct native_fold *fold)
 {
 	const enum code_operation user = fold->user->operation;
 
+	if (fold->negates)
+		return user == CODE_AND;
 	return code_has_trait(fold->step->operation, CODE_SHIFTS) && fold->step->operands[0] > 0 &&
 	       fold->step->operands[1] < 0 && fold->other > 0 &&
 	       (user == CODE_ADD || (user >= CODE_AND && user <= CODE_XOR) ||

@@ -71,6 +71,9 @@ static struct native_operand operand_of(struct translation *translation, code_va
 	} else if (step->operation == CODE_LOAD) {
 		translation->folded_load = address_of(translation, step);
 		operand = (struct native_operand){ NATIVE_IN_SPACE, step->type, .address = &translation->folded_load };
+	} else if (step->operation == CODE_XOR) {
+		operand = operand_of(translation, step->operands[0]);
+		operand.is_negated = true;
 	} else {
 		assert(code_has_trait(step->operation, CODE_SHIFTS) && step->operands[0] > 0);
 		operand = place_of(translation, &translation->plan.lives[step->operands[0]]);
@@ -103,7 +106,8 @@ static struct native_address address_of(struct translation *translation, const s
 /* Instructions take such an operand second. */
 static bool belongs_second(struct native_operand operand)
 {
-	return operand.where == NATIVE_CONSTANT || operand.where == NATIVE_IN_SPACE || operand.shift;
+	return operand.where == NATIVE_CONSTANT || operand.where == NATIVE_IN_SPACE || operand.shift ||
+	       operand.is_negated;
 }
 
 static bool should_swap(struct native_operand a, struct native_operand b)
@@ -131,6 +135,9 @@ static struct native_condition relation_of(struct translation *translation, cons
 	const struct native_operand a = operand_of(translation, step->operands[0]);
 	const struct native_operand b = operand_of(translation, step->operands[1]);
 
+	/* "a and not b" is a > b. */
+	if (a.is_negated || b.is_negated)
+		return (struct native_condition){ NATIVE_NOT_ABOVE, true, a.is_negated ? b : a, a.is_negated ? a : b };
 	if (!code_is_float(a.type) && (should_swap(a, b) || a.where == NATIVE_CONSTANT))
 		return (struct native_condition){ reversed[relation], reversed[relation] != relation, b, a };
 	return (struct native_condition){ relation, false, a, b };
@@ -410,6 +417,7 @@ static void write_function(struct translation *translation)
 
 static bool write_unit(struct native_writer *writer, const struct code_unit *unit)
 {
+	const struct native_machine *machine = writer->machine;
 	const struct native_section *sections = writer->out.sections;
 	bool fits = unit->sizes[CODE_STATE] <= MAX_SPACE_SIZE && unit->sizes[CODE_DATA] <= MAX_SPACE_SIZE;
 
@@ -417,18 +425,22 @@ static bool write_unit(struct native_writer *writer, const struct code_unit *uni
 	native_add_labels(&writer->out, unit->function_count);
 	while (native_here(&writer->out) < ENTRY_OFFSET)
 		native_word(&writer->out, 0);
-	writer->machine->entry(writer);
+	machine->entry(writer);
 	for (uint32_t i = 0; fits && i < unit->function_count; i++) {
-		struct translation translation = { writer, writer->machine, unit->functions[i],
-						   .plan = { writer->machine, unit->functions[i] } };
+		struct code_function function = *unit->functions[i];
+		struct code_step *scheduled =
+			machine->load_lead ? native_schedule(&function, machine->load_lead) : NULL;
+		struct translation translation = { writer, machine, &function, .plan = { machine, &function } };
 
-		assert(unit->functions[i]->number == i);
+		assert(function.number == i);
+		function.steps = scheduled ? scheduled : function.steps;
 		native_trace_lives(&translation.plan);
 		native_allocate(&translation.plan);
 		fits = translation.plan.frame_size <= MAX_FRAME_SIZE;
 		if (fits)
 			write_function(&translation);
 		native_plan_free(&translation.plan);
+		free(scheduled);
 		fits &= sections[NATIVE_HOT].size < MAX_CODE_SIZE && sections[NATIVE_COLD].size < MAX_CODE_SIZE;
 	}
 	return fits;

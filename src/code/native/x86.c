@@ -17,8 +17,12 @@ static bool folds(const struct native_fold *fold)
 	const struct code_constant *constant = code_constant_of(fold->function, fold->other);
 	const bool is_whole = fold->step->cell >= CELL_I32, is_byte = fold->step->cell == CELL_U8;
 
+	if (fold->negates)
+		return user == CODE_AND || user == CODE_OR;
 	if (fold->step->operation != CODE_LOAD)
 		return false;
+	if (user == CODE_XOR && fold->user_is_folded)
+		return is_byte;
 	if (user == CODE_BRANCH || user == CODE_BRANCH_IF_ZERO || user == CODE_SELECT)
 		return fold->position == 0 && (is_whole || is_byte);
 	if (user == CODE_EQUAL || user == CODE_UNEQUAL)
@@ -97,13 +101,32 @@ static enum x86_condition compare(struct native_writer *writer, const struct nat
 	       condition->negated;
 }
 
+static bool holds_byte(struct native_operand operand, uint8_t number)
+{
+	return native_is_in(operand, number) && operand.fits_byte;
+}
+
 static void decide(struct native_writer *writer, const struct native_condition *condition, struct native_operand to)
 {
 	const uint8_t target = native_target(to, X86_SCRATCH);
 
 	x86_encode(writer, X86_SET | compare(writer, condition), 0, x86_direct(target));
-	x86_encode(writer, X86_MOVZX_8, target, x86_direct(target));
+	if (!holds_byte(condition->a, target) && !holds_byte(condition->b, target))
+		x86_encode(writer, X86_MOVZX_8, target, x86_direct(target));
 	native_write(writer, to, target);
+}
+
+/* "a and not b" is a > b, and "a or not b" is a >= b. */
+static void compute(struct native_writer *writer, enum code_operation operation, struct native_operand to,
+		    struct native_operand a, struct native_operand b)
+{
+	if (b.is_negated)
+		decide(writer,
+		       &(struct native_condition){ operation == CODE_AND ? NATIVE_NOT_ABOVE : NATIVE_BELOW, true, a,
+						   b },
+		       to);
+	else
+		x86_compute(writer, operation, to, a, b);
 }
 
 static void select_value(struct native_writer *writer, const struct native_condition *condition,
@@ -283,7 +306,7 @@ const struct native_machine native_x86 = {
 	.move = x86_move,
 	.load = x86_load,
 	.store = x86_store,
-	.compute = x86_compute,
+	.compute = compute,
 	.decide = decide,
 	.select = select_value,
 	.jump = jump,

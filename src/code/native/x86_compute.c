@@ -97,6 +97,8 @@ static uint8_t shift(struct native_writer *writer, enum code_operation operation
 	const uint8_t kind = operation == CODE_SHIFT_LEFT ? SHL : operation == CODE_SHIFT_RIGHT ? SAR : SHR;
 	const uint8_t target = b.where == NATIVE_CONSTANT ? native_target(to, X86_SCRATCH) : X86_SCRATCH;
 
+	if (kind == SHL && b.where == NATIVE_CONSTANT && b.bits == 1)
+		return combine(writer, CODE_ADD, to, a, a);
 	x86_move(writer, native_register(a.type, target), a);
 	if (b.where == NATIVE_CONSTANT) {
 		shift_by(writer, kind, a.type, target, b.bits);
@@ -230,7 +232,7 @@ static uint8_t compute_float(struct native_writer *writer, enum code_operation o
 
 		x86_move(writer, native_register(a.type, target), a);
 		x86_encode(writer, negates ? X86_XORPS : X86_ANDPS, target,
-			   x86_direct(native_read(writer, native_constant(a.type, sign - !negates), X86_FLOAT_SPARE)));
+			   x86_place_of(writer, native_constant(a.type, sign - !negates)));
 	} else if (b.where == NATIVE_NOWHERE) {
 		x86_move(writer, native_register(a.type, target), a);
 		x86_encode(writer, opcodes[operation] | x86_precision(a.type), target, x86_direct(target));

@@ -138,13 +138,10 @@ static void store_in(struct native_writer *writer, struct x86_place place, uint3
 
 	if (from.where == NATIVE_IN_REGISTER && code_is_float(from.type)) {
 		x86_encode(writer, X86_MOVS_STORE | x86_precision(from.type), from.number, place);
-	} else if (x86_is_immediate(from) && size != 2) {
-		/* A 16-bit constant would stall Intel's decoders. */
+	} else if (x86_is_immediate(from)) {
 		x86_encode(writer, size == 1 ? x86_on_bytes(X86_STORE_CONSTANT) : X86_STORE_CONSTANT | width, 0, place);
-		if (size == 1)
-			native_byte(&writer->out, (uint32_t)from.bits);
-		else
-			native_word(&writer->out, (uint32_t)from.bits);
+		for (uint32_t i = 0; i < size && i < 4; i++)
+			native_byte(&writer->out, (uint32_t)from.bits >> 8 * i);
 	} else {
 		x86_encode(writer, size == 1 ? x86_on_bytes(X86_STORE) : X86_STORE | width,
 			   native_read(writer, native_as_integer(from), X86_SCRATCH), place);
