@@ -42,6 +42,7 @@ static const struct setting scan_settings[] = {
 	{ "priority", SETTING_INTEGER, offsetof(struct scan_config, priority), .min = 1, .max = 99 },
 	{ "cpu", SETTING_INTEGER, offsetof(struct scan_config, cpu), .min = 0, .max = 1023 },
 	{ "realtime", SETTING_CHOICE, offsetof(struct scan_config, realtime), .choices = realtime_choices },
+	{ "engine", SETTING_CHOICE, offsetof(struct scan_config, engine), .choices = engine_names },
 	{ 0 },
 };
 

@@ -3,6 +3,7 @@
 #define RUNGD_DAEMON_CONFIG_H
 
 #include "data/address.h"
+#include "logic/executable.h"
 #include "util/settings.h"
 
 enum realtime { REALTIME_TRY, REALTIME_REQUIRE, REALTIME_OFF };
@@ -13,6 +14,7 @@ struct scan_config {
 	int64_t priority;
 	int64_t cpu; /* -1: any */
 	enum realtime realtime;
+	enum engine_kind engine;
 };
 
 /* The addresses of the `retain` group, under one program's tags. */

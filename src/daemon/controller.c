@@ -4,6 +4,7 @@
 #include "data/retained.h"
 #include "store/shelf.h"
 #include "util/thread.h"
+#include "util/log.h"
 
 void controller_init(struct controller *controller, struct config *config)
 {
@@ -12,6 +13,18 @@ void controller_init(struct controller *controller, struct config *config)
 	pthread_mutex_init(&controller->change_lock, NULL);
 	controller->config = config;
 	configured_init(&controller->configured, config->program, config->dialect);
+}
+
+bool controller_make_code(const struct controller *controller, struct program *program, const struct program *running,
+			  struct error *error)
+{
+	const enum engine_kind wanted = controller->config->scan.engine;
+
+	if (!executable_make(program, wanted, error))
+		return false;
+	if (program->executable->kind != wanted && (!running || running->executable->kind == wanted))
+		log_warning("%s runs in the interpreter, which is slower: %s", program->name, program->executable->refusal.text);
+	return true;
 }
 
 uint64_t controller_hash(struct controller *controller)

@@ -45,6 +45,10 @@ static inline void controller_unlock(struct controller *controller)
 /* Sets up the locks of a zeroed one. */
 void controller_init(struct controller *controller, struct config *config);
 
+/* Makes a program's code with the configured engine. If that is refused it warns, unless `running` was refused too. */
+bool controller_make_code(const struct controller *controller, struct program *program, const struct program *running,
+			  struct error *error);
+
 /* These three need program_lock. */
 uint64_t controller_hash(struct controller *controller);
 /* Copies the retentive data of one scan into the state. Its history is left alone. */

@@ -198,6 +198,10 @@ bool daemon_recover(struct daemon *daemon, struct error *error)
 
 	const bool is_unsure = !recovery.has_data && has_found_others(&state->history, daemon->program);
 	choose_program(&recovery);
+	if (!controller_make_code(controller, daemon->program, NULL, error)) {
+		state_destroy(state);
+		return false;
+	}
 	if (found.has_lost_program)
 		error_set(&recovery.loss, LOST_PROGRAM);
 	if (found.data == GENERATION_DAMAGED || is_unsure)

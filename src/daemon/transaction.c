@@ -201,6 +201,10 @@ static enum outcome attempt(struct transaction *transaction, struct controller *
 	free(source);
 	if (!program)
 		return without_program(transaction);
+	if (!controller_make_code(controller, program, plc->program, &transaction->error)) {
+		program_free(program);
+		return OUTCOME_REFUSED;
+	}
 	pace_check(program, plc->configured_period_ns, &transaction->report);
 	return install(transaction, controller, program);
 }

@@ -7,6 +7,9 @@
 #include "data/variables.h"
 #include "logic/lower.h"
 
+const char *const engine_names[] = { [ENGINE_NATIVE] = "native", [ENGINE_INTERPRETER] = "interpreter", NULL };
+static const struct code_backend *const backends[] = { [ENGINE_NATIVE] = &code_native, [ENGINE_INTERPRETER] = &code_interpreter };
+
 static const struct code_options options_of[VARIANT_COUNT] = {
 	[VARIANT_FORCED] = { .guards = true },
 	[VARIANT_WATCHED] = { .guards = true, .observes = true },
@@ -16,7 +19,7 @@ static void release_variants(struct executable *executable)
 {
 	for (size_t i = VARIANT_COUNT; i-- > 0;) {
 		if (executable->variants[i] && (i == 0 || executable->variants[i] != executable->variants[i - 1]))
-			executable->backend->release(executable->variants[i]);
+			backends[executable->kind]->release(executable->variants[i]);
 		executable->variants[i] = NULL;
 	}
 }
@@ -34,7 +37,7 @@ static bool make_variants(const struct program *program, struct executable *exec
 
 		const bool is_sound = code_optimise(&program->code, options_of[variant], &optimised, error);
 		if (is_sound)
-			executable->variants[variant] = executable->backend->prepare(&optimised, &executable->refusal);
+			executable->variants[variant] = backends[executable->kind]->prepare(&optimised, &executable->refusal);
 		code_unit_free(&optimised);
 		if (!executable->variants[variant]) {
 			release_variants(executable);
@@ -44,19 +47,19 @@ static bool make_variants(const struct program *program, struct executable *exec
 	return true;
 }
 
-bool executable_make(struct program *program, const struct code_backend *wanted, struct error *error)
+bool executable_make(struct program *program, enum engine_kind wanted, struct error *error)
 {
 	struct executable *executable = alloc_zeroed(1, sizeof(*executable));
 	struct error cause;
 
 	assert(!program->executable);
-	executable->backend = wanted;
+	executable->kind = wanted;
 	executable->function = program->code.function_count - 1;
 	executable->data = program->tags.variables ? program->tags.variables->segment.bytes : program->wires;
 
 	bool is_sound = make_variants(program, executable, &cause);
 	if (is_sound && !executable->variants[VARIANT_PLAIN]) {
-		executable->backend = &code_interpreter;
+		executable->kind = ENGINE_INTERPRETER;
 		is_sound = make_variants(program, executable, &cause);
 	}
 	if (!is_sound) {
@@ -70,7 +73,7 @@ bool executable_make(struct program *program, const struct code_backend *wanted,
 
 void executable_need(struct program *program)
 {
-	if (!program->executable && !executable_make(program, &code_native, NULL))
+	if (!program->executable && !executable_make(program, ENGINE_NATIVE, NULL))
 		abort();
 }
 
@@ -81,11 +84,23 @@ void executable_free(struct executable *executable)
 	free(executable);
 }
 
+bool executable_dump(const struct program *program, struct buffer *text, struct error *error)
+{
+	struct code_unit optimised = { 0 };
+	const bool is_sound = code_optimise(&program->code, options_of[VARIANT_PLAIN], &optimised, error);
+
+	assert(!program->executable);
+	if (is_sound)
+		code_dump(&optimised, text);
+	code_unit_free(&optimised);
+	return is_sound;
+}
+
 void executable_run(const struct program *program, enum variant variant, uint32_t rung, struct plc *plc)
 {
 	const struct executable *executable = program->executable;
 
 	assert(program->entries[rung] != LOWER_NO_ENTRY);
-	executable->backend->run(executable->variants[variant], executable->function, (int32_t)program->entries[rung],
+	backends[executable->kind]->run(executable->variants[variant], executable->function, (int32_t)program->entries[rung],
 				 plc, executable->data);
 }

@@ -15,9 +15,13 @@ enum variant {
 	VARIANT_COUNT
 };
 
+/* What a user may ask for. The names end with NULL. */
+enum engine_kind { ENGINE_NATIVE, ENGINE_INTERPRETER };
+extern const char *const engine_names[];
+
 struct executable {
-	const struct code_backend *backend;
-	struct error refusal; /* why the backend that was wanted could not be had, or "" */
+	enum engine_kind kind;
+	struct error refusal; /* why native code was wanted and could not be had, or "" */
 	void *variants[VARIANT_COUNT]; /* one that would not differ is the one before it */
 	uint32_t function; /* the rungs */
 	uint8_t *data;
@@ -27,10 +31,12 @@ struct executable {
  * Makes program->executable, with the interpreter if `wanted` is refused. Not on the scan thread.
  * It fails only through a bug in a pass.
  */
-bool executable_make(struct program *program, const struct code_backend *wanted, struct error *error);
+bool executable_make(struct program *program, enum engine_kind wanted, struct error *error);
 /* The same with native code, unless it has been made. */
 void executable_need(struct program *program);
 void executable_free(struct executable *executable);
+/* Appends the plain variant as text. The program must not be executable yet. Fails as executable_make() does. */
+bool executable_dump(const struct program *program, struct buffer *text, struct error *error);
 /* `rung` is an entry, or the number of rungs. */
 void executable_run(const struct program *program, enum variant variant, uint32_t rung, struct plc *plc);
 

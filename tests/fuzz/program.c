@@ -198,7 +198,7 @@ void fuzz_program(struct reader *input, const char *variant)
 	if (text)
 		require_decoded(text);
 	if (program) {
-		REQUIRE(executable_make(program, &code_interpreter, NULL));
+		REQUIRE(executable_make(program, ENGINE_INTERPRETER, NULL));
 
 		struct plc *plcs[2] = { start(program), start(compile(family, text)) };
 

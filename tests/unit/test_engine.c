@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "code/native/native.h"
 #include "family/families.h"
 #include "logic/builder.h"
 #include "random_rungs.h"
@@ -30,8 +29,8 @@ static const struct instruction *without_lowering(const struct instruction *inst
 /* The others are held to the first. */
 static const struct way {
 	const struct instruction *(*adapt)(const struct instruction *instruction);
-	const struct code_backend *backend;
-} ways[] = { { without_lowering, &code_interpreter }, { as_it_is, &code_interpreter }, { as_it_is, &code_native } };
+	enum engine_kind engine;
+} ways[] = { { without_lowering, ENGINE_INTERPRETER }, { as_it_is, ENGINE_INTERPRETER }, { as_it_is, ENGINE_NATIVE } };
 
 static struct program *compile(const struct family *family, uint64_t seed, uint32_t edition, const struct way *way)
 {
@@ -39,7 +38,7 @@ static struct program *compile(const struct family *family, uint64_t seed, uint3
 	struct error error;
 
 	ck_assert_ptr_nonnull(program);
-	ck_assert_msg(executable_make(program, way->backend, &error), "%s", error.text);
+	ck_assert_msg(executable_make(program, way->engine, &error), "%s", error.text);
 	return program;
 }
 

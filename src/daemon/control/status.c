@@ -19,6 +19,7 @@ struct moment {
 	bool frozen, has_forces;
 	uint64_t scans;
 	int64_t period_ns;
+	enum engine_kind engine;
 };
 
 json_t *json_of_hash(uint64_t hash)
@@ -101,6 +102,7 @@ static void capture(struct request *request, struct moment *moment)
 	moment->has_forces = plc->forced_cells > 0;
 	moment->scans = plc->scans;
 	moment->period_ns = plc->period_ns;
+	moment->engine = plc->program->executable->kind;
 	if (reset)
 		memset(figures, 0, sizeof(*figures));
 	controller_unlock(request->controller);
@@ -121,6 +123,7 @@ bool answer_status(struct request *request)
 	reply_with(request, "scans", json_integer((json_int_t)moment.scans));
 	reply_with(request, "overruns", json_integer((json_int_t)moment.figures.overruns));
 	reply_with(request, "realtime", json_boolean(request->controller->priority));
+	reply_with(request, "engine", json_string(engine_names[moment.engine]));
 	reply_with(request, "memory_locked", json_boolean(daemon->memory_is_locked));
 	reply_with(request, "period_us", json_integer(moment.period_ns / NS_PER_US));
 	reply_with(request, "uptime_s", json_integer((clock_now_ns() - daemon->started_ns) / NS_PER_S));
