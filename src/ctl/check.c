@@ -22,15 +22,32 @@ static void print_report(const struct invocation *invocation, const struct repor
 	json_decref(result);
 }
 
+static void print_code(const struct program *program, struct report *report)
+{
+	struct buffer text = { 0 };
+	struct error error;
+
+	if (executable_dump(program, &text, &error))
+		fputs(buffer_text(&text), stdout);
+	else
+		report_error(report, 0, "%s", error.text);
+	buffer_free(&text);
+}
+
 enum exit_status command_check(const struct invocation *invocation)
 {
+	const bool dumps = strcmp(invocation->arguments[0], "--dump") == 0;
 	enum exit_status status = EXIT_DONE;
 
-	for (int i = 0; i < invocation->count; i++) {
+	if (dumps && (invocation->count == 1 || invocation->json))
+		return complain(EXIT_USAGE, "usage: rungctl check --dump PROGRAM..., without --json");
+	for (int i = dumps; i < invocation->count; i++) {
 		struct report report = { .file = invocation->arguments[i] };
 		struct program *program = family_load(report.file, invocation->family, invocation->dialect, &report);
 
 		pace_check(program, 0, &report);
+		if (program && dumps)
+			print_code(program, &report);
 		program_free(program);
 		print_report(invocation, &report);
 		if (report.errors)
@@ -66,7 +83,12 @@ enum exit_status command_test(const struct invocation *invocation)
 {
 	struct program *program = compile_file(invocation, invocation->arguments[0], false);
 	enum exit_status worst = program ? EXIT_DONE : EXIT_USAGE;
+	struct error error;
 
+	if (program && !executable_make(program, invocation->engine, &error)) {
+		program_free(program);
+		return complain(EXIT_REFUSED, "%s", error.text);
+	}
 	for (int i = 1; program && i < invocation->count; i++) {
 		const enum exit_status status = test_file(invocation, program, invocation->arguments[i]);
 

@@ -2,7 +2,7 @@
 #ifndef RUNGD_CTL_COMMAND_H
 #define RUNGD_CTL_COMMAND_H
 
-#include "logic/program.h"
+#include "logic/executable.h"
 
 enum exit_status { EXIT_DONE = 0, EXIT_REFUSED = 1, EXIT_USAGE = 2, EXIT_NO_DAEMON = 3 };
 
@@ -10,6 +10,7 @@ struct invocation {
 	const char *socket;
 	const struct family *family; /* from --family, else NULL */
 	const char *dialect; /* from --dialect, else NULL */
+	enum engine_kind engine;
 	bool json;
 	int count;
 	char **arguments; /* after the command's name; argv-like, so arguments[-1] is that name */

@@ -31,7 +31,7 @@ static const struct command {
 	{ "history", "[N]", "list the programs that have run, or print one", 0, 1, command_history },
 	{ "rollback", "[N]", "change back to an earlier program", 0, 2, command_rollback },
 	{ "clear", "", "in stop: forget retained data and apply INIT", 0, 0, command_clear },
-	{ "check", "PROGRAM...", "report errors and warnings, offline", 1, ANY, command_check },
+	{ "check", "[--dump] PROGRAM...", "report errors and warnings, offline", 1, ANY, command_check },
 	{ "test", "PROGRAM SCENARIO...", "run scenarios in virtual time, offline", 2, ANY, command_test },
 	{ "show", "[PROGRAM]", "draw the ladder; with no file, live", 0, ANY, command_show },
 	{ "xref", "ADDRESS [PROGRAM]", "find where an address is read and written", 1, 2, command_xref },
@@ -48,7 +48,8 @@ static const struct command {
 
 static void print_usage(FILE *stream)
 {
-	fputs("usage: rungctl [-s SOCKET] [--json] [--family NAME] [--dialect NAME] COMMAND\n\n", stream);
+	fputs("usage: rungctl [-s SOCKET] [--json] [--family NAME] [--dialect NAME] [--engine NAME] COMMAND\n\n",
+	      stream);
 	for (size_t i = 0; i < COUNT_OF(commands); i++)
 		fprintf(stream, "  %-9s%-21s%s\n", commands[i].name, commands[i].synopsis, commands[i].summary);
 	fputs("\nSee rungctl(1).\n", stream);
@@ -90,6 +91,11 @@ static enum exit_status take_options(int argc, char **argv, struct invocation *i
 			invocation->dialect = value;
 			if (!family_check_dialect(NULL, value, &error))
 				return complain(EXIT_USAGE, "%s", error.text);
+		} else if (!literal && (value = option_value(argv, &at, "--engine"))) {
+			invocation->engine =
+				strcmp(value, engine_names[ENGINE_NATIVE]) == 0 ? ENGINE_NATIVE : ENGINE_INTERPRETER;
+			if (strcmp(value, engine_names[invocation->engine]) != 0)
+				return complain(EXIT_USAGE, "the engine is native or interpreter, not '%s'", value);
 		} else if (strcmp(argv[at], "--") != 0) {
 			argv[kept++] = argv[at];
 		}

@@ -63,6 +63,7 @@ static void print_controller(const json_t *status)
 		  number_format_duration(whole(status, "period_us") * NS_PER_US).text,
 		  holds(status, "realtime") ? "real-time" : "not real-time", whole(status, "scans"),
 		  whole(status, "overruns"));
+	print_row("engine", "%s", json_get_text(status, "engine"));
 	print_times("latency", json_object_get(status, "latency_us"));
 	print_times("work", json_object_get(status, "scan_us"));
 	print_row("clock", "%s", json_get_text(status, "clock"));

@@ -3,8 +3,8 @@
 #include "daemon/config.h"
 #include "data/retained.h"
 #include "store/shelf.h"
-#include "util/thread.h"
 #include "util/log.h"
+#include "util/thread.h"
 
 void controller_init(struct controller *controller, struct config *config)
 {
@@ -23,7 +23,8 @@ bool controller_make_code(const struct controller *controller, struct program *p
 	if (!executable_make(program, wanted, error))
 		return false;
 	if (program->executable->kind != wanted && (!running || running->executable->kind == wanted))
-		log_warning("%s runs in the interpreter, which is slower: %s", program->name, program->executable->refusal.text);
+		log_warning("%s runs in the interpreter, which is slower: %s", program->name,
+			    program->executable->refusal.text);
 	return true;
 }
 

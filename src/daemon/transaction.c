@@ -51,7 +51,8 @@ static char *fetch_source(struct transaction *transaction, struct controller *co
 		return configured_read(&controller->configured, &transaction->report);
 	}
 	name_program(transaction, transaction->name);
-	return family_with_dialect(text_decode(transaction->bytes, transaction->size, &transaction->report), controller->config->dialect);
+	return family_with_dialect(text_decode(transaction->bytes, transaction->size, &transaction->report),
+				   controller->config->dialect);
 }
 
 static enum outcome without_program(struct transaction *transaction)
@@ -90,7 +91,8 @@ static bool plan(struct transaction *transaction, struct controller *controller,
 {
 	if (transaction->restored) {
 		program_prepare_change(change->program, controller->plc->program);
-		return retained_fit(&transaction->restored->snapshot.variables, change->program->tags.variables, warnings) ||
+		return retained_fit(&transaction->restored->snapshot.variables, change->program->tags.variables,
+				    warnings) ||
 		       FAIL(&transaction->error, "the retained variables are damaged");
 	}
 	change_match(change, controller->plc->program);

@@ -8,7 +8,9 @@
 #include "logic/lower.h"
 
 const char *const engine_names[] = { [ENGINE_NATIVE] = "native", [ENGINE_INTERPRETER] = "interpreter", NULL };
-static const struct code_backend *const backends[] = { [ENGINE_NATIVE] = &code_native, [ENGINE_INTERPRETER] = &code_interpreter };
+static const struct code_backend *const backends[] = {
+	[ENGINE_NATIVE] = &code_native, [ENGINE_INTERPRETER] = &code_interpreter
+};
 
 static const struct code_options options_of[VARIANT_COUNT] = {
 	[VARIANT_FORCED] = { .guards = true },
@@ -37,7 +39,8 @@ static bool make_variants(const struct program *program, struct executable *exec
 
 		const bool is_sound = code_optimise(&program->code, options_of[variant], &optimised, error);
 		if (is_sound)
-			executable->variants[variant] = backends[executable->kind]->prepare(&optimised, &executable->refusal);
+			executable->variants[variant] =
+				backends[executable->kind]->prepare(&optimised, &executable->refusal);
 		code_unit_free(&optimised);
 		if (!executable->variants[variant]) {
 			release_variants(executable);
@@ -101,6 +104,6 @@ void executable_run(const struct program *program, enum variant variant, uint32_
 	const struct executable *executable = program->executable;
 
 	assert(program->entries[rung] != LOWER_NO_ENTRY);
-	backends[executable->kind]->run(executable->variants[variant], executable->function, (int32_t)program->entries[rung],
-				 plc, executable->data);
+	backends[executable->kind]->run(executable->variants[variant], executable->function,
+					(int32_t)program->entries[rung], plc, executable->data);
 }

@@ -15,6 +15,12 @@ LIST_LANGUAGES = ("xc", "ge", "idec")
 EXTENSIONS = (*LIST_LANGUAGES, "984", "tri", "pc6")
 
 
+def assert_passes(program, scenario):
+    for engine in ("native", "interpreter"):
+        done = rungctl("--engine", engine, "test", program, scenario)
+        assert done.returncode == 0, f"{engine}: {done.stderr}"
+
+
 def cases():
     for file in sorted((SOURCE / "tests/cases").glob("*/*.cases")):
         for case in re.split(r"^== ", file.read_text(), flags=re.M)[1:]:
@@ -40,8 +46,7 @@ def test_case(folder, extension, text):
     for steps in (s.partition("\n")[2] for s in sections if s.startswith("scenario")):
         assert "expect" in steps, "a scenario must expect something"
         (folder / "case.test").write_text(steps.replace("; ", "\n"))
-        done = rungctl("test", program, folder / "case.test")
-        assert done.returncode == 0, done.stderr
+        assert_passes(program, folder / "case.test")
 
 
 EXAMPLES = sorted(p for p in (SOURCE / "contrib/examples").rglob("*") if p.suffix[1:] in EXTENSIONS)
@@ -51,5 +56,4 @@ EXAMPLES = sorted(p for p in (SOURCE / "contrib/examples").rglob("*") if p.suffi
 def test_example(program):
     done = rungctl("check", program)
     assert (done.returncode, done.stderr) == (0, "")
-    done = rungctl("test", program, program.with_suffix(".test"))
-    assert done.returncode == 0, done.stderr
+    assert_passes(program, program.with_suffix(".test"))
