@@ -191,7 +191,8 @@ def test_a_field_edit_stays_in_the_history_and_can_be_rolled_back_to(rungd):
         (3, "configured", "main.xc"),
     ]
     assert abs(entries[1]["time"] - time.time()) < 3600 and entries[2]["hash"] == plc.status()["program"]["hash"]
-    assert plc.ctl("history").splitlines()[1].split()[3:] == [getpass.getuser(), entries[1]["hash"], "loaded", "next.xc"]
+    second = plc.ctl("history").splitlines()[1]
+    assert second.split()[3:] == [getpass.getuser(), entries[1]["hash"], "loaded", "next.xc"]
     plc.ctl("rollback", "--dry-run", 1)
     assert plc.ctl("history", 2) == "; fix\n" + PUMP and plc.ctl("upload").startswith("; office")
     plc.ctl("rollback")

@@ -172,7 +172,8 @@ def test_the_restoring_of_a_station(folder):
     plc = build(folder / "plc", "run")
     for order in in_turn(plc, "d"):
         (plc.folder / "fail").write_text(order)
-        done = run("rungctl", "restore", "--station", "--to", plc.folder, folder / "backup", env=probe_environment(plc.folder))
+        environment = probe_environment(plc.folder)
+        done = run("rungctl", "restore", "--station", "--to", plc.folder, folder / "backup", env=environment)
         pair = found(plc)
         is_cut_short = pair == (OLD, "run", 2) or pair[1] == "fault"
         assert pair == (NEW, "stop", 3) or (is_cut_short and done.returncode != 0), (order, calls(plc))

@@ -69,52 +69,43 @@ static json_t *describe_file(const char *name, const struct stat *status, const 
 			 json_stringn_nocheck(buffer_text(bytes), bytes->size));
 }
 
-/* Returns whether it was added. A certificate's file may have its key in it. */
+/* A certificate's file may have its key in it. */
+static bool read_allowed(const char *path, bool is_secret, bool with_secrets, struct stat *status, struct buffer *bytes,
+			 struct error *error)
+{
+	static const char key_mark[] = "PRIVATE KEY-----";
+
+	if (!is_secret || with_secrets) {
+		if (stat(path, status) < 0)
+			return FAIL(error, "%s", strerror(errno));
+		if (!S_ISREG(status->st_mode))
+			return FAIL(error, "it is not a plain file");
+		if (!file_read(path, TEXT_MAX_SIZE, bytes, error))
+			return false;
+	}
+	return with_secrets || !(is_secret || memmem(buffer_text(bytes), bytes->size, key_mark, strlen(key_mark))) ||
+	       FAIL(error, "it is a secret, which only --secrets adds");
+}
+
+/* Returns whether it was added. */
 static bool add_file(struct gathering *gathering, const char *name, const char *path, bool is_secret)
 {
-	static const char key_mark[] = "PRIVATE KEY-----", secret[] = "it is a secret, which only --secrets adds";
 	const bool with_secrets = gathering->wishes->with_secrets;
 	const size_t count = json_array_size(gathering->files);
 	struct buffer bytes = { 0 };
-	struct stat status;
+	struct stat status = { 0 };
 	struct error error;
 
 	if (is_known(gathering, name))
 		return false;
-	if (is_secret && !with_secrets)
-		omit(gathering, name, secret, false);
-	else if (stat(path, &status) < 0)
-		omit(gathering, name, strerror(errno), with_secrets);
-	else if (!S_ISREG(status.st_mode))
-		omit(gathering, name, "it is not a plain file", with_secrets);
-	else if (!file_read(path, TEXT_MAX_SIZE, &bytes, &error))
+	if (!read_allowed(path, is_secret, with_secrets, &status, &bytes, &error))
 		omit(gathering, name, error.text, with_secrets);
-	else if (!with_secrets && memmem(buffer_text(&bytes), bytes.size, key_mark, strlen(key_mark)))
-		omit(gathering, name, secret, false);
-	else if (count == BACKUP_MAX_FILES || (gathering->size += bytes.size) > BACKUP_MAX_FILES_SIZE)
+	else if (count == BACKUP_MAX_FILES || gathering->size + bytes.size > BACKUP_MAX_FILES_SIZE)
 		omit(gathering, name, "a backup holds at most 256 files, of 32 MiB together", true);
-	else
-		json_array_append_new(gathering->files, describe_file(name, &status, &bytes));
+	else if (json_array_append_new(gathering->files, describe_file(name, &status, &bytes)) == 0)
+		gathering->size += bytes.size;
 	buffer_free(&bytes);
 	return json_array_size(gathering->files) > count;
-}
-
-static void add_sources_below(struct gathering *gathering, const char *name, const char *path)
-{
-	struct file_list sources = { .extension = ".st", .most = FOLDER_MAX_FILES, .deepest = FOLDER_MAX_DEPTH };
-	struct error error;
-
-	if (!file_list_folder(path, &sources, &error))
-		omit(gathering, name, error.text, gathering->wishes->with_secrets);
-	for (uint32_t i = 0; i < sources.count && !gathering->has_failed; i++) {
-		char *inner_name = alloc_format("%s/%s", name, sources.names[i]);
-		char *inner_path = alloc_format("%s/%s", path, sources.names[i]);
-
-		add_file(gathering, inner_name, inner_path, false);
-		free(inner_name);
-		free(inner_path);
-	}
-	file_list_free(&sources);
 }
 
 /* A program may be a folder of sources. */
