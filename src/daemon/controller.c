@@ -40,13 +40,30 @@ void controller_capture(struct controller *controller, struct state *state)
 	controller_unlock(controller);
 }
 
-char *controller_recall(struct controller *controller, const struct history_entry *entry, struct error *error)
+char *controller_recall(struct controller *controller, uint32_t number, struct history_entry *entry,
+			struct error *error)
 {
-	if (entry->hash == controller_hash(controller))
-		return alloc_string(controller->plc->program->source);
-	if (entry->source)
-		return alloc_string(entry->source);
-	return shelf_read(controller->shelf, entry->hash, error);
+	const struct history *history = &controller->history;
+	char *source = NULL;
+
+	pthread_mutex_lock(&controller->program_lock);
+	const struct history_entry *found = number ? history_numbered(history, number) : history_previous(history);
+	if (found) {
+		const char *at_hand =
+			found->hash == controller_hash(controller) ? controller->plc->program->source : found->source;
+
+		*entry = *found;
+		entry->source = NULL;
+		source = at_hand ? alloc_string(at_hand) : NULL;
+	}
+	pthread_mutex_unlock(&controller->program_lock);
+	if (found)
+		return source ? source : shelf_read(controller->shelf, entry->hash, error);
+	if (number)
+		error_set(error, "the history has no number %u", (unsigned)number);
+	else
+		error_set(error, "no other program has run");
+	return NULL;
 }
 
 void controller_copy_program(struct controller *controller, struct buffer *source)

@@ -49,13 +49,17 @@ void controller_init(struct controller *controller, struct config *config);
 bool controller_make_code(const struct controller *controller, struct program *program, const struct program *running,
 			  struct error *error);
 
-/* These three need program_lock. */
+/* These two need program_lock. */
 uint64_t controller_hash(struct controller *controller);
 /* Copies the retentive data of one scan into the state. Its history is left alone. */
 void controller_capture(struct controller *controller, struct state *state);
-/* The source of an entry of the history. The caller frees it. */
-char *controller_recall(struct controller *controller, const struct history_entry *entry, struct error *error);
 
+/*
+ * Copies the entry with that number, or with 0 the program before this one, and returns its source for the caller to
+ * free. It takes program_lock, but not while it reads the disk.
+ */
+char *controller_recall(struct controller *controller, uint32_t number, struct history_entry *entry,
+			struct error *error);
 /* Appends the running program's source. */
 void controller_copy_program(struct controller *controller, struct buffer *source);
 

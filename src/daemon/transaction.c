@@ -1,6 +1,5 @@
 #include "daemon/transaction.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,21 +22,11 @@ static void name_program(struct transaction *transaction, const char *name)
 
 static char *recall(struct transaction *transaction, struct controller *controller)
 {
-	const struct history *history = &controller->history;
-	char *source = NULL;
+	struct history_entry entry;
+	char *source = controller_recall(controller, transaction->number, &entry, &transaction->error);
 
-	pthread_mutex_lock(&controller->program_lock);
-	const struct history_entry *entry =
-		transaction->number ? history_numbered(history, transaction->number) : history_previous(history);
-	if (entry) {
-		name_program(transaction, entry->name);
-		source = controller_recall(controller, entry, &transaction->error);
-	} else if (transaction->number) {
-		error_set(&transaction->error, "the history has no number %" PRIu32, transaction->number);
-	} else {
-		error_set(&transaction->error, "no other program has run");
-	}
-	pthread_mutex_unlock(&controller->program_lock);
+	if (source)
+		name_program(transaction, entry.name);
 	return source;
 }
 

@@ -274,7 +274,8 @@ def test_wrong_usage_says_why(rungd):
         (["log", "D0..D1000"], "limit of 1000"),
         (["recipe", "lode", "f"], "usage"),
         (["recipe", "save", "missing"], "name the addresses"),
-        (["backup", "a", "b"], "usage"),
+        (["backup", "--secrets"], "usage"),
+        (["restore", "--to", "a", "b"], "usage"),
         (["top", "nothing"], "neither a tag"),
         (["top"], "--once"),
     ):

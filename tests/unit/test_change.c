@@ -129,6 +129,25 @@ TEST(outputs_that_were_written_by_index_or_in_blocks_go_safe_too)
 	fixture_destroy(fixture);
 }
 
+TEST(tbasic_outputs_that_lose_their_statement_go_safe)
+{
+	struct fixture *fixture =
+		fixture_create("tri", "DCUSFN f = Norm.ON\nFUNCTION 1 f\nSETDAC 1, 100\nSETDAC 2, 200\n"
+				      "SETPWM 1, 5000, 100\nSETPWM 2, 5000, 100\nSETIO Out3\nENDFUNCTION\n");
+	uint32_t busy = 0;
+
+	fixture_scan(fixture, 2);
+	change_to(fixture, "DCUSFN f = Norm.ON\nFUNCTION 1 f\nSETDAC 2, 200\nSETPWM 2, 5000, 100\nENDFUNCTION\n",
+		  DROPPED("Out3") DROPPED("DAC[1]") DROPPED("PWM[1]"));
+	fixture_scan(fixture, 2);
+	ck_assert_int_eq(fixture_get(fixture, "DAC[1]"), 0);
+	ck_assert_int_eq(fixture_get(fixture, "DAC[2]"), 200);
+	for (uint32_t output = 0; output < PULSE_OUTPUTS; output++)
+		busy += pulse_progress(fixture->plc, output).is_busy;
+	ck_assert_uint_eq(busy, 1);
+	fixture_destroy(fixture);
+}
+
 TEST(a_forced_output_keeps_its_force_and_the_warning_says_so)
 {
 	struct fixture *fixture = fixture_create("xc", "LD X0\nOUT Y0\n");

@@ -108,6 +108,24 @@ static bool add_file(struct gathering *gathering, const char *name, const char *
 	return json_array_size(gathering->files) > count;
 }
 
+static void add_sources_below(struct gathering *gathering, const char *name, const char *path)
+{
+	struct file_list sources = { .extension = ".st", .most = FOLDER_MAX_FILES, .deepest = FOLDER_MAX_DEPTH };
+	struct error error;
+
+	if (!file_list_folder(path, &sources, &error))
+		omit(gathering, name, error.text, gathering->wishes->with_secrets);
+	for (uint32_t i = 0; i < sources.count && !gathering->has_failed; i++) {
+		char *inner_name = alloc_format("%s/%s", name, sources.names[i]);
+		char *inner_path = alloc_format("%s/%s", path, sources.names[i]);
+
+		add_file(gathering, inner_name, inner_path, false);
+		free(inner_name);
+		free(inner_path);
+	}
+	file_list_free(&sources);
+}
+
 /* A program may be a folder of sources. */
 static void add_file_or_folder(struct gathering *gathering, const char *name, const char *path, bool is_secret)
 {

@@ -109,15 +109,14 @@ static json_t *describe_entry(const struct history_entry *entry)
 
 static bool reply_with_source(struct request *request, uint32_t number)
 {
-	const struct history_entry *entry = history_numbered(&request->controller->history, number);
-	char *source = entry ? controller_recall(request->controller, entry, &request->error) : NULL;
+	struct history_entry entry;
+	struct error cause;
+	char *source = controller_recall(request->controller, number, &entry, &cause);
 
-	if (!entry)
-		return REFUSE(request, "the history has no number %u", (unsigned)number);
 	if (!source)
-		return REFUSE(request, "%s", request->error.text);
+		return REFUSE(request, "%s", cause.text);
 
-	json_t *description = describe_entry(entry);
+	json_t *description = describe_entry(&entry);
 	json_object_update(request->reply, description);
 	json_decref(description);
 	reply_with(request, "source", json_text(source));
@@ -129,22 +128,19 @@ bool answer_history(struct request *request)
 {
 	struct controller *controller = request->controller;
 	uint32_t number = 0;
-	bool good = true;
 
 	if (!read_number(request, &number))
 		return false;
-	pthread_mutex_lock(&controller->program_lock);
-	if (number) {
-		good = reply_with_source(request, number);
-	} else {
-		json_t *entries = json_array();
+	if (number)
+		return reply_with_source(request, number);
 
-		for (uint32_t i = 0; i < controller->history.count; i++)
-			json_array_append_new(entries, describe_entry(&controller->history.entries[i]));
-		reply_with(request, "history", entries);
-	}
+	json_t *entries = json_array();
+	pthread_mutex_lock(&controller->program_lock);
+	for (uint32_t i = 0; i < controller->history.count; i++)
+		json_array_append_new(entries, describe_entry(&controller->history.entries[i]));
 	pthread_mutex_unlock(&controller->program_lock);
-	return good;
+	reply_with(request, "history", entries);
+	return true;
 }
 
 bool answer_configured(struct request *request)

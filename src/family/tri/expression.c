@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "core/usage.h"
 #include "family/tri/compiler.h"
 #include "family/tri/numbers.h"
 
@@ -215,6 +216,16 @@ static struct node *emit_use(struct compiler *compiler, const struct keyword *ke
 	return tri_emit(compiler, &tri_code_keyword, all, count);
 }
 
+/* A channel that is computed may be any. */
+static void note_wave(struct compiler *compiler, const struct operand *channel)
+{
+	const struct area *area = &tri_areas[TRI_AREA_PWM];
+
+	usage_add_driven(compiler->builder->program,
+			 channel->kind == OPERAND_INTEGER ? (struct range){ area, (uint16_t)(channel->integer - 1), 1 }
+							  : (struct range){ area, 0, area->count });
+}
+
 bool tri_emit_keyword(struct compiler *compiler, const struct keyword *keyword, struct operand *operands, uint8_t count,
 		      struct scratch free_from)
 {
@@ -230,6 +241,8 @@ bool tri_emit_keyword(struct compiler *compiler, const struct keyword *keyword, 
 		if (waits && !tri_pin(compiler, &operands[n]))
 			return false;
 	}
+	if (keyword->flags & KEYWORD_DRIVES_PWM)
+		note_wave(compiler, &operands[1]);
 	compiler->scratch = free_from;
 	operands[0] = operand_integer(0);
 	if (keyword->kind != STATEMENT &&

@@ -17,6 +17,7 @@ enum keyword_kind { STATEMENT, YIELDS_NUMBER, YIELDS_TEXT };
 enum keyword_flag {
 	KEYWORD_WAITS = 1 << 0, /* it may set `waits` */
 	KEYWORD_READS_PORT = 1 << 1,
+	KEYWORD_DRIVES_PWM = 1 << 2, /* the channel is its first argument */
 };
 
 enum argument_kind {

@@ -217,7 +217,7 @@ const struct keyword tri_pulse_keywords[] = {
 	{ "STEPHOME", STATEMENT, set_home, { CHANNEL }, 0 },
 	{ "STEPCOUNT", YIELDS_NUMBER, count_steps, { CHANNEL }, 0 },
 	{ "STEPCOUNTABS", YIELDS_NUMBER, find_position, { CHANNEL }, 0 },
-	{ "SETPWM", STATEMENT, set_pwm, { CHANNEL, ANY_NUMBER, HERTZ }, 0 },
+	{ "SETPWM", STATEMENT, set_pwm, { CHANNEL, ANY_NUMBER, HERTZ }, KEYWORD_DRIVES_PWM },
 	{ "HSCDEF", STATEMENT, define_counter, { CHANNEL, ANY(FUNCTION), ANY_NUMBER }, 0 },
 	{ "HSCOFF", STATEMENT, stop_counter, { CHANNEL }, 0 },
 	{ "INTRDEF", STATEMENT, define_interrupt, { INTERRUPT, ANY(FUNCTION), ANY_NUMBER }, 0 },
