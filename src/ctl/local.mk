@@ -8,6 +8,9 @@ libctl_a_SOURCES += \
 	src/ctl/diff.c \
 	src/ctl/online.c \
 	src/ctl/status.c \
+	src/ctl/scenario/changes.c \
+	src/ctl/scenario/condition.c \
+	src/ctl/scenario/condition.h \
 	src/ctl/scenario/expect.c \
 	src/ctl/scenario/peers.c \
 	src/ctl/scenario/pulses.c \

@@ -12,16 +12,15 @@ enum { SHOWN_BEFORE = 70, SHOWN_AFTER = 50 };
 
 static char *printable_excerpt(const char *excerpt)
 {
-	char *line = excerpt ? alloc_string(excerpt) : NULL, *mark = line ? strchr(line, '\n') : NULL, *both = NULL;
+	char *copy = excerpt ? alloc_string(excerpt) : NULL, *rest = copy;
+	struct buffer lines = { 0 };
 
-	if (mark) {
-		*mark++ = 0;
+	for (char *line = NULL; copy && (line = text_next_line(&rest));) {
 		text_sanitize(line);
-		text_sanitize(mark);
-		both = alloc_format("%s\n%s", line, mark);
+		buffer_format(&lines, line == copy ? "%s" : "\n%s", line);
 	}
-	free(line);
-	return both;
+	free(copy);
+	return lines.data;
 }
 
 void report_add(struct report *report, const struct finding *finding)
@@ -140,10 +139,12 @@ void report_format(const struct report *report, struct buffer *out)
 			buffer_format(out, "%" PRIu32 ":", finding->column);
 		buffer_format(out, " %s%s\n", finding->is_warning ? "warning: " : "", finding->message.text);
 
-		const char *mark = finding->excerpt ? strchr(finding->excerpt, '\n') : NULL;
-		if (mark)
-			buffer_format(out, "    %.*s\n    %s\n", (int)(mark - finding->excerpt), finding->excerpt,
-				      mark + 1);
+		for (const char *rest = finding->excerpt; rest && *rest; rest += *rest == '\n') {
+			const size_t length = strcspn(rest, "\n");
+
+			buffer_format(out, "    %.*s\n", (int)length, rest);
+			rest += length;
+		}
 	}
 	if (report->errors + report->warnings > report->count)
 		buffer_format(out, "%s: there is more; only the first %d are shown\n", file, REPORT_MAX_FINDINGS);

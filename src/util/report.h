@@ -21,7 +21,7 @@ struct finding {
 	uint32_t column; /* in characters from 1, or 0 */
 	uint32_t order;
 	char *file; /* NULL: the report's */
-	char *excerpt; /* NULL, or the line or a part of it, a line feed, and a mark under the place */
+	char *excerpt; /* NULL, or lines to show below it, such as a part of the text with a mark under the place */
 };
 
 struct report_place {

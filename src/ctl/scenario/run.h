@@ -5,6 +5,20 @@
 #include "core/plc.h"
 #include "ctl/scenario/scenario.h"
 
+/* A place that a step names. */
+struct subject {
+	struct plc *plc;
+	struct address address;
+	struct address_text name;
+};
+
+/* What failures have named. It lasts from a scenario's first run to its second: see changes.c. */
+struct changes {
+	struct followed *items;
+	uint32_t count;
+	bool is_following;
+};
+
 struct run {
 	struct plc *plc;
 	struct plc_time time;
@@ -12,10 +26,14 @@ struct run {
 	int64_t fed_ns; /* where the last pulses ended, which may be between two scans */
 	uint64_t timer_events; /* of the controller's, those that count as scans already */
 	struct peers *peers;
+	struct changes *changes;
+	struct rule *rules; /* always and never */
+	uint32_t rule_count;
 
 	/* The step being taken, without its name. */
 	char **arguments;
 	uint32_t count, line;
+	bool awaited_fault;
 
 	struct report *report;
 	struct verdict verdict;
@@ -29,10 +47,28 @@ struct run {
 bool run_spend(struct run *run, uint64_t count, double ns);
 /* Stops early at a fault. */
 bool run_scans(struct run *run, uint64_t count);
-/* The first argument as an address that has room for `items`. */
-bool run_address(struct run *run, uint32_t items, struct address *address);
+/* An address that has room for `items`. */
+bool run_subject(struct run *run, const char *text, uint32_t items, struct subject *subject);
+/* The arguments from `first` on, as a time. */
+bool run_duration(struct run *run, uint32_t first, int64_t *ns);
+
+static inline struct value subject_load(const struct subject *subject)
+{
+	return value_load(&subject->plc->image, &subject->address);
+}
 
 bool step_expect(struct run *run);
+bool step_until(struct run *run);
+bool step_always(struct run *run);
+bool step_never(struct run *run);
+void rules_check(struct run *run);
+void rules_end(struct run *run);
+
+/* After each scan and each step. */
+void changes_note(struct run *run);
+/* Reports a failed expectation, with the last changes of its subjects. */
+void changes_fail(struct run *run, uint32_t line, const char *message, const struct subject *const *subjects,
+		  uint32_t count);
 
 bool step_pulses(struct run *run);
 bool step_turn(struct run *run);

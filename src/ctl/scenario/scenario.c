@@ -37,6 +37,8 @@ bool run_scans(struct run *run, uint64_t count)
 		if (!plc->health.shortest_scan_ns || plc->period_ns < plc->health.shortest_scan_ns)
 			plc->health.shortest_scan_ns = plc->period_ns;
 		plc_cycle(plc, run->time);
+		changes_note(run);
+		rules_check(run);
 		if (!peers_serve(run))
 			return false;
 		if (plc->pulse.timer_events != run->timer_events &&
@@ -47,35 +49,36 @@ bool run_scans(struct run *run, uint64_t count)
 	return true;
 }
 
-bool run_address(struct run *run, uint32_t items, struct address *address)
+bool run_subject(struct run *run, const char *text, uint32_t items, struct subject *subject)
 {
+	struct plc *plc = run->plc;
 	uint32_t count = 0;
 
-	if (!address_parse_range(run->plc->family, &run->plc->program->tags, run->arguments[0], address, &count,
-				 &run->error))
+	if (!address_parse_range(plc->family, &plc->program->tags, text, &subject->address, &count, &run->error))
 		return false;
-	if ((count > 1 || strstr(run->arguments[0], "..")) && count != items)
-		return FAIL(&run->error, "%s has %u addresses, but %u values follow", run->arguments[0], count, items);
-	return items <= 1 || address_room(address) >= items ||
-	       FAIL(&run->error, "these values run past the end of the area of %s", run->arguments[0]);
+	subject->plc = plc;
+	snprintf(subject->name.text, sizeof(subject->name.text), "%s", text);
+	if ((count > 1 || strstr(text, "..")) && count != items)
+		return FAIL(&run->error, "%s has %u addresses, but %u values follow", text, count, items);
+	return items <= 1 || address_room(&subject->address) >= items ||
+	       FAIL(&run->error, "these values run past the end of the area of %s", text);
 }
 
-static bool read_duration(struct run *run, int64_t *ns)
+bool run_duration(struct run *run, uint32_t first, int64_t *ns)
 {
+	const char *number = run->arguments[first], *unit = run->count > first + 1 ? run->arguments[first + 1] : "";
 	char text[64];
 
-	snprintf(text, sizeof(text), "%.30s%.30s", run->arguments[0], run->count > 1 ? run->arguments[1] : "");
-	return (run->count == 1 || strchr("0123456789.", run->arguments[1][0]) == NULL) &&
-			       number_parse_duration(text, ns)
-		       ? true
-		       : FAIL(&run->error, "'%.30s' is not a time; write it like 10ms or 1.5s", run->arguments[0]);
+	snprintf(text, sizeof(text), "%.30s%.30s", number, unit);
+	return (!strspn(unit, "0123456789.") && number_parse_duration(text, ns)) ||
+	       FAIL(&run->error, "'%.30s' is not a time; write it like 10ms or 1.5s", number);
 }
 
 static bool step_period(struct run *run)
 {
 	int64_t ns = 0;
 
-	if (!read_duration(run, &ns))
+	if (!run_duration(run, 0, &ns))
 		return false;
 	if (ns < NS_PER_US || ns > SECONDS_PER_DAY * NS_PER_S)
 		return FAIL(&run->error, "the period must be from 1us to 1d");
@@ -113,16 +116,16 @@ static bool step_clock(struct run *run)
 
 static bool write_values(struct run *run, void (*write)(struct plc *, const struct address *, const struct value *))
 {
-	struct address address;
+	struct subject to;
 	struct value value;
 
-	if (!run_address(run, run->count - 1, &address))
+	if (!run_subject(run, run->arguments[0], run->count - 1, &to))
 		return false;
-	for (uint32_t i = 1; i < run->count; i++, address = address_plus(address, 1)) {
-		if (!address_check_writable(run->plc->family, &address, &run->error) ||
-		    !value_parse_at(run->arguments[i], &address, &value, &run->error))
+	for (uint32_t i = 1; i < run->count; i++, to.address = address_plus(to.address, 1)) {
+		if (!address_check_writable(to.plc->family, &to.address, &run->error) ||
+		    !value_parse_at(run->arguments[i], &to.address, &value, &run->error))
 			return false;
-		write(run->plc, &address, &value);
+		write(to.plc, &to.address, &value);
 	}
 	return true;
 }
@@ -139,12 +142,12 @@ static bool step_force(struct run *run)
 
 static bool step_unforce(struct run *run)
 {
-	struct address address;
+	struct subject subject;
 
 	if (strcasecmp(run->arguments[0], "all") == 0)
 		plc_unforce_all(run->plc);
-	else if (run_address(run, 1, &address))
-		plc_unforce(run->plc, &address);
+	else if (run_subject(run, run->arguments[0], 1, &subject))
+		plc_unforce(subject.plc, &subject.address);
 	else
 		return false;
 	return true;
@@ -163,7 +166,7 @@ static bool step_wait(struct run *run)
 {
 	int64_t ns = 0;
 
-	return read_duration(run, &ns) && run_scans(run, (uint64_t)(ns / run->plc->period_ns));
+	return run_duration(run, 0, &ns) && run_scans(run, (uint64_t)(ns / run->plc->period_ns));
 }
 
 static bool step_stop(struct run *run)
@@ -203,6 +206,9 @@ static const struct step {
 	{ "scan", "[N]", 0, 1, step_scan },
 	{ "wait", "TIME", 1, 2, step_wait },
 	{ "expect", "ADDRESS VALUE...", 2, UINT32_MAX, step_expect },
+	{ "until", "CONDITION within TIME", 4, UINT32_MAX, step_until },
+	{ "always", "CONDITION", 2, UINT32_MAX, step_always },
+	{ "never", "CONDITION", 2, UINT32_MAX, step_never },
 	{ "stop", "", 0, 0, step_stop },
 	{ "run", "", 0, 0, step_run },
 	{ "restart", "", 0, 0, step_restart },
@@ -256,10 +262,12 @@ static void take_steps(struct run *run, char *text, struct words *words)
 			continue;
 		if (split && fault_line && !expects_fault(words))
 			break;
+		run->awaited_fault = false;
 		run->verdict.invalid = !split || !take_step(run, words);
 		if (run->verdict.invalid)
 			run_fail(run, "%s", run->error.text);
-		fault_line = !was_faulted && plc->mode == MODE_FAULT ? run->line : 0;
+		changes_note(run);
+		fault_line = !was_faulted && plc->mode == MODE_FAULT && !run->awaited_fault ? run->line : 0;
 	}
 	if (fault_line)
 		report_error(run->report, fault_line, "unexpected fault at %s%s%s: %s",
@@ -267,22 +275,50 @@ static void take_steps(struct run *run, char *text, struct words *words)
 			     plc->fault.routine[0] ? " in " : "", plc->fault.routine, plc->fault.cause);
 }
 
-struct verdict scenario_run(struct program *program, char *text, uint64_t max_scans, struct report *report)
+static struct verdict run_once(struct program *program, const char *text, uint64_t max_scans, struct changes *changes,
+			       struct report *report)
 {
+	char *copy = alloc_string(text);
 	struct words *words = alloc_zeroed(1, sizeof(*words));
 	struct run run = {
 		.plc = plc_create(program),
 		.time.local_ns = calendar_to_seconds(&first_day) * NS_PER_S,
 		.scans_left = max_scans,
+		.changes = changes,
 		.report = report,
 	};
 
 	run.peers = peers_create(run.plc);
 	run.plc->local_ns = run.time.local_ns;
 	plc_power_up(run.plc, NULL);
-	take_steps(&run, text, words);
+	changes_note(&run);
+	take_steps(&run, copy, words);
+	rules_end(&run);
 	peers_destroy(run.peers);
 	plc_destroy(run.plc);
 	free(words);
+	free(copy);
 	return run.verdict;
+}
+
+struct verdict scenario_run(struct program *program, const char *text, uint64_t max_scans, struct report *report)
+{
+	struct changes changes = { 0 };
+	const struct verdict verdict = run_once(program, text, max_scans, &changes, report);
+
+	if (changes.count) {
+		struct report again = { .file = report->file };
+
+		changes.is_following = true;
+		run_once(program, text, max_scans, &changes, &again);
+		/* Only a program that asks for something outside the controller can take another course. */
+		if (again.errors == report->errors) {
+			report_free(report);
+			*report = again;
+		} else {
+			report_free(&again);
+		}
+	}
+	free(changes.items);
+	return verdict;
 }

@@ -12,7 +12,7 @@ struct verdict {
 	uint32_t expectations;
 };
 
-/* Cuts `text` up. Both kinds of trouble go into the report as errors. */
-struct verdict scenario_run(struct program *program, char *text, uint64_t max_scans, struct report *report);
+/* Both kinds of trouble go into the report as errors. */
+struct verdict scenario_run(struct program *program, const char *text, uint64_t max_scans, struct report *report);
 
 #endif
