@@ -34,6 +34,7 @@ TARGETS = {
     "idec": language("idec", "idec"),
     "tri": language("tri", "tri"),
     "pc6": Target(seeds.projects, "src/family/tri/*.c"),
+    "st": Target(seeds.structured_text, "src/family/iec/*.c"),
     "scenario": Target(seeds.scenarios, "src/ctl/scenario/*.c"),
     "modbus": Target(seeds.modbus, "src/proto/modbus/*.c", is_text=False),
     "master": Target(seeds.modbus_replies, "src/proto/modbus/*.c", is_text=False),

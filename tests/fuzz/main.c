@@ -19,6 +19,7 @@ static const struct target {
 	{ "idec", fuzz_program, "idec" },
 	{ "tri", fuzz_program, "tri" },
 	{ "pc6", fuzz_program, "tri" },
+	{ "st", fuzz_program, "iec" },
 	{ "scenario", fuzz_scenario, NULL },
 	{ "modbus", fuzz_protocol, "modbus" },
 	{ "master", fuzz_master, NULL },

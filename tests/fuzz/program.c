@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "ctl/view/draw.h"
+#include "data/path.h"
 #include "family/families.h"
 #include "fuzz.h"
 #include "logic/builder.h"
@@ -66,11 +67,31 @@ static int64_t any_number(uint64_t *dice)
 	}
 }
 
+static bool any_variable(const struct variables *variables, uint64_t *dice, struct address *address)
+{
+	struct place place = place_root(variables);
+
+	while (type_is_compound(place.type)) {
+		if (place.type->kind == TYPE_ARRAY)
+			place = place_element(&place, fuzz_below(dice, type_length(place.type)));
+		else if (place.type->count)
+			place = place_member(variables, &place,
+					     &place.type->members[fuzz_below(dice, place.type->count)]);
+		else
+			return false;
+	}
+	*address = place.address;
+	return true;
+}
+
 /* Mostly at or just after an operand, where tables and control blocks lie. */
 static struct address any_address(const struct program *program, uint64_t *dice)
 {
 	const struct node *node = program->node_count ? &program->nodes[fuzz_below(dice, program->node_count)] : NULL;
+	struct address variable;
 
+	if (program->tags.variables && fuzz_below(dice, 8) && any_variable(program->tags.variables, dice, &variable))
+		return variable;
 	if (node && node->operand_count && fuzz_below(dice, 16)) {
 		const struct operand *operand = &node->operands[fuzz_below(dice, node->operand_count)];
 
@@ -148,6 +169,8 @@ static void require_alike(const struct plc *a, const struct plc *b)
 
 	REQUIRE(a->mode == b->mode && a->fault.line == b->fault.line);
 	REQUIRE(memcmp(&a->image.value, &b->image.value, sizeof(a->image.value)) == 0);
+	REQUIRE(!a->image.segment.size ||
+		memcmp(a->image.segment.bytes, b->image.segment.bytes, a->image.segment.size) == 0);
 	REQUIRE(memcmp(program_edges(a->program, 0), program_edges(b->program, 0),
 		       offsets[a->program->memory_count] - offsets[0]) == 0);
 }

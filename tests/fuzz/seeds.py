@@ -46,6 +46,11 @@ def programs(family):
         yield path.read_bytes()
 
 
+def structured_text():
+    yield from (source.encode() for source, *_ in cases("iec"))
+    yield from (path.read_bytes() for path in files("contrib/examples/**/*.st", "src/family/iec/library/*.st"))
+
+
 def projects():
     for text in python_strings("tests/system/test_tri.py"):
         if "~END_CIRCUIT~" in text and "TRiLOGI" in text:

@@ -1,4 +1,4 @@
-"""The language tests under tests/cases/EXTENSION/, and the examples' scenarios.
+"""The language tests under tests/cases/FAMILY/, and the examples' scenarios.
 
 A .cases file holds many cases. Each starts with "== what it shows" and its program, then has
 sections: "-- scenario" with steps, "-- error LINE text" or "-- warning LINE text". To save
@@ -12,7 +12,7 @@ from harness import SOURCE, rungctl
 
 pytestmark = pytest.mark.offline
 LIST_LANGUAGES = ("xc", "ge", "idec")
-EXTENSIONS = (*LIST_LANGUAGES, "984", "tri", "pc6")
+EXTENSIONS = (*LIST_LANGUAGES, "984", "tri", "pc6", "st")
 
 
 def assert_passes(program, scenario):
@@ -23,9 +23,10 @@ def assert_passes(program, scenario):
 
 def cases():
     for file in sorted((SOURCE / "tests/cases").glob("*/*.cases")):
+        extension = "st" if file.parent.name == "iec" else file.parent.name
         for case in re.split(r"^== ", file.read_text(), flags=re.M)[1:]:
             name, _, text = case.partition("\n")
-            yield pytest.param(file.parent.name, text, id=f"{file.parent.name}/{file.stem}: {name}")
+            yield pytest.param(extension, text, id=f"{file.parent.name}/{file.stem}: {name}")
 
 
 @pytest.mark.parametrize("extension, text", cases())
@@ -38,7 +39,7 @@ def test_case(folder, extension, text):
     if findings:
         done = rungctl("check", program)
         assert done.returncode == (2 if any(kind == "error" for kind, *_ in findings) else 0), done.stderr
-        lines = done.stderr.splitlines()
+        lines = [line for line in done.stderr.splitlines() if not line.startswith(" ")]  # without excerpts
         assert len(lines) == len(findings), done.stderr
         for line, (kind, number, part) in zip(lines, findings):
             assert line.startswith(f"{program}:{number}:") and part in line, done.stderr

@@ -42,6 +42,19 @@ def function(body):
     return f"CUSFN 1 = /In1\nFUNCTION 1\n{body}\nENDFUNCTION\n"
 
 
+def program(body="", variables=""):
+    return f"PROGRAM p VAR n : INT;\n{variables} END_VAR\n{body}\nEND_PROGRAM\n"
+
+
+def chain(pattern, count):
+    """Declarations of which each names the next, as `@`."""
+    return "".join(pattern.replace("#", str(n)).replace("@", str(n + 1)) + "\n" for n in range(count))
+
+
+def st_limit(name, most, make, statement, refusal):
+    return limit(f"st {name}", "a.st", most, make, "rungd-iec.7", statement, refusal)
+
+
 def project(body, defines):
     return (
         f"\u00f8\u00f5TRiLOGI Ver 5.0\n~\n~\n~\n~\n~\n~END_CIRCUIT~\n\u00c8\nFn#0,1\n{body}\n~END_CUSTFN~\n"
@@ -116,6 +129,27 @@ LIMITS = [
         "rungctl.1",
         "64 blocks and 64 branches",
     ),
+    st_limit("words", 1000000, lambda n: program((";" * 1000 + "\n") * 999 + ";" * (n - 999009)), "1,000,000", "#"),
+    st_limit("name", 127, lambda n: program("", "x" * n + " : INT;"), "names of 127", "# letters"),
+    st_limit("nesting", 100, lambda n: program("IF n > 0 THEN\n" * (n - 1) + "END_IF\n" * (n - 1)), "100 deep", "# "),
+    st_limit("chain", 400, lambda n: program("n := n" + " + n" * n + ";"), "400 operators", "# operators"),
+    st_limit(
+        "calls",
+        48,
+        lambda n: program("f0();") + chain("FUNCTION f# f@(); END_FUNCTION", n - 2) + f"FUNCTION f{n - 2} END_FUNCTION",
+        "calls nested 48",
+        "# deep",
+    ),
+    st_limit("dimensions", 8, lambda n: program("", f"a : ARRAY[{', '.join(['0..1'] * n)}] OF INT;"), "8 dim", "# dim"),
+    st_limit("string", 32767, lambda n: program("", f"s : STRING[{n}];"), "32767 characters", "# characters"),
+    st_limit(
+        "tasks",
+        64,
+        lambda n: program() + "CONFIGURATION c\n" + each("TASK t#(PRIORITY := 0);\n", n) + "END_CONFIGURATION",
+        "64 tasks",
+        "limit of #",
+    ),
+    st_limit("data", 16 * MIB, lambda n: program("", f"a : ARRAY[3..{n}] OF BYTE;"), "up to 16 MiB", "16 MiB"),
     limit("xc zones", "a.xc", 64, lambda n: "LD X0\nMCS\n" * n + "MCR\n" * n, "rungd-xc.7", "together 64"),
     limit("xc loops", "a.xc", 8, lambda n: "LD X0\nFOR K2\n" * n + "NEXT\n" * n, "rungd-xc.7", "Loops nest 8 deep"),
     limit("ge zones", "a.ge", 64, lambda n: "STA I1\nMCR\n" * n + "END\n" * n, "rungd-ge.7", "Zones nest 64 deep"),
@@ -220,9 +254,12 @@ def test_a_file_may_reach_a_limit_and_not_pass_it(folder, row):
         ("a.conf", each("key# = 1;\n", 60000), "limit of 64", "rungd.conf.5", "64 keys"),
         ("a.test", "scan 100000001", "limit of 100000000", "rungd-scenario.5", "100 million scans"),
         ("a.test", "period 1d\nscan 18251", "50 years", "rungd-scenario.5", "50 years"),
+        ("a.st", program("n := " + "(\n" * 100000), "100 deep", "rungd-iec.7", "nested 100 deep"),
+        ("a.st", chain("TYPE t# : t@; END_TYPE", 20000), "too long a chain", "rungd-iec.7", "chain of later"),
+        ("a.st", each("FUNCTION f# : ARRAY[1..999999] OF INT END_FUNCTION\n", 17), "32 MiB", "rungd-iec.7", "32 MiB"),
         ("a.xc", "FOO\n" * 400000, "only the first 200", "rungctl.1", "first 200 errors"),
     ],
-    ids=["brackets", "keys", "scans", "years", "findings"],
+    ids=["brackets", "keys", "scans", "years", "st brackets", "st declarations", "st frames", "findings"],
 )
 def test_excess_is_refused(folder, file, text, refusal, page, statement):
     assert_stated(page, statement)
@@ -263,6 +300,10 @@ LARGEST = {
     "zones.idec": lambda: "LOD I0\nMCS\n" * 120000 + "MCR\n",
     "grids.984": lambda: ("NETWORK\n" + ("[10001]| " * 10 + "\n") * 6 + "[10001]\n") * 2000,
     "jumps.tri": lambda: function("GOTO @1\n" * 200000 + "@1"),
+    "lines.st": lambda: program(
+        each("t#(IN := n > #, PT := t0.ET);\nIF t#.Q THEN\nn := n + 1;\nEND_IF;\n", 10000),
+        each("t# : TON;\n", 10000),
+    ),
     "blank.tri": lambda: function("\n" * 999000),
 }
 
@@ -288,6 +329,7 @@ ENDLESS = {
     + "DIV D0 K3 D2\n" * 4000
     + "SRET\n",
     "closing flow.xc": lambda: "LD M8002\nSET S1\nLDI M8002\nRST S1\nSTL S1\n" + "OUT Y0\n" * 240000 + "STLE\n",
+    "copies.st": lambda: program("WHILE TRUE DO a := b; END_WHILE", "a, b : ARRAY[1..2000000] OF INT;"),
     "long loop.tri": lambda: function("WHILE 1\n" + "A$ = STRUPR$(A$)\n" * 40000 + "ENDWHILE"),
 }
 

@@ -19,6 +19,7 @@ COMMAND = re.compile(
 )
 CONFIG = re.compile(r"(program|io|ports|scan|retain|pulse) +=")
 FAMILY_OF_PAGE = {"rungd-ge.7": "ge", "rungd-idec.7": "idec", "rungd-modicon.7": "984", "rungd-tri.7": "tri"}
+IEC = "PROGRAM |FUNCTION|TYPE"
 
 
 def blocks_of(path):
@@ -52,9 +53,9 @@ def test_config(folder, page, block):
 
 
 @pytest.mark.offline
-@each(blocks("TAG |NETWORK"))
+@each(blocks(f"TAG |NETWORK|{IEC}"))
 def test_program(folder, page, block):
-    program = folder / f"main.{FAMILY_OF_PAGE.get(page, 'xc')}"
+    program = folder / f"main.{'st' if re.match(IEC, block) else FAMILY_OF_PAGE.get(page, 'xc')}"
     program.write_text(block)
     done = rungctl("check", program)
     assert (done.returncode, done.stderr) == (0, "")

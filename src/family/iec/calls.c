@@ -226,9 +226,22 @@ static bool match_arguments(struct st_compiler *compiler, struct site *site)
 
 static bool can_stand_for(const struct type *given, const struct type *wanted)
 {
+	if (st_is_open(wanted))
+		return st_fits_open_array(given, wanted);
 	if (type_is_text(given))
 		return given->kind == wanted->kind && given->capacity >= wanted->capacity;
 	return st_alike(given, wanted);
+}
+
+static void pass_bounds(struct st_compiler *compiler, struct site *site, const struct type *given,
+			const struct type *open)
+{
+	for (; st_is_open(open); given = given->base, open = open->base) {
+		for (size_t upper = 0; upper < 2; upper++)
+			st_assign(compiler, &site->before,
+				  parameter_of(compiler, site, st_details(open)->bounds[upper]),
+				  st_cast(compiler, st_bound(compiler, given, upper), ST_TYPE(DINT)));
+	}
 }
 
 /* What a pointer cannot reach is copied in and out. */
@@ -238,20 +251,22 @@ static struct st_expression *pass_reference(struct st_compiler *compiler, struct
 	const struct st_variable *parameter = argument->member;
 	const bool only_reads = parameter->declaration->qualifiers & ST_IS_CONSTANT;
 	const struct type *type = st_target_type(compiler, parameter->type, argument->value->place);
-	struct st_expression *place = only_reads ? st_check_as(compiler, argument->value, type)
-						 : st_check_variable(compiler, argument->value, ST_WRITES, NULL);
+	struct st_expression *place = !only_reads	 ? st_check_variable(compiler, argument->value, ST_WRITES, NULL)
+				      : st_is_open(type) ? st_check_variable(compiler, argument->value, ST_POINTS, NULL)
+							 : st_check_as(compiler, argument->value, type);
 
 	if (st_is_wrong(place->type) || st_is_wrong(type))
 		return st_wrong(compiler);
-	if (!can_stand_for(place->type, type) && !only_reads &&
-	    !(type_is_text(type) && type->kind == place->type->kind))
+	if (!can_stand_for(place->type, type) && !(type_is_text(type) && type->kind == place->type->kind))
 		return ST_FAIL(compiler, place->place,
 			       "'%s' is passed by reference, so it needs a variable of the type %s, not %s",
 			       parameter->id.text, st_type_name(compiler, type), st_type_name(compiler, place->type));
+	pass_bounds(compiler, site, place->type, type);
 	if (st_has_address(place) && can_stand_for(place->type, type))
 		return st_address(compiler, place);
 
-	struct st_expression *copy = st_variable(compiler, st_temporary(compiler, type));
+	struct st_expression *copy =
+		st_variable(compiler, st_temporary(compiler, st_is_open(type) ? place->type : type));
 	st_assign(compiler, &site->early, copy, place);
 	if (!only_reads)
 		st_assign(compiler, &site->after, place, copy);

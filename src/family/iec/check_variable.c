@@ -198,6 +198,8 @@ static struct st_expression *follow_member(struct st_compiler *compiler, struct 
 	struct st_variable *member = st_find_member(compiler, whole->type, id);
 	if (!member)
 		return st_wrong(compiler);
+	if (member->section == ST_VAR_IN_OUT && member->type->base && st_is_open(member->type->base))
+		return ST_FAIL(compiler, id.place, "an ARRAY[*] can be used only inside its block");
 	if (writes(path) && !may_write_member(st_details(whole->type), member))
 		return ST_FAIL(compiler, id.place, "'%s' is not an input of %s, so only that can change it", id.text,
 			       st_type_name(compiler, whole->type));
@@ -234,6 +236,8 @@ static struct st_expression *follow_index(struct st_compiler *compiler, struct s
 	if (type->kind != TYPE_ARRAY)
 		return ST_FAIL(compiler, index->place, "%s takes no index%s", st_describe(compiler, array),
 			       type_is_text(type) ? "; MID gives a part of a string" : "");
+	if (st_is_open(type))
+		return st_open_element(compiler, array, index);
 	if (index->kind == ST_CONSTANT && (!st_fits(index, ST_TYPE(LINT)) || (int64_t)index->integer < type->low ||
 					   (int64_t)index->integer > type->high))
 		return ST_FAIL(compiler, index->place,
@@ -357,10 +361,14 @@ bool st_has_address(const struct st_expression *place)
 
 struct st_expression *st_address(struct st_compiler *compiler, struct st_expression *place)
 {
-	if (!st_is_wrong(place->type) && !st_has_address(place))
+	const struct type *type = place->type;
+
+	/* A pointer knows nothing of the bounds. */
+	while (st_is_open(type))
+		type = type->base;
+	if (!st_is_wrong(type) && !st_has_address(place))
 		return ST_FAIL(
 			compiler, place->place,
 			"a pointer cannot point to a located variable, a bit or a value; copy it to a variable first");
-	return ST_MAKE(compiler, .kind = ST_ADDRESS, .type = st_pointer_to(compiler, place->type, false),
-		       .left = place);
+	return ST_MAKE(compiler, .kind = ST_ADDRESS, .type = st_pointer_to(compiler, type, false), .left = place);
 }

@@ -17,7 +17,7 @@ const struct type *st_plain(const struct type *type)
 bool st_alike(const struct type *a, const struct type *b)
 {
 	for (; a->kind == TYPE_ARRAY && b->kind == TYPE_ARRAY; a = a->base, b = b->base) {
-		if (type_length(a) != type_length(b))
+		if (type_length(a) != type_length(b) || st_is_open(a) || st_is_open(b))
 			return false;
 	}
 	a = st_plain(a);

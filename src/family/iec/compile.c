@@ -101,7 +101,7 @@ void iec_compile(struct builder *builder, char *text)
 	st_parse(source, text, (struct st_place){ .line = 1 }, false, &compiler.syntax);
 	if (!source->dialect && source->has_trailer)
 		source->dialect = ST_DIALECT_OPENPLC;
-	if (!report_is_full(builder->report)) {
+	if (!st_gives_up(source)) {
 		declare(&compiler);
 		check(&compiler);
 	}

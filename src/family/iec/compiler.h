@@ -31,6 +31,7 @@ struct st_type {
 	struct st_definition *definition; /* NULL unless it is named */
 	struct st_scope *scope; /* of its members or values. Types are alike if they share it. */
 	struct st_pou *pou;
+	struct st_variable *bounds[2]; /* of an ARRAY[*] */
 	bool is_reference; /* a pointer that is followed wherever it is named */
 	bool is_numbered; /* an enumeration that states its numbers, so that numbers can be assigned to it */
 	bool is_clocked, is_step, is_union;

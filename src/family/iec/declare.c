@@ -133,9 +133,14 @@ const struct type *st_variable_type(struct st_compiler *compiler, struct st_vari
 		st_report(compiler, variable->id.place, "the type of '%s' depends on itself", variable->id.text);
 		return &st_wrong_type.type;
 	}
+
+	struct st_specification *specification = variable->declaration->specification;
 	variable->type_progress = ST_UNDER_WAY;
 	compiler->pou = variable->pou;
-	variable->type = st_resolve(compiler, variable->declaration->specification);
+	variable->type = specification && specification->form == ST_OPEN_ARRAY && variable->section == ST_VAR_IN_OUT &&
+					 variable->pou
+				 ? st_declare_open_array(compiler, variable)
+				 : st_resolve(compiler, specification);
 	if (variable->section == ST_VAR_EXTERNAL)
 		variable->type = link_external(compiler, variable);
 	else if (variable->section == ST_VAR_IN_OUT)
@@ -234,12 +239,33 @@ static void detect_edge(struct st_compiler *compiler, struct st_block *block, st
 	st_assign(compiler, block, memory, level);
 }
 
+/* What starts afresh in every call may start from any expression, such as one of the inputs. */
+static bool compute_initial(struct st_compiler *compiler, struct st_block *block, struct st_variable *variable)
+{
+	struct st_expression *value = variable->declaration ? variable->declaration->initial : NULL;
+	struct st_statement *assignment =
+		NEW(compiler, (struct st_statement){ .kind = ST_ASSIGN, .place = variable->id.place });
+
+	if (!value || variable->initial_progress != ST_UNSEEN || st_details(variable->type)->is_reference ||
+	    type_is_compound(variable->type) || (variable->twin && variable->twin->initial))
+		return false;
+	variable->initial_progress = ST_DONE;
+	assignment->target = st_variable(compiler, variable);
+	assignment->value =
+		variable->twin ? st_variable(compiler, variable->twin) : st_check_as(compiler, value, variable->type);
+	st_append(block, assignment);
+	return true;
+}
+
 static void prepare(struct st_compiler *compiler, struct st_block *block, struct st_variable *variable)
 {
 	struct st_pou *pou = compiler->pou;
-	const bool in_function = variable->storage == ST_IN_FRAME && !(variable->flags & SYMBOL_CONSTANT) &&
+	const bool in_function = variable->storage == ST_IN_FRAME && variable->declaration &&
+				 !(variable->flags & SYMBOL_CONSTANT) &&
 				 (variable->section == ST_VAR || variable->section == ST_VAR_OUTPUT);
 
+	if ((in_function || variable->section == ST_VAR_TEMP) && compute_initial(compiler, block, variable))
+		return;
 	st_variable_initial(compiler, variable);
 	if (variable->section == ST_VAR_INPUT && variable->stands_for)
 		detect_edge(compiler, block, variable);

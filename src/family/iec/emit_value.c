@@ -201,6 +201,10 @@ static code_value emit_binary(struct st_emitter *emitter, const struct st_expres
 		return code_select(emitter->function, st_emit_less(emitter, b, a, false, type), b, a);
 	case ST_MAX:
 		return code_select(emitter->function, st_emit_less(emitter, a, b, false, type), b, a);
+	case ST_WITHIN:
+		st_emit_fault_if(emitter, code_binary(emitter->function, CODE_LESS_UNSIGNED, b, a),
+				 "an index is outside the array that was passed");
+		return a;
 	case ST_DIVIDE:
 	case ST_DIV:
 	case ST_MOD:

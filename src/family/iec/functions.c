@@ -243,7 +243,7 @@ static struct st_expression *check_size(struct st_compiler *compiler, struct st_
 				  NEW(compiler, (struct st_specification){ .place = name->place, .id = name->id }));
 	else
 		type = argument(compiler, call, 0, NULL)->type;
-	return st_is_wrong(type) ? st_wrong(compiler) : st_loose(compiler, type->size, call->id.place);
+	return st_is_wrong(type) ? st_wrong(compiler) : st_size_of(compiler, type);
 }
 
 /* The variant is 1 for the upper one. */
@@ -259,7 +259,7 @@ static struct st_expression *check_bound(struct st_compiler *compiler, struct st
 		type = type->base;
 	if (!dimension->integer || type->kind != TYPE_ARRAY)
 		return ST_FAIL(compiler, dimension->place, "the array has no such dimension; they count from 1");
-	return st_loose(compiler, call->function->variant ? type->high : type->low, call->id.place);
+	return st_bound(compiler, type, call->function->variant);
 }
 
 /* The variant is 1 for big-endian, which has to be swapped. */

@@ -395,7 +395,12 @@ void st_lex(struct st_lexer *lexer, struct st_token *token)
 
 	const char first = *lexer->at, *end = lexer->at;
 	*token = (struct st_token){ .text = lexer->at };
-	if (!first || report_is_full(lexer->source->report))
+	if (first && ++lexer->count > ST_MAX_TOKENS && !lexer->source->is_too_long) {
+		st_error(lexer->source, place_of(lexer, end, end), "more words and signs than the limit of %d",
+			 ST_MAX_TOKENS);
+		lexer->source->is_too_long = true;
+	}
+	if (!first || st_gives_up(lexer->source))
 		token->kind = ST_TOKEN_END;
 	else if (is_letter(first) || (first & 0x80))
 		end = lex_name(lexer, token);

@@ -4,15 +4,16 @@
 
 #include "family/iec/source.h"
 
-enum { ST_MAX_NAME = 127 };
+enum { ST_MAX_NAME = 127, ST_MAX_TOKENS = 1000000 };
 
 /* Longer ones come before their beginnings. */
 #define ST_SIGNS(X) \
 	X(ASSIGN, ":=") \
-	X(ARROW, "=>") X(RANGE, "..") X(POWER, "**") X(UNEQUAL, "<>") X(AT_MOST, "<=") X(AT_LEAST, ">=") \
-		X(SEMICOLON, ";") X(OPEN, "(") X(CLOSE, ")") X(COMMA, ",") X(COLON, ":") X(DOT, ".") \
-			X(OPEN_INDEX, "[") X(CLOSE_INDEX, "]") X(PLUS, "+") X(MINUS, "-") X(STAR, "*") X(SLASH, "/") \
-				X(EQUAL, "=") X(LESS, "<") X(MORE, ">") X(AMPERSAND, "&") X(CARET, "^")
+	X(ARROW, "=>") \
+	X(RANGE, "..") X(POWER, "**") X(UNEQUAL, "<>") X(AT_MOST, "<=") X(AT_LEAST, ">=") X(SEMICOLON, ";") \
+		X(OPEN, "(") X(CLOSE, ")") X(COMMA, ",") X(COLON, ":") X(DOT, ".") X(OPEN_INDEX, "[") \
+			X(CLOSE_INDEX, "]") X(PLUS, "+") X(MINUS, "-") X(STAR, "*") X(SLASH, "/") X(EQUAL, "=") \
+				X(LESS, "<") X(MORE, ">") X(AMPERSAND, "&") X(CARET, "^")
 
 enum st_token_kind {
 	ST_TOKEN_END,
@@ -49,6 +50,7 @@ struct st_lexer {
 	uint8_t library;
 	uint8_t unclosed_nests; /* each cost a walk to the end of the text */
 	bool after_dot;
+	uint32_t count; /* of tokens */
 };
 
 void st_lex(struct st_lexer *lexer, struct st_token *token);

@@ -31,6 +31,7 @@ libfamily_a_SOURCES += \
 	src/family/iec/list.c \
 	src/family/iec/names.c \
 	src/family/iec/names.h \
+	src/family/iec/open_array.c \
 	src/family/iec/operators.c \
 	src/family/iec/parse_declaration.c \
 	src/family/iec/parse_expression.c \
@@ -54,5 +55,6 @@ nodist_libfamily_a_SOURCES = iec-library.c
 iec-library.c: src/family/iec/embed.sh $(iec_library)
 	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) src/family/iec/embed.sh $(iec_library)) >$@.tmp && mv $@.tmp $@
 
+dist_man_MANS += man/rungd-iec.7
 CLEANFILES += iec-library.c
 EXTRA_DIST += $(iec_library) src/family/iec/embed.sh

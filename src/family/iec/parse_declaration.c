@@ -23,18 +23,25 @@ static void parse_enumeration(struct st_parser *parser, struct st_specification 
 	st_expect(parser, ST_TOKEN_CLOSE);
 }
 
-/* array: ARRAY '[' ranges ']' OF specification */
+/* array: ARRAY '[' (ranges | '*' {',' '*'}) ']' OF specification */
 static void parse_array(struct st_parser *parser, struct st_specification *specification)
 {
 	uint32_t dimensions = 0;
 
 	specification->form = ST_ARRAY;
 	st_expect(parser, ST_TOKEN_OPEN_INDEX);
-	if (st_sees(parser, ST_TOKEN_STAR))
-		st_refuse(parser, "arrays of variable length are not supported; pass a POINTER and a count");
-	specification->ranges = st_parse_ranges(parser);
+	if (st_sees(parser, ST_TOKEN_STAR)) {
+		specification->form = ST_OPEN_ARRAY;
+		do {
+			st_expect(parser, ST_TOKEN_STAR);
+			specification->ranges =
+				ST_NEW(parser->source, (struct st_range){ .next = specification->ranges });
+		} while (st_accept(parser, ST_TOKEN_COMMA));
+	} else {
+		specification->ranges = st_parse_ranges(parser);
+	}
 	for (const struct st_range *range = specification->ranges; range; range = range->next) {
-		if (!range->high)
+		if (range->low && !range->high)
 			st_expected(parser, "bounds such as 1..10");
 		if (++dimensions == MOST_DIMENSIONS + 1)
 			st_refuse(parser,

@@ -26,7 +26,7 @@ struct st_expression *st_new_expression(struct st_parser *parser, const struct s
 	/* The arguments of ADD and the like become a chain of operators. */
 	for (const struct st_argument *argument = made->arguments; argument; argument = argument->next)
 		height = MAX_OF(height, argument->value ? argument->value->height : 0U) + (made->kind == ST_CALL);
-	if (height >= ST_MAX_OPERATORS && !parser->is_lost)
+	if (height > ST_MAX_OPERATORS && !parser->is_lost)
 		st_refuse(parser,
 			  st_format(parser->source, "this chains more than %d operators or arguments; split it up",
 				    ST_MAX_OPERATORS));

@@ -10,19 +10,22 @@ static bool ends_statements(const struct st_parser *parser)
 	return parser->open[st_word_of(&parser->token)] || st_sees_boundary(parser);
 }
 
-/* Passes the rest of a statement's head, so that the statements in it are still read as its own. */
-static void expect_head_end(struct st_parser *parser, enum st_word word)
+/*
+ * After a slip it passes the rest of a statement's head, so that the statements in it are still read as its own.
+ * `head` is the expression that should have ended here.
+ */
+static void expect_head_end(struct st_parser *parser, enum st_word word, struct st_expression *head)
 {
+	const uint32_t line = parser->last.line;
+
 	if (st_accept_word(parser, word))
 		return;
 	st_expected(parser, st_word_text(word));
-	if (st_sees_boundary(parser))
-		return;
-
-	const uint32_t line = parser->last.line;
-	while (st_word_of(&parser->token) != word && parser->token.place.line == line && !ends_statements(parser))
+	head->kind = ST_WRONG;
+	while (st_word_of(&parser->token) != word && parser->token.place.line == line &&
+	       parser->ahead[0].kind != ST_TOKEN_ASSIGN && !ends_statements(parser))
 		st_advance(parser);
-	parser->is_lost = false;
+	parser->is_lost = st_sees_boundary(parser);
 	st_accept_word(parser, word);
 }
 
@@ -71,7 +74,7 @@ static void parse_if(struct st_parser *parser, struct st_statement *statement)
 		struct st_branch *branch = ST_LINK(parser, tail, (struct st_branch){ 0 });
 
 		branch->condition = st_parse_expression(parser);
-		expect_head_end(parser, WORD_THEN);
+		expect_head_end(parser, WORD_THEN, branch->condition);
 		branch->body = parse_until(parser, WORD_END_IF, true, false);
 	} while (st_accept_word(parser, WORD_ELSIF));
 	parse_else(parser, statement, tail, WORD_END_IF);
@@ -98,7 +101,7 @@ static void parse_case(struct st_parser *parser, struct st_statement *statement)
 	struct st_branch **tail = &statement->branches;
 
 	statement->value = st_parse_expression(parser);
-	expect_head_end(parser, WORD_OF);
+	expect_head_end(parser, WORD_OF, statement->value);
 	while (!parser->is_lost && !st_sees_word(parser, WORD_ELSE) && !st_sees_word(parser, WORD_END_CASE) &&
 	       !ends_statements(parser)) {
 		struct st_branch *branch = ST_LINK(parser, tail, (struct st_branch){ 0 });
@@ -120,7 +123,7 @@ static void parse_for(struct st_parser *parser, struct st_statement *statement)
 	statement->limit = st_parse_expression(parser);
 	if (st_accept_word(parser, WORD_BY))
 		statement->stride = st_parse_expression(parser);
-	expect_head_end(parser, WORD_DO);
+	expect_head_end(parser, WORD_DO, statement->limit);
 	statement->body = parse_until(parser, WORD_END_FOR, false, false);
 	expect_end(parser, statement, WORD_END_FOR);
 }
@@ -129,7 +132,7 @@ static void parse_for(struct st_parser *parser, struct st_statement *statement)
 static void parse_while(struct st_parser *parser, struct st_statement *statement)
 {
 	statement->value = st_parse_expression(parser);
-	expect_head_end(parser, WORD_DO);
+	expect_head_end(parser, WORD_DO, statement->value);
 	statement->body = parse_until(parser, WORD_END_WHILE, false, false);
 	expect_end(parser, statement, WORD_END_WHILE);
 }
@@ -192,7 +195,7 @@ static void parse_simple(struct st_parser *parser, struct st_statement *statemen
 	} else if (statement->target->kind == ST_NAME && (strcmp(statement->target->id.name->upper, "ELSEIF") == 0 ||
 							  strcmp(statement->target->id.name->upper, "ELIF") == 0)) {
 		st_refuse(parser, "write ELSIF before this");
-		expect_head_end(parser, WORD_THEN);
+		expect_head_end(parser, WORD_THEN, statement->target);
 		statement->kind = ST_LIST;
 	} else {
 		st_expected(parser, "':=' or '('");

@@ -176,8 +176,7 @@ void st_report_unknown(struct st_compiler *compiler, struct st_identifier id, en
 {
 	struct nearest nearest = { .typed = id.text };
 
-	if ((compiler->syntax.lacks_names && wanted != ST_WANTS_MEMBER) || report_is_full(compiler->source.report) ||
-	    !id.name)
+	if ((compiler->syntax.lacks_names && wanted != ST_WANTS_MEMBER) || st_gives_up(&compiler->source) || !id.name)
 		return;
 	if (strncmp(id.name->upper, "PYTHON_", strlen("PYTHON_")) == 0 && wanted == ST_WANTS_TYPE) {
 		st_report(compiler, id.place, "embedded Python is not supported");

@@ -46,6 +46,8 @@ __attribute__((format(printf, 4, 0))) static void say(struct st_source *source, 
 	struct report_place where = { .file = origin.file, .line = origin.line, .order = place.line };
 	struct error message;
 
+	if (source->is_too_long)
+		return;
 	if (is_kept && place.line && !origin.label) {
 		where.text = start_of_line(library ? library->text : source->text, place.line);
 		where.offset = place.column - 1U;

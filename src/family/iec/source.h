@@ -35,10 +35,16 @@ struct st_source {
 	uint32_t origin_count;
 	enum st_dialect dialect;
 	bool mentions_eno; /* if not, no block needs one */
+	bool is_too_long; /* then nothing more is said */
 	bool has_trailer; /* OpenPLC's editor made it */
 };
 
 #define ST_NEW(source, ...) arena_copy(&(source)->arena, &(__VA_ARGS__), sizeof(__VA_ARGS__))
+
+static inline bool st_gives_up(const struct st_source *source)
+{
+	return source->is_too_long || report_is_full(source->report);
+}
 
 void st_error(struct st_source *source, struct st_place place, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));

@@ -161,6 +161,21 @@ struct st_expression *st_as_real(struct st_compiler *compiler, struct st_express
 struct st_expression *st_help_real(struct st_compiler *compiler, const struct code_helper *helper, uint32_t variant,
 				   struct st_expression *first, struct st_expression *second);
 
+/* open_array.c */
+
+static inline bool st_is_open(const struct type *type)
+{
+	return st_details(type)->bounds[0];
+}
+
+const struct type *st_declare_open_array(struct st_compiler *compiler, const struct st_variable *parameter);
+struct st_expression *st_open_element(struct st_compiler *compiler, struct st_expression *array,
+				      struct st_expression *index);
+bool st_fits_open_array(const struct type *given, const struct type *open);
+/* These two take any array and any type, and are loose constants unless it is open. */
+struct st_expression *st_bound(struct st_compiler *compiler, const struct type *array, bool upper);
+struct st_expression *st_size_of(struct st_compiler *compiler, const struct type *type);
+
 /* calls.c. The result has no size if the callee gives none. */
 
 extern const struct st_type st_no_type;

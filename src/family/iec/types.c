@@ -300,6 +300,9 @@ static const struct type *resolve(struct st_compiler *compiler, struct st_specif
 		return resolve_enumeration(compiler, specification);
 	case ST_ARRAY:
 		return resolve_array(compiler, specification->ranges, specification);
+	case ST_OPEN_ARRAY:
+		st_report(compiler, specification->place, "ARRAY[*] is for VAR_IN_OUT only; give the bounds");
+		return wrong;
 	case ST_STRING:
 		return resolve_string(compiler, specification);
 	case ST_POINTER:
