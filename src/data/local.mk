@@ -41,3 +41,4 @@ libfamily_a_SOURCES += \
 	src/family/iec/location.h \
 	src/family/iec/map.c \
 	src/family/iec/map.h
+tests_unit_run_SOURCES += tests/unit/test_carry.c tests/unit/test_variables.c

@@ -67,12 +67,12 @@ static bool explain_unknown(const struct reader *reader, const struct place *hol
 	}
 	if (!*name)
 		return EXPLAIN(reader,
-			    "'%.120s' is not an address: write a name like pump.hours, or a location like %%IX0.0",
-			    reader->text);
+			       "'%.120s' is not an address: write a name like pump.hours, or a location like %%IX0.0",
+			       reader->text);
 	if (!holder)
 		return EXPLAIN(reader, "the program has no variable '%s'%s", name, nearest_hint(&nearest));
-	return EXPLAIN(reader, "%.*s is of type %s, which has no member '%s'%s", length_read(reader) - 1,
-		    reader->text, type_format(holder->type).text, name, nearest_hint(&nearest));
+	return EXPLAIN(reader, "%.*s is of type %s, which has no member '%s'%s", length_read(reader) - 1, reader->text,
+		       type_format(holder->type).text, name, nearest_hint(&nearest));
 }
 
 static bool follow_pointer(struct reader *reader, struct place *place)
@@ -81,8 +81,8 @@ static bool follow_pointer(struct reader *reader, struct place *place)
 	const struct type *target = place->type->base;
 
 	if (!image)
-		return EXPLAIN(reader, "%.*s only leads to another variable; name that one", length_read(reader),
-			    reader->text);
+		return EXPLAIN(reader, "%.*s only leads to another variable, and can only be read; name that one",
+			       length_read(reader), reader->text);
 
 	const uint32_t offset = (uint32_t)image_get(image, &place->address);
 	if (offset < VARIABLES_FIRST || offset > image->segment.size || target->size > image->segment.size - offset)
@@ -123,10 +123,10 @@ static bool read_bit(struct reader *reader, struct place *place)
 	const size_t digits = strspn(reader->next, "0123456789");
 	if (kind < TYPE_SINT || kind > TYPE_LWORD)
 		return EXPLAIN(reader, "%.*s is of type %s, which has no numbered bits", before, reader->text,
-			    type_format(place->type).text);
+			       type_format(place->type).text);
 	if (!literal_read_integer(reader->next, digits, &bit) || bit.magnitude >= 8 * place->type->size)
 		return EXPLAIN(reader, "%.*s has the bits 0 to %" PRIu32, before, reader->text,
-			    8 * place->type->size - 1);
+			       8 * place->type->size - 1);
 	reader->next += digits;
 	*place = place_bit(place, (uint32_t)bit.magnitude);
 	return true;
@@ -189,8 +189,8 @@ static bool read_subscript(struct reader *reader, struct place *place)
 	int64_t index = 0;
 
 	if (array->kind != TYPE_ARRAY)
-		return EXPLAIN(reader, "%.*s is of type %s, which takes no subscript", length_read(reader) - 1, reader->text,
-			    type_format(array).text);
+		return EXPLAIN(reader, "%.*s is of type %s, which takes no subscript", length_read(reader) - 1,
+			       reader->text, type_format(array).text);
 	if (!read_sum(reader, &index)) {
 		if (!reader->context->is_lenient)
 			return EXPLAIN(reader, "%.120s: a subscript must be a whole number", reader->text);
@@ -198,8 +198,8 @@ static bool read_subscript(struct reader *reader, struct place *place)
 		index = guess_subscript(reader, place);
 	}
 	if (index < array->low || index > array->high)
-		return EXPLAIN(reader, "%.120s: the subscript %" PRId64 " is outside %" PRId64 "..%" PRId64, reader->text,
-			    index, array->low, array->high);
+		return EXPLAIN(reader, "%.120s: the subscript %" PRId64 " is outside %" PRId64 "..%" PRId64,
+			       reader->text, index, array->low, array->high);
 	*place = place_element(place, (uint32_t)(index - array->low));
 	return true;
 }
@@ -256,7 +256,7 @@ static bool read_within_programs(struct reader *reader, struct place *place, boo
 		    (found.address.area != place->address.area || found.address.index != place->address.index ||
 		     found.address.offset != place->address.offset))
 			return EXPLAIN(reader, "%.60s is in both %.40s and %.40s; write %.40s.%.60s", start.next,
-				    owner->name, program->name, owner->name, start.next);
+				       owner->name, program->name, owner->name, start.next);
 		owner = program;
 		*place = found;
 		*reader = attempt;

@@ -34,6 +34,9 @@ struct place place_member(const struct variables *variables, const struct place 
 	member = global ? global : member;
 
 	struct place place = { .symbol = member, .flags = (holder->flags & INHERITED) | member->flags };
+	/* Calling an instance writes only what its own text does. */
+	if (holder->type->kind == TYPE_BLOCK && !(member->flags & SYMBOL_WRITTEN))
+		place.flags &= (uint16_t)~SYMBOL_WRITTEN;
 	if (member->flags & SYMBOL_NON_RETAIN)
 		place.flags &= (uint16_t)~SYMBOL_RETAIN;
 	place.address = member->flags & SYMBOL_LOCATED ? member->location : holder->address;

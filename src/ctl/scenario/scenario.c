@@ -49,12 +49,26 @@ bool run_scans(struct run *run, uint64_t count)
 	return true;
 }
 
+/* Through a VAR_IN_OUT, a pointer or a subscript that is a variable. */
+static bool follow_path(const struct run *run, const char *text, struct address *address)
+{
+	const struct path_context context = { .variables = run->plc->program->tags.variables,
+					      .image = &run->plc->image };
+	struct place place;
+
+	if (!context.variables || !path_resolve(&context, text, &place, NULL) || type_is_compound(place.type))
+		return false;
+	*address = place.address;
+	return true;
+}
+
 bool run_subject(struct run *run, const char *text, uint32_t items, struct subject *subject)
 {
 	struct plc *plc = run->plc;
-	uint32_t count = 0;
+	uint32_t count = 1;
 
-	if (!address_parse_range(plc->family, &plc->program->tags, text, &subject->address, &count, &run->error))
+	if (!address_parse_range(plc->family, &plc->program->tags, text, &subject->address, &count, &run->error) &&
+	    !follow_path(run, text, &subject->address))
 		return false;
 	subject->plc = plc;
 	snprintf(subject->name.text, sizeof(subject->name.text), "%s", text);

@@ -148,6 +148,9 @@ static enum exit_status restore(const struct invocation *invocation, json_t *con
 		status = ask_daemon(&client, client_request("backup"), &now);
 	if (status == EXIT_DONE)
 		status = check_all_was_taken(contents, now);
+	if (status == EXIT_DONE && strcmp(json_get_text(contents, "variables"), json_get_text(now, "variables")) != 0)
+		complain(status, "warning: the variables were fitted by name; one that is not retained here has its "
+				 "start value");
 	json_decref(request);
 	json_decref(reply);
 	json_decref(now);
@@ -164,8 +167,8 @@ static void describe(const struct invocation *invocation, const json_t *contents
 	json_t *names = json_array();
 	struct error line;
 
-	error_set(&line, "%.120s (%.20s) and %lld retentive values, from %.19s: %s", name, family, (long long)values,
-		  made, outcome);
+	error_set(&line, "%.120s (%.20s) and %lld retentive values%s, from %.19s: %s", name, family, (long long)values,
+		  json_object_get(contents, "variables") ? " beside its retained variables" : "", made, outcome);
 	if (!invocation->json)
 		puts(line.text);
 	for (size_t i = 0; with_files && i < json_array_size(files); i++) {

@@ -164,10 +164,7 @@ static void add_log_line(const struct display *display, uint32_t index, const st
 		      now->tm_hour, now->tm_min, now->tm_sec);
 	output_add_csv_text(out, table, strlen(table));
 	buffer_format(out, ",%u,", source->number);
-	if (value->view == VIEW_TEXT)
-		output_add_csv_text(out, value->text, value->length);
-	else
-		buffer_add_text(out, value_format(value).text);
+	output_add_csv_value(out, value);
 	buffer_format(out, ",%d)\n", display->target < 0 ? DEFAULT_TARGET : (int)display->target);
 	free(table);
 }

@@ -32,10 +32,8 @@ struct logger {
 static void add_field(struct buffer *fields, const struct value *value)
 {
 	buffer_add_char(fields, ',');
-	if (value && value->view == VIEW_TEXT)
-		output_add_csv_text(fields, value->text, value->length);
-	else if (value)
-		buffer_add_text(fields, value_format(value).text);
+	if (value)
+		output_add_csv_value(fields, value);
 }
 
 static bool sample(struct logger *logger, struct buffer *fields)

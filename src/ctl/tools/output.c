@@ -12,6 +12,7 @@
 
 #include "util/clock.h"
 #include "util/file.h"
+#include "util/text.h"
 
 bool output_is_taken(const char *path)
 {
@@ -141,14 +142,17 @@ static bool starts_formula(const char *bytes, const char *end)
 	return bytes < end && *bytes && strchr("=+-@", *bytes);
 }
 
-void output_add_csv_text(struct buffer *out, const char *bytes, size_t size)
+static void add_csv(struct buffer *out, const char *bytes, size_t size, bool is_utf8)
 {
 	const char *end = bytes + size;
 
 	buffer_add_text(out, starts_formula(bytes, end) ? "\"'" : "\"");
 	for (; bytes < end; bytes++) {
 		/* A spreadsheet that splits at semicolons would start a cell after one. */
-		if (*bytes < ' ' || *bytes > '~' || *bytes == '\\' || (*bytes == ';' && starts_formula(bytes + 1, end)))
+		if (is_utf8 && *bytes & 0x80)
+			buffer_add_char(out, *bytes);
+		else if (*bytes < ' ' || *bytes > '~' || *bytes == '\\' ||
+			 (*bytes == ';' && starts_formula(bytes + 1, end)))
 			buffer_format(out, "\\x%02X", (uint8_t)*bytes);
 		else if (*bytes == '"')
 			buffer_add_text(out, "\"\"");
@@ -156,6 +160,27 @@ void output_add_csv_text(struct buffer *out, const char *bytes, size_t size)
 			buffer_add_char(out, *bytes);
 	}
 	buffer_add_char(out, '"');
+}
+
+void output_add_csv_text(struct buffer *out, const char *bytes, size_t size)
+{
+	add_csv(out, bytes, size, false);
+}
+
+void output_add_csv_value(struct buffer *out, const struct value *value)
+{
+	const struct value_text spelling = value_format(value);
+	char safe[VALUE_MAX_TEXT + 1] = "";
+
+	if (value->view == VIEW_TEXT) {
+		memcpy(safe, value->text, value->length);
+		text_sanitize(safe);
+		add_csv(out, value->text, value->length, value->type && memcmp(safe, value->text, value->length) == 0);
+	} else if (strchr("'\"", *spelling.text)) {
+		add_csv(out, spelling.text, strlen(spelling.text), false);
+	} else {
+		buffer_add_text(out, spelling.text);
+	}
 }
 
 struct time_text output_time(int64_t wall_ns)

@@ -3,6 +3,7 @@
 #define RUNGD_CTL_TOOLS_OUTPUT_H
 
 #include "ctl/command.h"
+#include "data/value.h"
 #include "util/buffer.h"
 
 /* True if writing there would destroy something. "-" is standard output. */
@@ -26,6 +27,8 @@ bool log_file_close(struct log_file *file, struct error *error);
 
 /* Adds bytes as a quoted CSV field that neither a terminal nor a spreadsheet will act on. */
 void output_add_csv_text(struct buffer *out, const char *bytes, size_t size);
+/* A variable's text stays UTF-8 if that is safe to print. */
+void output_add_csv_value(struct buffer *out, const struct value *value);
 
 struct time_text {
 	char text[48];

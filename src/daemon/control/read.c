@@ -116,25 +116,6 @@ static void reply_with_values(struct request *request, const struct address_sink
 	reply_with(request, "scans", json_integer((json_int_t)scans));
 }
 
-static bool get(struct request *request)
-{
-	const struct program *program = request->controller->plc->program;
-	const json_t *addresses = json_object_get(request->body, "addresses");
-	bool good = json_is_array(addresses) || FAIL(&request->error, "'addresses' must be an array");
-	struct address_sink wanted = { .limit = REQUEST_MAX_VALUES };
-
-	for (size_t i = 0; good && i < json_array_size(addresses); i++) {
-		const json_t *text = json_array_get(addresses, i);
-
-		good = is_address(request, text) && address_expand(program->family, &program->tags,
-								   json_string_value(text), &wanted, &request->error);
-	}
-	if (good)
-		reply_with_values(request, &wanted, json_is_true(json_object_get(request->body, "details")));
-	free(wanted.items);
-	return good;
-}
-
 /* A name as a block's text has it. Only one with a variable subscript or a pointer needs the lock. */
 static bool find_name(struct controller *controller, const char *instance, const char *name, struct address *address)
 {
@@ -160,6 +141,34 @@ static bool find_name(struct controller *controller, const char *instance, const
 		return false;
 	*address = place.address;
 	return true;
+}
+
+static bool add_wanted(struct request *request, const char *text, struct address_sink *wanted)
+{
+	const struct program *program = request->controller->plc->program;
+	struct address address;
+
+	if (address_expand(program->family, &program->tags, text, wanted, &request->error))
+		return true;
+	if (wanted->count == wanted->limit || !find_name(request->controller, "", text, &address))
+		return false;
+	*APPEND(wanted->items, wanted->count) = address;
+	return true;
+}
+
+static bool get(struct request *request)
+{
+	const json_t *addresses = json_object_get(request->body, "addresses");
+	bool good = json_is_array(addresses) || FAIL(&request->error, "'addresses' must be an array");
+	struct address_sink wanted = { .limit = REQUEST_MAX_VALUES };
+
+	for (size_t i = 0; good && i < json_array_size(addresses); i++)
+		good = is_address(request, json_array_get(addresses, i)) &&
+		       add_wanted(request, json_string_value(json_array_get(addresses, i)), &wanted);
+	if (good)
+		reply_with_values(request, &wanted, json_is_true(json_object_get(request->body, "details")));
+	free(wanted.items);
+	return good;
 }
 
 static bool peek(struct request *request)
