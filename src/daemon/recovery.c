@@ -7,6 +7,7 @@
 #include "daemon/port/ports.h"
 #include "daemon/rebinding.h"
 #include "data/retained.h"
+#include "family/folder.h"
 #include "family/pace.h"
 #include "logic/builder.h"
 #include "util/clock.h"
@@ -96,12 +97,14 @@ static void adapt_data(const struct recovery *recovery, const struct program *ol
 {
 	struct daemon *daemon = recovery->daemon;
 	struct change *change = change_create(daemon->program);
-	struct report warnings = { .file = daemon->config.program };
+	struct report warnings = { 0 }, placed = { .file = daemon->config.program };
 
 	bindings_move_retained(&daemon->config, &old->tags, &daemon->program->tags, &change->moves);
 	field_list_outputs(daemon->field, &change->outputs);
 	change_adapt(change, old, &recovery->state->snapshot, &warnings);
-	report_print(&warnings, stderr);
+	origin_pass_on(&warnings, daemon->program->source, &placed);
+	report_print(&placed, stderr);
+	report_free(&placed);
 	report_free(&warnings);
 	change_destroy(change);
 }
@@ -118,7 +121,8 @@ static void change_to_configured(const struct recovery *recovery, const struct h
 
 	if (source && last->hash != recovery->state->history.configured_hash)
 		keep_superseded(daemon, last->name, source);
-	if (old)
+	/* Else planning the change would make the code itself, whatever engine the config asks for. */
+	if (old && controller_make_code(&daemon->controller, daemon->program, NULL, NULL))
 		adapt_data(recovery, old);
 	program_free(old);
 	report_free(&ignored);
@@ -198,7 +202,7 @@ bool daemon_recover(struct daemon *daemon, struct error *error)
 
 	const bool is_unsure = !recovery.has_data && has_found_others(&state->history, daemon->program);
 	choose_program(&recovery);
-	if (!controller_make_code(controller, daemon->program, NULL, error)) {
+	if (!daemon->program->executable && !controller_make_code(controller, daemon->program, NULL, error)) {
 		state_destroy(state);
 		return false;
 	}

@@ -60,20 +60,6 @@ static enum outcome without_program(struct transaction *transaction)
 	return OUTCOME_REFUSED;
 }
 
-/* Their lines are those of the whole text, which may be a folder's. */
-static void pass_on(const struct report *warnings, const char *source, struct report *report)
-{
-	for (uint32_t i = 0; i < warnings->count; i++) {
-		struct finding finding = warnings->findings[i];
-		struct line_origin origin = origin_of_line(source, finding.line);
-
-		finding.file = *origin.file ? origin.file : NULL;
-		finding.line = origin.line;
-		report_add(report, &finding);
-	}
-	report->warnings += warnings->warnings - warnings->count;
-}
-
 /* Its warnings are also kept apart from the compiler's, for the log: the caller may be a script. */
 static bool plan(struct transaction *transaction, struct controller *controller, struct change *change,
 		 struct report *warnings)
@@ -169,7 +155,7 @@ static enum outcome install(struct transaction *transaction, struct controller *
 		log_change(transaction, &warnings);
 	}
 	if (good)
-		pass_on(&warnings, program->source, &transaction->report);
+		origin_pass_on(&warnings, program->source, &transaction->report);
 	rebinding_close(&rebinding);
 	change_destroy(change);
 	report_free(&warnings);

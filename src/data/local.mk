@@ -42,3 +42,4 @@ libfamily_a_SOURCES += \
 	src/family/iec/map.c \
 	src/family/iec/map.h
 tests_unit_run_SOURCES += tests/unit/test_carry.c tests/unit/test_variables.c
+dist_man_MANS += man/rungd-variables.7

@@ -102,3 +102,16 @@ struct error origin_format(const char *name, const char *text, uint32_t line)
 	error_set(&place, "%.128s:%u", *origin.file ? origin.file : name, (unsigned)origin.line);
 	return place;
 }
+
+void origin_pass_on(const struct report *warnings, const char *source, struct report *report)
+{
+	for (uint32_t i = 0; i < warnings->count; i++) {
+		struct finding finding = warnings->findings[i];
+		struct line_origin origin = origin_of_line(source, finding.line);
+
+		finding.file = *origin.file ? origin.file : NULL;
+		finding.line = origin.line;
+		report_add(report, &finding);
+	}
+	report->warnings += warnings->warnings - warnings->count;
+}

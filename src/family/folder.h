@@ -24,5 +24,7 @@ void origin_advance(struct line_origin *origin, const char *line);
 struct line_origin origin_of_line(const char *text, uint32_t line);
 /* "pump.st:12", with `name` for the file where the text names none. */
 struct error origin_format(const char *name, const char *text, uint32_t line);
+/* Copies warnings that count the lines of the whole text, giving each its file. */
+void origin_pass_on(const struct report *warnings, const char *source, struct report *report);
 
 #endif

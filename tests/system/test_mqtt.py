@@ -279,3 +279,16 @@ def test_invalid_config(folder, line, complaint):
 def test_sample_config():
     done = run("rungd-mqtt", "--check", "-c", SOURCE / "etc/mqtt.conf")
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_variables_go_by_name(rungd, plant):
+    variables = "dwell : TIME; state : (Idle, Busy); fine : LREAL := 0.123456789012; pair : ARRAY[1..2] OF INT;"
+    daemon = rungd(f"PROGRAM main VAR {variables} END_VAR END_PROGRAM\n", extension="st")
+    plant.start_broker()
+    plant.start_gateway(daemon, 'tags = ( "pair", "state", "fine", { address = "dwell"; writable = true; } );')
+    plant.expect("value/state", '"Idle"')
+    plant.expect("value/fine", "0.123456789012")
+    assert plant.write("dwell", "T#90s") == ""
+    plant.expect("value/dwell", '"T#1m30s"')
+    assert "pair is not published: each value has its own topic" in plant.log()
+    plant.stop_gateway()

@@ -181,7 +181,7 @@ def test_retained_values_outlive_a_power_cut_and_an_edit_meanwhile(station):
     edit(plc.program / "main.st", "total AT %MD7 : REAL", "total : INT := 3")
     assert plc.start().get("total") == [3]
     assert "main.st:8: warning: main.total starts afresh: its value does not fit in INT" in plc.log()
-    plc.ctl("clear", "--yes")
+    plc.ctl("clear")
     assert plc.get("lag.dwell") == ["T#1s"]
 
 
@@ -211,7 +211,7 @@ def test_a_folder_is_one_program(station, folder):
 
 def test_a_backup_with_the_first_format_of_variables(plc):
     plc.ctl("stop")
-    plc.ctl("restore", SOURCE / "tests/samples/backup-2-iec")
+    plc.ctl("restore", SOURCE / "tests/samples/backup-2/iec.backup")
     assert plc.get("total", "lag.dwell", "lead.dwell") == [70000, "T#9s", "T#1s"]
 
 

@@ -220,3 +220,20 @@ def test_a_long_program_is_paged_and_a_wide_rung_fits_a_phone(page, plc):
         assert len(page.texts(".rung")) == 1
     finally:
         page.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_structured_text_has_the_values_of_the_chosen_instance(driver, rungd):
+    block = f"FUNCTION_BLOCK Tank VAR note : STRING := '{MARKUP}'; soak : TIME; END_VAR END_FUNCTION_BLOCK\n"
+    plc = rungd(block + "PROGRAM main VAR left, right : Tank; END_VAR END_PROGRAM\n", extension="st")
+    with serve(plc) as web:
+        driver.get(web.url)
+        page = Page(driver)
+        page.wait('#lines [title="main.left.note"]', MARKUP)
+        assert page.texts("main img") == []
+        page.click('#instance [value="main.right"]', '#lines [title="main.right.soak"]')
+        page.click('#lines [title="main.right.soak"]', "#point[open]")
+        page.find("#point-value").send_keys("T#90s\n")
+        page.unlock()
+        page.wait('#lines [title="main.right.soak"]', "T#1m30s")
+        assert plc.get("left.soak") == ["T#0s"]
+        driver.get("about:blank")
