@@ -176,9 +176,11 @@ def tools_page(shell, rungd, cable):
     line, heading, *rows = logging.removeprefix("$ ").splitlines()
     printed_heading, *printed_rows = shell.run(line).splitlines()
     assert (printed_heading, len(printed_rows)) == (heading, len(rows))
-    for plc, entry in zip((old, spare), moving.splitlines()):
-        shell.talk_to(plc.socket)
-        shell.run(entry.partition("$")[2])
+    shell.places["--station"] = f"--station --to {spare.folder}"
+    service = {"systemctl stop rungd": spare.stop, "systemctl start rungd": spare.start}
+    for board, line in re.findall(r"(\w+)\$ +(.*)", moving):
+        shell.talk_to((old if board == "old" else spare).socket)
+        service[line]() if line in service else shell.run(line)
     assert spare.get("D4000") == [4321] and spare.ctl("upload") == old.ctl("upload")
     return shown
 
