@@ -90,6 +90,8 @@ static void compute_integer(struct native_writer *writer, enum code_operation op
 
 	if (opcodes[operation])
 		a64_combine(writer, b.is_negated ? A64_BIC : opcodes[operation], target, a, b);
+	else if (operation == CODE_MULTIPLY && a.where == NATIVE_IN_REGISTER && risc_is_power_plus_one(b))
+		a64_combine(writer, A64_ADD, target, a, risc_copy_for(a.number, b));
 	else if (code_has_trait(operation, CODE_SHIFTS))
 		shift(writer, risc_shift_of(operation), target, a, b);
 	else if (b.where != NATIVE_NOWHERE)

@@ -106,12 +106,6 @@ static void shift(struct native_writer *writer, enum code_operation operation, u
 	arm_encode(writer, SHIFT_BY_REGISTER | ARM_SPARE << 8 | risc_shift_of(operation) << 5, target, 0, source);
 }
 
-/* Whether multiplying by it is adding a shifted copy. */
-static bool is_power_plus_one(struct native_operand factor)
-{
-	return factor.where == NATIVE_CONSTANT && __builtin_popcount((uint32_t)factor.bits - 1) == 1;
-}
-
 static void compute_word(struct native_writer *writer, enum code_operation operation, struct native_operand to,
 			 struct native_operand a, struct native_operand b)
 {
@@ -127,9 +121,8 @@ static void compute_word(struct native_writer *writer, enum code_operation opera
 		shift(writer, operation, target, first, b);
 	else if (divides(operation))
 		divide(writer, operation, target, first, native_read(writer, b, ARM_SPARE));
-	else if (operation == CODE_MULTIPLY && is_power_plus_one(b))
-		arm_combine(writer, ARM_ADD, target, first,
-			    arm_shifted(first, CODE_SHIFT_LEFT, (uint32_t)__builtin_ctz((uint32_t)b.bits - 1)));
+	else if (operation == CODE_MULTIPLY && risc_is_power_plus_one(b))
+		arm_combine(writer, ARM_ADD, target, first, risc_copy_for(first, b));
 	else if (b.where != NATIVE_NOWHERE)
 		multiply(writer, operation == CODE_MULTIPLY ? MUL : SMMUL, target, 0, first,
 			 native_read(writer, b, ARM_SPARE));

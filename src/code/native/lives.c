@@ -119,6 +119,7 @@ static void guess_frequencies(struct native_plan *plan)
 		    depth < DEEPEST_WEIGHED_LOOP)
 			loop_ends[depth++] = plan->labels[step->target].last_jump;
 		life->frequency = step->flags & CODE_COLD ? 0 : 1 << 3 * depth;
+		plan->loops |= depth > 0;
 		life->is_call = is_call(plan, step);
 		calls += life->is_call ? life->frequency : 0;
 		life->calls = calls;

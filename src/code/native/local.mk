@@ -29,8 +29,10 @@ libcore_a_SOURCES += \
 libutil_a_SOURCES += src/util/executable.c src/util/executable.h
 
 tests_unit_run_SOURCES += \
+	tests/unit/random_author.h \
 	tests/unit/random_unit.c \
 	tests/unit/random_unit.h \
+	tests/unit/random_value.c \
 	tests/unit/random_world.c \
 	tests/unit/test_native.c \
 	tests/unit/test_native_random.c

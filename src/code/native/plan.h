@@ -36,7 +36,7 @@ struct native_plan {
 	struct native_life *lives;
 	struct native_label *labels;
 	bool read_at_entry[CODE_MAX_LOCALS];
-	bool calls, helps;
+	bool calls, helps, loops;
 
 	/* From native_allocate(). */
 	uint64_t used;

@@ -56,6 +56,18 @@ static inline bool risc_folds(const struct native_fold *fold)
 		(user == CODE_SUBTRACT && fold->position == 1));
 }
 
+/* Whether multiplying by it is adding a shifted copy, which is quicker. */
+static inline bool risc_is_power_plus_one(struct native_operand factor)
+{
+	return factor.where == NATIVE_CONSTANT && __builtin_popcountll(factor.bits - 1) == 1;
+}
+
+static inline struct native_operand risc_copy_for(uint8_t number, struct native_operand factor)
+{
+	return (struct native_operand){ NATIVE_IN_REGISTER, factor.type, number, CODE_SHIFT_LEFT,
+					.shift_count = (uint8_t)__builtin_ctzll(factor.bits - 1) };
+}
+
 /* Puts a distance, in instructions, into a signed field. */
 static inline bool risc_patch_field(uint32_t *word, int32_t bytes, uint32_t width, uint32_t position)
 {

@@ -20,7 +20,7 @@ enum {
 	MAX_FRAME_SIZE = 16000,
 	MAX_SPACE_SIZE = 1 << 30,
 	MAX_CODE_SIZE = 1 << 29,
-	/* From this many steps, a function is worth saving more registers to use as anchors. */
+	/* With a loop or this many steps, a function is worth saving more registers to use as anchors. */
 	LONG_FUNCTION = 200,
 };
 
@@ -362,7 +362,7 @@ static void write_entry(struct translation *translation)
 	struct native_writer *writer = translation->writer;
 	uint64_t spare = 0;
 
-	if (machine->anchors && translation->function->step_count >= LONG_FUNCTION)
+	if (machine->anchors && (plan->loops || translation->function->step_count >= LONG_FUNCTION))
 		spare = machine->preserved & ~plan->used & UINT32_MAX;
 	writer->preserved = (plan->used | native_begin_anchors(writer, machine->anchors | spare)) & machine->preserved;
 	writer->frame_size = plan->frame_size;
