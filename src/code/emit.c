@@ -49,7 +49,7 @@ void code_unit_free(struct code_unit *unit)
 code_value code_append(struct code_function *function, const struct code_step *step)
 {
 	if (function->step_count == function->step_room) {
-		function->step_room = MAX_OF(2 * function->step_room, 16U);
+		function->step_room = MAX_OF(function->step_room + function->step_room / 4, 16U);
 		function->steps = alloc_resize(function->steps, function->step_room, sizeof(*function->steps));
 	}
 

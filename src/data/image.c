@@ -76,10 +76,19 @@ int64_t view_wrap(enum view view, int64_t value)
 	return value;
 }
 
+/* The usual operand. A variable's area has no cells, so it is never one. */
+static bool is_one_word(const struct address *address)
+{
+	return (address->view == VIEW_I16 || address->view == VIEW_U16) && !area_holds_bits(address->area) &&
+	       address->index < address->area->count;
+}
+
 int64_t image_get(const struct image *image, const struct address *address)
 {
 	uint64_t bits = 0;
 
+	if (is_one_word(address))
+		return view_wrap(address->view, image_word(image, address_cell(address)));
 	if (address_is_variable(address))
 		return segment_get(&image->segment, address);
 	if (address->view == VIEW_BIT) {
@@ -94,7 +103,9 @@ int64_t image_get(const struct image *image, const struct address *address)
 
 void image_set(struct image *image, const struct address *address, int64_t value)
 {
-	if (address_is_variable(address)) {
+	if (is_one_word(address)) {
+		image_set_word(image, address_cell(address), (uint16_t)value);
+	} else if (address_is_variable(address)) {
 		segment_set(&image->segment, address, value);
 	} else if (address->view != VIEW_BIT) {
 		value = view_bits(address->view) == 8 ? (uint8_t)value : value;

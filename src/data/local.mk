@@ -2,6 +2,8 @@ libcore_a_SOURCES += \
 	src/data/address.c \
 	src/data/address.h \
 	src/data/area.h \
+	src/data/block.c \
+	src/data/block.h \
 	src/data/carry.c \
 	src/data/carry.h \
 	src/data/convert.c \

@@ -1,6 +1,5 @@
 /* Moves, integer arithmetic and word logic. Sources have 32 bits at most, so 64 hold every result. */
-#include <string.h>
-
+#include "data/block.h"
 #include "logic/instructions.h"
 #include "logic/lower.h"
 
@@ -38,56 +37,22 @@ static uint32_t count_within(const struct call *call, const struct address *addr
 	return wanted < 0 ? 0 : (uint32_t)MIN_OF(wanted, (int64_t)room);
 }
 
-/* The words of `count` items, if they are plain words of which none is forced; else NULL. */
-static uint16_t *free_words(struct image *image, const struct address *address, uint32_t count)
-{
-	const size_t size = count * address_width(address) * sizeof(uint16_t);
-
-	if (address_is_variable(address) || area_holds_bits(address->area) || address->view < VIEW_I16 ||
-	    address->view > VIEW_F32)
-		return NULL;
-
-	/* All of a mask is 0 if its first word is, and each equals the next. */
-	const uint16_t *mask = &image->forced.words[address_cell(address)];
-	if (count && (mask[0] || memcmp(mask, mask + 1, size - sizeof(*mask)) != 0))
-		return NULL;
-	return &image->value.words[address_cell(address)];
-}
-
 static uint8_t move_block(const struct call *call)
 {
 	const struct address *from = &call->operands[0].address, *to = &call->operands[1].address;
 	const uint32_t readable = count_within(call, from), writable = count_within(call, to);
-	const uint32_t count = MIN_OF(readable, writable);
-	const bool backwards = address_cell(to) > address_cell(from);
-	const bool are_alike = from->view == to->view && !area_holds_bits(from->area) && !address_is_variable(from) &&
-			       !((from->area->flags ^ to->area->flags) & AREA_HIGH_WORD_FIRST);
-	uint16_t *words = are_alike ? free_words(call->image, to, count) : NULL;
 
-	if (words)
-		memmove(words, &call->image->value.words[address_cell(from)],
-			count * address_width(to) * sizeof(*words));
-	for (uint32_t i = 0; !words && i < count; i++) {
-		const uint32_t n = backwards ? count - 1 - i : i;
-
-		image_set_at(call->image, to, n, image_get_at(call->image, from, n));
-	}
-	engine_charge(call->plc, count);
+	image_move(call->image, to, from, MIN_OF(readable, writable));
+	engine_charge(call->plc, MIN_OF(readable, writable));
 	return 0;
 }
 
 static uint8_t fill(const struct call *call)
 {
 	const struct address *to = &call->operands[1].address;
-	const int64_t value = call_get(call, 0);
 	const uint32_t count = count_within(call, to);
-	uint16_t *words = free_words(call->image, to, count);
 
-	for (uint32_t n = 0; n < (words ? MIN_OF(count, 1U) : count); n++)
-		image_set_at(call->image, to, n, value);
-	/* Each copy doubles what is filled. */
-	for (uint32_t done = address_width(to), all = count * done; words && done < all; done *= 2)
-		memcpy(words + done, words, MIN_OF(done, all - done) * sizeof(*words));
+	image_fill(call->image, to, count, call_get(call, 0));
 	engine_charge(call->plc, count);
 	return 0;
 }

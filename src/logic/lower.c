@@ -8,6 +8,8 @@
 
 /* A wire that is read farther on than this, or in another rung, goes through memory. That bounds the live values. */
 enum { FARTHEST_HELD = 48 };
+/* Code takes many times the room of a call. Past this many steps, a huge program goes on in calls. */
+enum { MOST_STEPS_INLINE = 300000 };
 /* A jump over fewer nodes is not worth giving their fuel back. */
 enum { FEWEST_REFUNDED = 8 };
 
@@ -260,11 +262,27 @@ static bool lower_with_offsets(struct lowering *lowering)
 	return true;
 }
 
+static bool is_crowded(const struct lowering *lowering)
+{
+	return lowering->function->step_count > MOST_STEPS_INLINE && lowering->node->instruction->execute;
+}
+
+/* Whether its code is no longer than a call. */
+static bool is_slight(const struct node *node)
+{
+	const uint8_t remembers = REMEMBERS_POWER | REMEMBERS_OPERAND | SHARES_MEMORY;
+	const struct address *first = node->operand_count ? &node->operands[0].address : NULL;
+
+	return !(node->instruction->flags & remembers) && !node->has_offsets && node->operand_count <= 1 &&
+	       (!first || (first->view == VIEW_BIT && first->area && area_holds_bits(first->area)));
+}
+
 static bool lower_inline(struct lowering *lowering)
 {
 	const struct node *node = lowering->node;
 
-	if (!node->instruction->lower || (node->instruction->execute && !lower_can_reach(node)))
+	if (!node->instruction->lower || (node->instruction->execute && !lower_can_reach(node)) ||
+	    (is_crowded(lowering) && !is_slight(node)))
 		return false;
 	return node->has_offsets ? lower_with_offsets(lowering) : node->instruction->lower(lowering);
 }
@@ -276,7 +294,7 @@ static code_value lower_as_call(struct walk *walk)
 	struct code_function *function = lowering->function;
 	code_value result = CODE_NONE;
 
-	if (instruction->outputs && !(instruction->flags & RUNS_UNPOWERED)) {
+	if (instruction->outputs && !(instruction->flags & RUNS_UNPOWERED) && !is_crowded(lowering)) {
 		code_put(function, walk->result, code_i32(function, 0));
 		open_gate(walk, lowering->node->inputs[0]);
 		code_put(function, walk->result, call_execute(lowering));
@@ -286,8 +304,8 @@ static code_value lower_as_call(struct walk *walk)
 		result = call_execute(lowering);
 	}
 	for (unsigned i = 0; i < instruction->outputs; i++)
-		lowering->outputs[i] =
-			code_with(function, CODE_AND, code_with(function, CODE_SHIFT_RIGHT_UNSIGNED, result, i), 1);
+		lowering->outputs[i] = code_with(
+			function, CODE_AND, i ? code_with(function, CODE_SHIFT_RIGHT_UNSIGNED, result, i) : result, 1);
 	return result;
 }
 

@@ -1,4 +1,5 @@
 /* Shifts, rotations, exchanges, means and BCD. */
+#include "data/block.h"
 #include "logic/functions.h"
 #include "logic/lower.h"
 
@@ -71,14 +72,10 @@ static uint8_t shift_stack(const struct call *call)
 
 	/* The source is read first, so a stack can feed on its own end. */
 	const uint32_t step = (uint32_t)wanted_step, staying = (uint32_t)length - step;
+	const struct address higher = address_plus(*stack, step);
 	for (uint32_t i = 0; i < step; i++)
 		incoming[i] = (int32_t)image_get_at(call->image, from, i);
-	for (uint32_t i = 0; i < staying; i++) {
-		const uint32_t low = left ? staying - 1 - i : i, high = low + step;
-
-		image_set_at(call->image, stack, left ? high : low,
-			     image_get_at(call->image, stack, left ? low : high));
-	}
+	image_move(call->image, left ? &higher : stack, left ? stack : &higher, staying);
 	for (uint32_t i = 0; i < step; i++)
 		image_set_at(call->image, stack, left ? i : staying + i, incoming[i]);
 	engine_charge(call->plc, (uint32_t)length);

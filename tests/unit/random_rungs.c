@@ -58,6 +58,8 @@ static const struct kind {
 	{ &core_move, "nN", 5, 1 },
 	{ &core_move_inverted, "nN", 1, 1 },
 	{ &core_move_block, "NNk", 1, 1 },
+	{ &core_move_block, "bbk", 1, 1 },
+	{ &core_shift_stack, "NNkk", 1, SHIFT_RIGHT + 1 },
 	{ &core_fill, "nNk", 1, 1 },
 	{ &core_add, "nnN", 4, 1 },
 	{ &core_subtract, "nnN", 4, 1 },

@@ -10,7 +10,7 @@ void rewrite_open(struct rewrite *rewrite, const struct code_function *from, str
 
 	*rewrite = (struct rewrite){ from, to, values + from->constant_count };
 	to->label_count = from->label_count;
-	to->step_room = from->step_count + 1;
+	to->step_room = from->step_count / 2 + 1;
 	to->steps = alloc_resize(to->steps, to->step_room, sizeof(*to->steps));
 	for (uint32_t i = 1; i < from->local_count; i++)
 		code_add_local(to, from->locals[i]);
