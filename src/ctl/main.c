@@ -37,6 +37,7 @@ static const struct command {
 	{ "xref", "ADDRESS [PROGRAM]", "find where an address is read and written", 1, 2, command_xref },
 	{ "top", "[ADDRESS...]", "a full-screen monitor", 0, ANY, command_top },
 	{ "io", "", "list chips, lines and channels, and their bindings", 0, ANY, command_io },
+	{ "doctor", "[-c CONFIG]", "check this board against a config, and say what to do", 0, 2, command_doctor },
 	{ "trace", "PORT", "show a port's frames live", 1, ANY, command_trace },
 	{ "host", "OPTION... ACTION...", "read and write any controller on a line or TCP", 0, ANY, command_host },
 	{ "screen", "FILE", "show an operator screen", 1, ANY, command_screen },

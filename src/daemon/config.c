@@ -14,8 +14,6 @@
 #include "util/file.h"
 #include "util/number.h"
 
-#define SYSTEM_CONFIG SYSCONFDIR "/rungd/rungd.conf"
-
 static const struct setting top_settings[] = {
 	{ "program", SETTING_PATH, .offset = offsetof(struct config, program) },
 	{ "family", SETTING_TEXT, .offset = offsetof(struct config, family_name) },
@@ -106,7 +104,7 @@ static void choose_family(struct config *config, const struct overrides *overrid
 
 bool config_open(struct config *config, const struct overrides *overrides, struct report *report)
 {
-	const char *path = overrides->config ? overrides->config : overrides->program ? NULL : SYSTEM_CONFIG;
+	const char *path = overrides->config ? overrides->config : overrides->program ? NULL : CONFIG_SYSTEM_PATH;
 	struct settings *settings = &config->settings;
 
 	*config = (struct config){

@@ -6,6 +6,8 @@
 #include "logic/executable.h"
 #include "util/settings.h"
 
+#define CONFIG_SYSTEM_PATH SYSCONFDIR "/rungd/rungd.conf"
+
 enum realtime { REALTIME_TRY, REALTIME_REQUIRE, REALTIME_OFF };
 
 struct scan_config {

@@ -15,7 +15,6 @@
 #include "daemon/realtime.h"
 #include "util/control.h"
 
-#define CONFIG_SYSTEM_PATH SYSCONFDIR "/rungd/rungd.conf"
 #define SERVICE_USER "rungd"
 
 enum { MOST_GROUPS = 256 };

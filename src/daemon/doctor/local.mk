@@ -5,6 +5,7 @@ libdaemon_a_SOURCES += \
 	src/daemon/doctor/links.c \
 	src/daemon/doctor/live.c \
 	src/daemon/doctor/parts.h
+libctl_a_SOURCES += src/ctl/doctor.c
 AM_CPPFLAGS += -DSBINDIR='"$(sbindir)"'
 
 dist_man_MANS += man/rungctl-doctor.1

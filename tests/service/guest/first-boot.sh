@@ -44,6 +44,9 @@ grep -q '^VmLck:.*[1-9]' "/proc/$pid/status" || fail "no memory is locked"
 grep -q '^Max locked memory *unlimited *unlimited' "/proc/$pid/limits" || fail "locked memory has a limit"
 passed "the scan has SCHED_FIFO and locked memory as the user rungd"
 devices_work
+logged rungctl doctor
+contains log 'the scan has SCHED_FIFO'
+contains log 'ok       QD100: bench out voltage0 may be written'
 
 printf '%s\n' 'LD M8000' 'MOV K7 D1' >>/etc/rungd/main.xc
 systemctl reload rungd
@@ -62,6 +65,14 @@ await failed property ActiveState
 expect "$SAFE" outputs
 passed "a crash with a broken program on disk ends in safe outputs, and is not retried for ever"
 cp good.xc /etc/rungd/main.xc
+
+chmod g-rw /dev/ttyS2
+if rungctl doctor >log; then fail "the doctor looked with root's rights"; fi
+chmod g+rw /dev/ttyS2
+contains log 'seen with the rights of rungd'
+contains log 'PROBLEM  /dev/ttyS2: cannot write'
+contains log '1 problem,'
+passed "the doctor checks the service's rights, with and without it"
 
 # A start gives the outputs their safe values too, so they are noted before it.
 mkdir -p /run/systemd/system/rungd.service.d
