@@ -193,7 +193,8 @@ static bool help(uint32_t number, void *state, const void *data, union code_word
 	bool goes_on = true;
 
 	memcpy(&world, (uint8_t *)state - PREFIX, sizeof(world));
-	if ((uintptr_t)words % 8 != 0)
+	/* In native code they lie at the stack pointer, which C expects to be aligned so. */
+	if ((uintptr_t)words % (world->backend == &code_interpreter ? 8 : 2 * sizeof(void *)) != 0)
 		ck_abort_msg("a helper's words are not aligned");
 	record(world, number);
 	for (size_t types = (const uint8_t *)data - random_signatures, i = 0; types; types /= 5, i++)

@@ -65,6 +65,7 @@ static uint64_t run_both_ways(int32_t argument)
 struct signature {
 	enum code_operation operation;
 	enum code_type a, b, result;
+	bool loads_bytes;
 };
 
 /* An operand is the constant of that index, or comes from memory if the index is RANDOM_EDGES. */
@@ -75,9 +76,11 @@ static void add_operation(struct signature signature, uint32_t a, uint32_t b)
 
 	for (uint32_t i = 0; i < code_operations[signature.operation].operands; i++) {
 		const enum code_type type = i ? signature.b : signature.a;
+		struct code_place place = word_at(1 + i, type);
 
+		place.cell = signature.loads_bytes ? CELL_U8 : place.cell;
 		step.operands[i] = (i ? b : a) == RANDOM_EDGES
-					   ? code_load(function, word_at(1 + i, type))
+					   ? code_load(function, place)
 					   : code_constant(function, type, random_edge(type, i ? b : a));
 	}
 	code_store(function, word_at(0, signature.result), code_append(function, &step));
@@ -102,10 +105,14 @@ static void check_operation(struct signature signature)
 		const uint32_t a = pair / RANDOM_EDGES, b = pair % RANDOM_EDGES;
 		const uint32_t functions[] = { 2 * a, 2 * b + 1, 2 * RANDOM_EDGES };
 		union code_word state[WORDS] = { [1] = random_edge(signature.a, a), [2] = random_edge(signature.b, b) };
-		union code_word wanted = { .u64 = 0 };
 
-		code_evaluate(signature.operation, signature.a, signature.result, &state[1], &state[2], &wanted);
 		for (size_t form = 0; form < COUNT_OF(functions); form++) {
+			union code_word operands[] = { state[1], state[2] }, wanted = { .u64 = 0 };
+
+			for (size_t i = 0; i < COUNT_OF(operands); i++)
+				operands[i].u64 &= signature.loads_bytes && form != i ? UINT8_MAX : UINT64_MAX;
+			code_evaluate(signature.operation, signature.a, signature.result, &operands[0], &operands[1],
+				      &wanted);
 			code_native.run(prepared, functions[form], 0, state, NULL);
 			if (state[0].u64 != wanted.u64 &&
 			    !(is_nan(signature.result, wanted) && is_nan(signature.result, state[0])))
@@ -123,11 +130,12 @@ TEST(every_operation_is_right_for_all_edge_values)
 	uint32_t checked = 0;
 
 	for (enum code_operation operation = CODE_ADD; operation < CODE_SELECT; operation++) {
-		for (uint32_t types = 0; types < 16; types++) {
-			const enum code_type a = CODE_I32 + types / 4;
+		/* Each pair of types, and then the first four again from bytes. */
+		for (uint32_t types = 0; types < 20; types++) {
+			const enum code_type a = CODE_I32 + types / 4 % 4;
 			const struct signature signature = { operation, a,
 							     code_has_trait(operation, CODE_SHIFTS) ? CODE_I32 : a,
-							     CODE_I32 + types % 4 };
+							     CODE_I32 + types % 4, types >= 16 };
 
 			add_operation(signature, RANDOM_EDGES, RANDOM_EDGES);
 
@@ -244,8 +252,13 @@ TEST(a_local_survives_a_long_chain_of_backward_jumps)
 	code_store(function, word_at(0, CODE_I32), code_get(function, local));
 	code_return(function);
 	for (uint32_t link = 1; link <= LINKS; link++) {
+		code_value held[WORDS];
+
 		code_label(function, link);
-		add_to_word(function, 1, code_load(function, word_at(2, CODE_I32)));
+		for (uint32_t i = 1; i < WORDS; i++)
+			held[i] = code_load(function, word_at(i, CODE_I32));
+		for (uint32_t i = 1; i < WORDS; i++)
+			add_to_word(function, i, held[i]);
 		code_jump(function, link - 1);
 	}
 	ck_assert_uint_eq(run_both_ways(7), 77);
@@ -315,7 +328,6 @@ TEST(a_stop_unwinds_nested_runs_that_take_little_stack)
 	ck_assert_int_eq(state[0].i32, CODE_MAX_CALL_DEPTH);
 	ck_assert_int_eq(state[1].i32, 0);
 	ck_assert_uint_lt(descent.frames[0] - descent.frames[1], 512);
-	ck_assert_uint_eq(descent.frames[1] % (2 * sizeof(void *)), 0);
 	code_native.release(descent.prepared);
 }
 
