@@ -66,7 +66,7 @@ static bool lower_end(struct lowering *lowering)
 const struct instruction core_jump = { "jump", SHAPE_BLOCK, 1, 0, JUMPS, LOWERED(jump) };
 const struct instruction core_jump_unless = { "jump unless",	      SHAPE_BLOCK,	   1, 0,
 					      JUMPS | RUNS_UNPOWERED, LOWERED(jump_unless) };
-const struct instruction core_call = { "call", SHAPE_BLOCK, 1, 0, JUMPS, .execute = call_routine };
+const struct instruction core_call = { "call", SHAPE_BLOCK, 1, 0, JUMPS | COMES_BACK, .execute = call_routine };
 const struct instruction core_invoke = { "invoke", SHAPE_HIDDEN, 1, 0, 0, .lower = lower_invoke };
 const struct instruction core_return = { "return", SHAPE_BLOCK, 1, 0, JUMPS, LOWERED(leave_routine) };
 const struct instruction core_end = { "end", SHAPE_BLOCK, 1, 0, JUMPS, LOWERED(end) };

@@ -179,7 +179,7 @@ static code_value call_execute(struct lowering *lowering)
 
 static void follow_jump(struct lowering *lowering, code_value result)
 {
-	if (lowering->node->instruction->flags & JUMPS)
+	if ((lowering->node->instruction->flags & (JUMPS | COMES_BACK)) == JUMPS)
 		code_branch(lowering->function, code_with(lowering->function, CODE_AND, result, ENGINE_JUMPED),
 			    label_of_target(lowering));
 }

@@ -76,6 +76,7 @@ enum instruction_flag {
 	JUMPS = 1 << 4, /* it may jump, call, return or end the scan */
 	DRIVES_COIL = 1 << 5, /* it writes its first operand every scan, so a second one is warned of */
 	LETS_GO_UNPOWERED = 1 << 6, /* unpowered it needs no operand, so a bad offset does not keep it from running */
+	COMES_BACK = 1 << 7, /* with JUMPS: it only calls its target */
 };
 
 struct instruction {
