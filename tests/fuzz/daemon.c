@@ -33,7 +33,9 @@ void skip_board(struct field *field, json_t *reply)
 struct daemon *sample_daemon(struct plc *plc)
 {
 	struct daemon *daemon = alloc_zeroed(1, sizeof(*daemon));
-	const struct overrides overrides = { NULL, "/dev/null", plc->family->name, "unused", "unused" };
+	const struct overrides overrides = {
+		.program = "/dev/null", .family = plc->family->name, .socket = "unused", .state_dir = "unused"
+	};
 	struct config *config = &daemon->config;
 
 	json_object_seed(1);

@@ -158,16 +158,11 @@ static struct st_expression *call_built_in(struct st_compiler *compiler, struct 
 	return control_function(compiler, site, call.before, value, call.wants_eno ? call.eno : NULL);
 }
 
-static bool is_parameter(const struct st_variable *variable)
+static struct st_variable *next_parameter(struct st_variable *parameter, bool with_outputs)
 {
-	return variable->section >= ST_VAR_INPUT && variable->section <= ST_VAR_IN_OUT;
-}
-
-static struct st_variable *next_parameter(struct st_variable *variable, bool with_outputs)
-{
-	while (variable && (!is_parameter(variable) || (variable->section == ST_VAR_OUTPUT && !with_outputs)))
-		variable = variable->next;
-	return variable;
+	while (parameter && parameter->section == ST_VAR_OUTPUT && !with_outputs)
+		parameter = parameter->next_parameter;
+	return parameter;
 }
 
 static struct st_variable *find_parameter(struct st_compiler *compiler, const struct site *site,
@@ -179,7 +174,7 @@ static struct st_variable *find_parameter(struct st_compiler *compiler, const st
 	if (!parameter)
 		st_report_unknown(compiler, id, ST_WANTS_MEMBER, &site->pou->scope,
 				  st_say(compiler, "a parameter of %s", site->pou->syntax->id.text));
-	else if (!is_parameter(parameter))
+	else if (!st_is_parameter(parameter))
 		st_report(compiler, id.place, "'%s' is neither an input nor an output of %s", id.text,
 			  site->pou->syntax->id.text);
 	else if (argument->is_output != (parameter->section == ST_VAR_OUTPUT))
@@ -195,15 +190,15 @@ static struct st_variable *find_parameter(struct st_compiler *compiler, const st
 /* Sets `member` in each argument. Those without a name take the outputs in turn too, if there are that many. */
 static bool match_arguments(struct st_compiler *compiler, struct site *site)
 {
-	struct st_variable *next = next_parameter(site->pou->scope.first, false);
+	struct st_variable *next = next_parameter(site->pou->first_parameter, false);
 	bool with_outputs = false, is_matched = true;
 
 	for (const struct st_argument *argument = site->syntax->arguments; argument && !argument->id.name;
 	     argument = argument->next) {
 		with_outputs |= !next;
-		next = next ? next_parameter(next->next, false) : NULL;
+		next = next ? next_parameter(next->next_parameter, false) : NULL;
 	}
-	next = next_parameter(site->pou->scope.first, with_outputs);
+	next = next_parameter(site->pou->first_parameter, with_outputs);
 	for (struct st_argument *argument = site->syntax->arguments; argument; argument = argument->next) {
 		uint32_t seen = 0;
 
@@ -213,7 +208,7 @@ static bool match_arguments(struct st_compiler *compiler, struct site *site)
 			return false;
 		}
 		argument->member = argument->id.name ? find_parameter(compiler, site, argument) : next;
-		next = argument->id.name ? next : next_parameter(next->next, with_outputs);
+		next = argument->id.name ? next : next_parameter(next->next_parameter, with_outputs);
 		is_matched &= argument->member != NULL;
 		if (!argument->member || !argument->member->id.name)
 			continue;
@@ -306,9 +301,10 @@ static void pass_defaults(struct st_compiler *compiler, struct site *site)
 	const struct st_argument *first = site->syntax->arguments;
 	uint32_t seen = 0;
 
-	for (struct st_variable *parameter = site->pou->scope.first; (parameter = next_parameter(parameter, false));
-	     parameter = parameter->next) {
-		if (!parameter->id.name || keymap_get(&site->given, parameter->id.name->number, &seen))
+	for (struct st_variable *parameter = site->pou->first_parameter;
+	     parameter && st_spend(compiler, site->id.place, 1); parameter = parameter->next_parameter) {
+		if (parameter->section == ST_VAR_OUTPUT || !parameter->id.name ||
+		    keymap_get(&site->given, parameter->id.name->number, &seen))
 			continue;
 		if (parameter->section == ST_VAR_IN_OUT ||
 		    (!site->instance && first && !first->id.name && !parameter->declaration->initial)) {

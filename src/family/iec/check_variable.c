@@ -140,6 +140,7 @@ static struct st_expression *follow_name(struct st_compiler *compiler, struct pa
 	if (variable->stands_for && writes(path) && variable->declaration->qualifiers & ST_IS_CONSTANT)
 		return ST_FAIL(compiler, id.place, "'%s' is CONSTANT here, and cannot be changed", id.text);
 	variable = variable->stands_for ? variable->stands_for : variable;
+	variable->is_used = true;
 	return use(compiler, path, variable, st_variable(compiler, variable), id);
 }
 

@@ -14,6 +14,9 @@
 
 enum { ST_MAX_STRING = INT16_MAX, ST_MAX_CALL_DEPTH = 48, ST_MAX_TASKS = 64, ST_MAX_DEPENDENCE = 400 };
 
+/* In steps of a search. A node, for its memory, counts as several. */
+enum { ST_MOST_EFFORT = 40000000, ST_NODE_EFFORT = 20 };
+
 enum st_progress { ST_UNSEEN, ST_UNDER_WAY, ST_DONE };
 
 /* The first scopes; structs, enumerations and POUs are numbered on from there. */
@@ -27,7 +30,8 @@ struct st_scope {
 /* Every type but the elementary ones is one of these. It outlives the compiler, but what it points to here does not. */
 struct st_type {
 	struct type type;
-	const struct type *renames; /* the type whose start value it begins with, or NULL */
+	const struct type *renames; /* the nearest of its other names that states a start value, or NULL */
+	uint64_t bulk; /* its size if nothing overlapped or were empty: what it costs to walk it */
 	struct st_definition *definition; /* NULL unless it is named */
 	struct st_scope *scope; /* of its members or values. Types are alike if they share it. */
 	struct st_pou *pou;
@@ -55,6 +59,7 @@ struct st_variable {
 	struct address location;
 	struct symbol *symbol; /* once it is laid out; never in a frame */
 	struct st_variable *stands_for; /* the global of an external, or the pulse of an edge input */
+	struct st_variable *next_parameter;
 	struct st_variable *twin; /* declared in one breath with it, and earlier */
 	bool is_used, is_ambiguous;
 };
@@ -84,7 +89,7 @@ struct st_pou {
 	struct st_definition *definition;
 	struct st_scope scope;
 	const struct type *counts_in; /* what ANY_INT stands for in a block of the library */
-	struct st_variable *result, *eno;
+	struct st_variable *first_parameter, *result, *eno;
 	struct st_variable *instance; /* of a program: the one that its name stands for */
 	struct st_statement *body;
 	struct st_mention *mentions;
@@ -95,7 +100,8 @@ struct st_pou {
 
 	/* From the graph of calls. */
 	enum st_progress progress;
-	uint32_t depth, total_weight, visitor;
+	uint32_t depth, total_weight;
+	uint64_t visitors; /* a bit for each task */
 
 	/* The emitter's. */
 	struct code_function *shared;
@@ -129,6 +135,7 @@ struct st_compiler {
 	struct st_use *uses;
 	uint32_t struct_count, setting_count, use_count;
 	uint32_t hints_left;
+	uint64_t effort;
 
 	/* Of what is being checked. */
 	struct st_pou *pou;
@@ -150,6 +157,11 @@ struct st_compiler {
 static inline bool st_is_openplc(const struct st_compiler *compiler, struct st_place place)
 {
 	return compiler->source.dialect == ST_DIALECT_OPENPLC && !place.library;
+}
+
+static inline bool st_is_parameter(const struct st_variable *variable)
+{
+	return variable->section >= ST_VAR_INPUT && variable->section <= ST_VAR_IN_OUT;
 }
 
 /* scope.c: names. */
@@ -186,6 +198,8 @@ const struct type *st_pointer_to(struct st_compiler *compiler, const struct type
 const struct type *st_text_type(struct st_compiler *compiler, enum type_kind kind, uint64_t capacity);
 /* Makes symbols of a scope's variables, and gives them their offsets. */
 bool st_lay_out(struct st_compiler *compiler, struct st_type *type, struct st_place place);
+/* Bounds what a short text can make the compiler do. False once it has given up. */
+bool st_spend(struct st_compiler *compiler, struct st_place place, uint32_t effort);
 /* Guards the stack while one declaration waits for another. After true, take `depth` off `dependence` again. */
 bool st_may_depend(struct st_compiler *compiler, struct st_place place, uint32_t depth);
 

@@ -201,6 +201,7 @@ void st_declare_pou(struct st_compiler *compiler, struct st_pou *pou)
 {
 	const struct st_pou_syntax *syntax = pou->syntax;
 	struct st_type *type = pou->definition->type;
+	struct st_variable **parameters = &pou->first_parameter;
 
 	if (syntax->result)
 		pou->result = st_declare(
@@ -211,6 +212,10 @@ void st_declare_pou(struct st_compiler *compiler, struct st_pou *pou)
 		declare_own(compiler, pou, declaration);
 	for (struct st_variable *variable = pou->scope.first; variable; variable = variable->next) {
 		st_variable_type(compiler, variable);
+		if (st_is_parameter(variable)) {
+			*parameters = variable;
+			parameters = &variable->next_parameter;
+		}
 		if (variable->declaration && variable->declaration->qualifiers & (ST_R_EDGE | ST_F_EDGE))
 			declare_edge(compiler, pou, variable);
 	}
@@ -276,15 +281,19 @@ static void prepare(struct st_compiler *compiler, struct st_block *block, struct
 			"'%s' starts afresh in every call; only a FUNCTION_BLOCK remembers", variable->id.text);
 }
 
-static void warn_of_unused(struct st_compiler *compiler, const struct st_pou *pou)
+static void warn_of_unused(struct st_compiler *compiler, const struct st_scope *scope, const struct st_variable *result)
 {
-	for (const struct st_variable *variable = pou->scope.first; variable; variable = variable->next) {
-		/* Screens and devices may be all that use the others. */
-		if (variable->is_used || (variable->section != ST_VAR && variable->section != ST_VAR_TEMP) ||
-		    variable->flags & (SYMBOL_HIDDEN | SYMBOL_RETAIN) || variable->declaration->location.text)
+	for (const struct st_variable *variable = scope->first; variable; variable = variable->next) {
+		const bool is_offered = st_is_parameter(variable) || variable->section == ST_VAR_EXTERNAL ||
+					(variable->section == ST_VAR_GLOBAL && variable->flags & SYMBOL_CONSTANT);
+
+		/* Screens and devices may be all that use what is located or retained. */
+		if (variable->is_used || is_offered ||
+		    variable->flags & (SYMBOL_HIDDEN | SYMBOL_RETAIN | SYMBOL_PROGRAM) ||
+		    variable->declaration->location.text)
 			continue;
 		st_warn(compiler, variable->id.place,
-			variable == pou->result ? "the result of '%s' is never set" : "'%s' is never used",
+			variable == result ? "the result of '%s' is never set" : "'%s' is never used",
 			variable->id.text);
 	}
 }
@@ -311,6 +320,8 @@ void st_warn_of_unused(struct st_compiler *compiler)
 	for (const struct st_definition *definition = compiler->definitions; definition;
 	     definition = definition->next) {
 		if (definition->pou && !definition->id.place.library)
-			warn_of_unused(compiler, definition->pou);
+			warn_of_unused(compiler, &definition->pou->scope, definition->pou->result);
 	}
+	if (compiler->scan.mentions)
+		warn_of_unused(compiler, &compiler->globals, NULL);
 }

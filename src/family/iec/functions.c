@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "family/iec/helpers.h"
+#include "family/iec/library.h"
 
 static struct st_expression *argument(struct st_compiler *compiler, const struct st_call *call, uint32_t n,
 				      const struct type *hint)
@@ -377,18 +378,7 @@ static const struct st_function functions[] = {
 	{ "INSERT", "IN1 IN2 P", check_edit, ST_INSERT },
 	{ "DELETE", "IN L P", check_edit, ST_DELETE },
 	{ "REPLACE", "IN1 IN2 L P", check_edit, ST_REPLACE },
-	{ "ADD_TIME", TWO, check_chain, ST_ADD },
-	{ "ADD_TOD_TIME", TWO, check_chain, ST_ADD },
-	{ "ADD_DT_TIME", TWO, check_chain, ST_ADD },
-	{ "SUB_TIME", TWO, check_chain, ST_SUBTRACT },
-	{ "SUB_DATE_DATE", TWO, check_chain, ST_SUBTRACT },
-	{ "SUB_TOD_TIME", TWO, check_chain, ST_SUBTRACT },
-	{ "SUB_TOD_TOD", TWO, check_chain, ST_SUBTRACT },
-	{ "SUB_DT_TIME", TWO, check_chain, ST_SUBTRACT },
-	{ "SUB_DT_DT", TWO, check_chain, ST_SUBTRACT },
-	{ "MUL_TIME", TWO, check_chain, ST_MULTIPLY },
 	{ "MULTIME", TWO, check_chain, ST_MULTIPLY },
-	{ "DIV_TIME", TWO, check_chain, ST_DIV },
 	{ "DIVTIME", TWO, check_chain, ST_DIV },
 	{ "TIME", "", check_clock, 0 },
 	{ "LTIME", "", check_clock, 0 },
@@ -409,13 +399,29 @@ const char *st_function_name(size_t index)
 	return index < COUNT_OF(functions) ? functions[index].name : NULL;
 }
 
+/* ADD_INT, SUB_DT_TIME and their like are their stems, but CONCAT_DATE is not. */
+static size_t stem_of(const char *name)
+{
+	size_t length = strlen(name);
+	struct st_library_entry entry;
+
+	if (strchr(name, '_') && st_library_find(name, length, &entry))
+		return length;
+	for (const char *bar;
+	     (bar = memrchr(name, '_', length)) && type_elementary(bar + 1, length - (size_t)(bar + 1 - name));)
+		length = (size_t)(bar - name);
+	return length;
+}
+
 static const struct st_function *find(struct st_compiler *compiler, const char *name)
 {
 	static const char *const parameters[CODE_MAX_OPERANDS + 1] = { "", "IN", TWO, "IN1 IN2 IN3",
 								       "IN1 IN2 IN3 IN4" };
 
+	const size_t stem = stem_of(name);
+
 	for (size_t i = 0; i < COUNT_OF(functions); i++) {
-		if (strcmp(functions[i].name, name) == 0)
+		if (strncmp(functions[i].name, name, stem) == 0 && !functions[i].name[stem])
 			return &functions[i];
 	}
 	for (uint32_t i = 0; st_c_functions[i].helper.name; i++) {

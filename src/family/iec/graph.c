@@ -38,8 +38,25 @@ static void measure(struct st_compiler *compiler, struct st_pou *pou, uint32_t d
 	pou->progress = ST_DONE;
 }
 
+static void refuse_logger(struct st_compiler *compiler)
+{
+	const struct st_place place = compiler->source.logger;
+
+	for (const struct st_definition *definition = compiler->definitions; definition;
+	     definition = definition->next) {
+		const struct st_pou *pou = definition->pou;
+
+		if (pou && pou->syntax->kind == ST_FUNCTION_BLOCK && !pou->is_called && !definition->id.place.library &&
+		    definition->id.place.line <= place.line && place.line <= pou->syntax->last_line)
+			return;
+	}
+	st_report(compiler, place, "embedded C is not supported, so this block cannot be called");
+}
+
 void st_check_calls(struct st_compiler *compiler)
 {
+	if (compiler->source.logger.line)
+		refuse_logger(compiler);
 	measure(compiler, &compiler->scan, 0);
 	for (const struct st_definition *definition = compiler->definitions; definition;
 	     definition = definition->next) {
@@ -53,9 +70,11 @@ static void find_writes(struct st_compiler *compiler, struct st_pou *pou, const 
 {
 	enum { WARNED = ST_MAX_TASKS + 1 };
 
-	if (pou->visitor == task + 1 || depth > ST_MAX_CALL_DEPTH)
+	const uint64_t mark = UINT64_C(1) << task % 64;
+
+	if (pou->visitors & mark || depth > ST_MAX_CALL_DEPTH)
 		return;
-	pou->visitor = task + 1;
+	pou->visitors |= mark;
 	for (const struct st_mention *mention = pou->mentions; mention; mention = mention->next) {
 		const struct address *output = mention->variable ? &mention->variable->location : NULL;
 		uint32_t writer = task;

@@ -49,8 +49,13 @@ static struct st_expression *check_elements(struct st_compiler *compiler, struct
 static struct st_expression *check_members(struct st_compiler *compiler, struct st_expression *value,
 					   const struct type *type)
 {
+	const uint32_t given = st_new_scope(compiler);
+
 	for (struct st_argument *item = value->arguments; item; item = item->next) {
 		item->member = st_find_member(compiler, type, item->id);
+		if (st_find(compiler, given, item->id.name))
+			st_report(compiler, item->id.place, "'%s' is given twice", item->id.text);
+		st_bind(compiler, given, item->id.name, item);
 		if (item->member && (item->member->flags & (SYMBOL_LOCATED | SYMBOL_EXTERNAL | SYMBOL_CONSTANT |
 							    SYMBOL_TEMPORARY | SYMBOL_REFERENCE)))
 			st_report(compiler, item->id.place, "'%s' cannot be given a value here", item->id.text);

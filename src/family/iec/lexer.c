@@ -188,7 +188,9 @@ static void pass_pragma(struct st_lexer *lexer)
 	}
 	while (last > text && isspace((unsigned char)last[-1]))
 		last--;
-	if (*text == '{' || *text == '#' || last[-1] == ';' || after_word(text, "external"))
+	if (*text == '{' && after_word(after_blanks(text + 1), "LogMessage") && !lexer->source->logger.line)
+		lexer->source->logger = place;
+	else if (*text == '{' || *text == '#' || last[-1] == ';' || after_word(text, "external"))
 		st_error(lexer->source, place, "embedded C and C++ are not supported; write this in Structured Text");
 	else if (after_word(text, "if"))
 		st_error(lexer->source, place, "conditional pragmas are not supported; use IF with a constant");

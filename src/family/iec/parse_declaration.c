@@ -1,4 +1,6 @@
 /* Types, and the sections that declare variables. */
+#include <string.h>
+
 #include "family/iec/parser.h"
 
 enum { MOST_DIMENSIONS = 8 };
@@ -141,6 +143,22 @@ static void parse_rest(struct st_parser *parser, struct st_declaration *declarat
 	declaration->initial = is_bare ? st_parse_elements(parser) : st_parse_initial(parser);
 }
 
+static const char *comment_after(struct st_parser *parser)
+{
+	const char *text = st_sees(parser, ST_TOKEN_SEMICOLON) ? parser->token.text + 1 : "";
+
+	text += strspn(text, " \t");
+	if (strncmp(text, "//", 2) != 0 && strncmp(text, "(*", 2) != 0)
+		return NULL;
+
+	const char *end = strchrnul(text, '\n'),
+		   *close = *text == '(' ? memmem(text + 2, (size_t)(end - text - 2), "*)", 2) : NULL;
+	text += 2 + strspn(text + 2, " \t");
+	for (end = close ? close : end; end > text && end[-1] == ' ';)
+		end--;
+	return st_format(parser->source, "%.*s", (int)(end - text), text);
+}
+
 /* declaration: (name {',' name} | path | nothing, before AT) rest ';' */
 static struct st_declaration **parse_declaration(struct st_parser *parser, struct st_declaration **tail,
 						 struct st_declaration like, enum st_word end)
@@ -161,6 +179,7 @@ static struct st_declaration **parse_declaration(struct st_parser *parser, struc
 		} while (st_accept(parser, ST_TOKEN_COMMA));
 	}
 	parse_rest(parser, &like);
+	like.comment = comment_after(parser);
 	if (like.location.text && *first && (*first)->next)
 		st_refuse(parser, "each located variable needs a declaration of its own");
 	if (parser->is_lost)

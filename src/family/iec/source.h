@@ -34,6 +34,7 @@ struct st_source {
 	struct st_origin *origins;
 	uint32_t origin_count;
 	enum st_dialect dialect;
+	struct st_place logger; /* of the C in the LOGGER block that OpenPLC's editor adds to every program */
 	bool mentions_eno; /* if not, no block needs one */
 	bool is_too_long; /* then nothing more is said */
 	bool has_trailer; /* OpenPLC's editor made it */

@@ -266,7 +266,7 @@ static void check_setting(struct st_compiler *compiler, struct schedule *schedul
 
 	struct st_expression *initial =
 		setting->initial ? st_check_initial(compiler, setting->initial, target->type) : NULL;
-	if (initial)
+	if (initial && st_spend(compiler, target->place, type->size))
 		*APPEND(compiler->settings, compiler->setting_count) = (struct st_setting){ target, initial };
 	if (!setting->location.text)
 		return;

@@ -31,6 +31,7 @@ struct st_expression *st_make(struct st_compiler *compiler, const struct st_expr
 	take_in(made, made->right, &is_constant);
 	for (const struct st_argument *argument = made->arguments; argument; argument = argument->next)
 		take_in(made, argument->value, &is_constant);
+	st_spend(compiler, made->place, ST_NODE_EFFORT);
 	if (st_is_wrong(made->type))
 		made->kind = ST_WRONG;
 	else if (is_constant)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "family/iec/tree.h"
+#include "util/text.h"
 
 /* What one declaration that waits for another costs in stack, in operators of an expression. */
 enum { DECLARATION_DEPTH = 4 };
@@ -29,9 +30,22 @@ struct st_type *st_new_type(struct st_compiler *compiler, const struct type *lik
 	return builder_keep(compiler->builder, &(struct st_type){ .type = *like }, sizeof(struct st_type));
 }
 
+static uint64_t bulk_of(const struct type *type)
+{
+	return MAX_OF(MAX_OF(st_details(type)->bulk, type->size), 1U);
+}
+
+static bool weigh(struct st_type *type)
+{
+	type->bulk = type->type.kind == TYPE_ARRAY ? bulk_of(type->type.base) * type_length(&type->type) : 0;
+	for (uint32_t i = 0; type_has_members(&type->type) && i < type->type.count; i++)
+		type->bulk += symbol_takes_room(&type->type.members[i]) ? bulk_of(type->type.members[i].type) : 1;
+	return type->bulk <= UINT64_C(4) * TYPE_MAX_SIZE;
+}
+
 static const struct type *complete(struct st_compiler *compiler, struct st_type *type, struct st_place place)
 {
-	if (type_lay_out(&type->type, &compiler->builder->program->arena))
+	if (type_lay_out(&type->type, &compiler->builder->program->arena) && weigh(type))
 		return &type->type;
 	st_report(compiler, place, "this is too large: data takes up to %d MiB, and nests up to %d deep",
 		  TYPE_MAX_SIZE >> 20, TYPE_MAX_DEPTH);
@@ -61,8 +75,21 @@ const struct type *st_text_type(struct st_compiler *compiler, enum type_kind kin
 	return &type->type;
 }
 
+bool st_spend(struct st_compiler *compiler, struct st_place place, uint32_t effort)
+{
+	compiler->effort += effort;
+	if (compiler->effort > ST_MOST_EFFORT) {
+		st_report(compiler, place, "the program comes to more operations than the limit of %d",
+			  ST_MOST_EFFORT / ST_NODE_EFFORT);
+		compiler->source.is_too_long = true;
+	}
+	return !compiler->source.is_too_long;
+}
+
 bool st_may_depend(struct st_compiler *compiler, struct st_place place, uint32_t depth)
 {
+	if (!st_spend(compiler, place, 0))
+		return false;
 	if (compiler->dependence + depth > 2 * ST_MAX_DEPENDENCE) {
 		st_report(compiler, place, "this depends on too long a chain of later declarations; move them ahead");
 		return false;
@@ -74,6 +101,17 @@ bool st_may_depend(struct st_compiler *compiler, struct st_place place, uint32_t
 static bool has_symbol(const struct st_variable *variable)
 {
 	return variable->storage != ST_IN_FRAME;
+}
+
+static const char *comment_of(struct arena *arena, const struct st_variable *variable)
+{
+	char *comment = variable->declaration && variable->declaration->comment
+				? arena_string(arena, variable->declaration->comment)
+				: NULL;
+
+	if (comment)
+		text_sanitize(comment);
+	return comment;
 }
 
 static void overlay(struct st_type *type)
@@ -103,6 +141,7 @@ bool st_lay_out(struct st_compiler *compiler, struct st_type *type, struct st_pl
 			continue;
 		variable->symbol = &type->type.members[type->type.count++];
 		*variable->symbol = (struct symbol){ .name = arena_string(arena, variable->id.text),
+						     .comment = comment_of(arena, variable),
 						     .type = variable->type,
 						     .line = variable->id.place.library ? 0 : variable->id.place.line,
 						     .flags = variable->flags,
@@ -343,7 +382,8 @@ static void define_type(struct st_compiler *compiler, struct st_definition *defi
 	*type = *st_details(meant);
 	type->type = *meant;
 	type->type.name = name;
-	type->renames = meant;
+	if (type->definition && type->definition->declaration && type->definition->declaration->initial)
+		type->renames = meant;
 	type->definition = definition;
 	/* Its values are then known by its name in messages. */
 	if (definition->declaration->specification->form == ST_ENUMERATION) {
