@@ -48,6 +48,7 @@ include src/family/idec/local.mk
 include src/family/tri/local.mk
 include src/family/iec/local.mk
 include src/view/local.mk
+include src/config/local.mk
 include src/proto/local.mk
 include src/proto/modbus/local.mk
 include src/proto/ge/local.mk

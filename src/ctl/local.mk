@@ -6,12 +6,20 @@ libctl_a_SOURCES += \
 	src/ctl/command.c \
 	src/ctl/command.h \
 	src/ctl/diff.c \
+	src/ctl/offline.c \
+	src/ctl/offline.h \
 	src/ctl/online.c \
 	src/ctl/status.c \
 	src/ctl/scenario/changes.c \
+	src/ctl/scenario/command.c \
 	src/ctl/scenario/condition.c \
 	src/ctl/scenario/condition.h \
+	src/ctl/scenario/coverage.c \
+	src/ctl/scenario/coverage.h \
 	src/ctl/scenario/expect.c \
+	src/ctl/scenario/junit.c \
+	src/ctl/scenario/junit.h \
+	src/ctl/scenario/machine.c \
 	src/ctl/scenario/peers.c \
 	src/ctl/scenario/pulses.c \
 	src/ctl/scenario/run.h \

@@ -1,6 +1,6 @@
 #include "daemon/controller.h"
 
-#include "daemon/config.h"
+#include "config/config.h"
 #include "data/retained.h"
 #include "store/shelf.h"
 #include "util/log.h"

@@ -1,5 +1,7 @@
 #include "daemon/daemon.h"
 
+#include <stdlib.h>
+
 #include "daemon/control/server.h"
 #include "daemon/field/field.h"
 #include "daemon/keeper.h"
@@ -33,6 +35,8 @@ bool daemon_configure(struct daemon *daemon, const struct overrides *overrides)
 
 		daemon->ports = ports_configure(&config->settings, config->ports);
 		daemon->field = bindings_read(config, &config->settings, tags, &config->retain.places);
+		if (tags && config->plant)
+			config_link_plant(config, daemon->program, report, &config->plant->links);
 	}
 	report_print(report, stderr);
 	return daemon->program && report->errors == 0;
@@ -56,6 +60,18 @@ static bool go_realtime(struct daemon *daemon, struct error *error)
 	return true;
 }
 
+/* The program that runs may be another than the configured one. If the plant does not fit it, it has a fault already.
+ */
+static void start_plant(struct daemon *daemon)
+{
+	struct plant *plant = daemon->config.plant;
+
+	free(plant->links.items);
+	plant_link(plant, daemon->controller.plc->program, NULL, &plant->links, NULL);
+	daemon->scan.plant = plant;
+	log_notice("the inputs come from the model in %s, not from a machine", daemon->config.plant_path);
+}
+
 bool daemon_start(struct daemon *daemon, struct error *error)
 {
 	struct controller *controller = &daemon->controller;
@@ -74,6 +90,8 @@ bool daemon_start(struct daemon *daemon, struct error *error)
 	    !store_open(&daemon->store, config->state_dir, config->family, error) ||
 	    !(daemon->control = control_server_create(daemon, config->socket, error)) || !daemon_recover(daemon, error))
 		return false;
+	if (config->plant)
+		start_plant(daemon);
 	daemon->scan.field = controller->field = daemon->field;
 	controller->keeper = keeper_create(controller, &daemon->store, &config->retain);
 	return go_realtime(daemon, error) && field_open(daemon->field, controller, error) &&

@@ -2,7 +2,7 @@
 #ifndef RUNGD_DAEMON_KEEPER_H
 #define RUNGD_DAEMON_KEEPER_H
 
-#include "daemon/config.h"
+#include "config/config.h"
 #include "daemon/controller.h"
 #include "store/store.h"
 

@@ -1,6 +1,4 @@
 libdaemon_a_SOURCES += \
-	src/daemon/config.c \
-	src/daemon/config.h \
 	src/daemon/configured.c \
 	src/daemon/configured.h \
 	src/daemon/control/data.c \

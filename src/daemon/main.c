@@ -13,7 +13,7 @@ enum task { TASK_RUN, TASK_CHECK, TASK_SAFE, TASK_DOCTOR, TASK_DOCTOR_JSON, TASK
 
 static const char usage[] =
 	"usage: rungd [-c CONFIG] [--socket PATH] [--state-dir DIR] [--family NAME] [--dialect NAME]\n"
-	"             [--check | --safe] [PROGRAM]\n"
+	"             [--plant FILE] [--check | --safe] [PROGRAM]\n"
 	"See rungd(8).\n";
 
 static enum task read_arguments(int argc, char **argv, struct overrides *overrides)
@@ -24,6 +24,7 @@ static enum task read_arguments(int argc, char **argv, struct overrides *overrid
 		{ "state-dir", required_argument, NULL, 'd' },
 		{ "family", required_argument, NULL, 'f' },
 		{ "dialect", required_argument, NULL, 'D' },
+		{ "plant", required_argument, NULL, 'p' },
 		{ "check", no_argument, NULL, TASK_CHECK },
 		{ "safe", no_argument, NULL, TASK_SAFE },
 		{ "doctor", no_argument, NULL, TASK_DOCTOR },
@@ -45,6 +46,8 @@ static enum task read_arguments(int argc, char **argv, struct overrides *overrid
 			overrides->family = optarg;
 		else if (option == 'D')
 			overrides->dialect = optarg;
+		else if (option == 'p')
+			overrides->plant = optarg;
 		else if (option == '?')
 			return TASK_MISUSE;
 		else

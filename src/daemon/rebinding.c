@@ -92,6 +92,8 @@ bool rebinding_open(struct rebinding *rebinding, const struct config *config, co
 	settings_open(&rebinding->settings, NULL, &rebinding->report);
 	rebinding->settings.path = config->settings.path;
 	rebinding->field = bindings_read(config, &rebinding->settings, &program->tags, &rebinding->retention);
+	if (config->plant)
+		config_link_plant(config, program, &rebinding->report, &rebinding->links);
 	return is_faultless(rebinding, error);
 }
 
@@ -115,12 +117,19 @@ void rebinding_commit(struct rebinding *rebinding, struct controller *controller
 	controller->plc->configured_kept = in_force->ranges;
 	controller->plc->configured_kept_count = in_force->range_count;
 	field_follow(controller->field, rebinding->field, controller->plc);
+	if (controller->config->plant) {
+		const struct plant_links links = controller->config->plant->links;
+
+		controller->config->plant->links = rebinding->links;
+		rebinding->links = links;
+	}
 }
 
 void rebinding_close(struct rebinding *rebinding)
 {
 	field_destroy(rebinding->field);
 	free(rebinding->retention.ranges);
+	free(rebinding->links.items);
 	settings_close(&rebinding->settings);
 	report_free(&rebinding->report);
 }

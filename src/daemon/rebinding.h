@@ -5,8 +5,8 @@
 #ifndef RUNGD_DAEMON_REBINDING_H
 #define RUNGD_DAEMON_REBINDING_H
 
+#include "config/config.h"
 #include "core/change.h"
-#include "daemon/config.h"
 #include "daemon/controller.h"
 
 struct rebinding {
@@ -14,6 +14,7 @@ struct rebinding {
 	struct report report;
 	struct retention retention;
 	struct field *field;
+	struct plant_links links;
 };
 
 /* Everything in the config that names an address. Errors go to the report of `settings`. `tags` may be NULL. */

@@ -145,6 +145,8 @@ static int64_t cycle(struct scan *scan, const struct timing *timing, int64_t wok
 	book(scan, plc, timing, woke_ns);
 	field_take_signals(scan->field, plc);
 	field_to_image(scan->field, plc);
+	if (scan->plant)
+		plant_cycle(scan->plant, plc, scan_time(scan, woke_ns));
 	scan->solving_since_ns = clock_now_ns();
 	plc_cycle(plc, scan_time(scan, woke_ns));
 	field_from_image(scan->field, plc);

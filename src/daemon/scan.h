@@ -4,7 +4,7 @@
 
 #include <stdatomic.h>
 
-#include "daemon/config.h"
+#include "config/config.h"
 #include "daemon/controller.h"
 #include "daemon/histogram.h"
 
@@ -19,6 +19,7 @@ struct scan {
 	const struct scan_config *config;
 	struct field *field;
 	struct ports *ports;
+	struct plant *plant; /* may be NULL */
 
 	struct scan_figures figures; /* under the controller's lock */
 	atomic_uint cycles; /* goes up in every mode, so it shows that the thread lives */

@@ -13,6 +13,7 @@ struct tag {
 	const char *comment; /* never NULL */
 	struct address address;
 	uint32_t line;
+	bool is_alias; /* a mere spelling of the address, which may have others */
 };
 
 /* A zeroed table is empty. Strings are borrowed. */

@@ -186,3 +186,27 @@ void value_store(struct image *image, const struct address *address, const struc
 	else
 		image_set(image, address, value->integer);
 }
+
+double view_to_number(enum view view, int64_t item)
+{
+	/* A float of either size lies in the first bytes of the integer. */
+	return value_as_double(&(struct value){ .view = view, .integer = item });
+}
+
+int64_t view_from_number(enum view view, double number)
+{
+	const bool is_signed = view_wrap(view, -1) < 0;
+	/* A 64-bit item is held to what a double has room for. */
+	const double range = ldexp(1, (int)MIN_OF(view_bits(view) - is_signed, 53U));
+	struct value value = { .integer = 0 };
+
+	if (isnan(number))
+		return 0;
+	if (view == VIEW_F32)
+		value.real = (float)number;
+	else if (view == VIEW_F64)
+		value.lreal = number;
+	else
+		value.integer = llround(fmin(fmax(number, is_signed ? -range : 0), range - 1));
+	return value.integer;
+}

@@ -39,6 +39,11 @@ bool value_equals(const struct value *a, const struct value *b);
 /* A number of any view as a double. */
 double value_as_double(const struct value *value);
 
+/* Between a number and an item as image_get() has it. */
+double view_to_number(enum view view, int64_t item);
+/* An integer is rounded, and stops at the ends of its view. What is not a number gives 0. */
+int64_t view_from_number(enum view view, double number);
+
 struct value value_load(const struct image *image, const struct address *address);
 void value_store(struct image *image, const struct address *address, const struct value *value);
 

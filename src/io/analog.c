@@ -2,9 +2,6 @@
 
 #include <math.h>
 
-#include "data/value.h"
-#include "util/alloc.h"
-
 static bool read_end(const config_setting_t *list, unsigned index, double *end)
 {
 	const config_setting_t *item = config_setting_get_elem(list, index);
@@ -28,28 +25,4 @@ double analog_map(double number, struct span from, struct span to)
 	const double share = (number - from.first) / (from.last - from.first);
 
 	return to.first + fmin(fmax(share, 0), 1) * (to.last - to.first);
-}
-
-double analog_from_item(enum view view, int64_t item)
-{
-	/* A float of either size lies in the first bytes of the integer. */
-	return value_as_double(&(struct value){ .view = view, .integer = item });
-}
-
-int64_t analog_to_item(enum view view, double number)
-{
-	const bool is_signed = view_wrap(view, -1) < 0;
-	/* A 64-bit item is held to what a double has room for. */
-	const double range = ldexp(1, (int)MIN_OF(view_bits(view) - is_signed, 53U));
-	struct value value = { .integer = 0 };
-
-	if (isnan(number))
-		return 0;
-	if (view == VIEW_F32)
-		value.real = (float)number;
-	else if (view == VIEW_F64)
-		value.lreal = number;
-	else
-		value.integer = llround(fmin(fmax(number, is_signed ? -range : 0), range - 1));
-	return value.integer;
 }

@@ -1,8 +1,8 @@
-/* Analog values: between an item of the image and a number, and from one span to another. */
+/* Analog values: from one span to another. */
 #ifndef RUNGD_IO_ANALOG_H
 #define RUNGD_IO_ANALOG_H
 
-#include "data/area.h"
+#include "data/value.h"
 #include "util/settings.h"
 
 /* The ends differ; `last` may be the lower one. */
@@ -14,9 +14,5 @@ struct span {
 bool analog_read_span(struct settings *settings, const config_setting_t *list, struct span *span);
 /* Linear, and never beyond the ends of `to`. What is not a number gives to.first. */
 double analog_map(double number, struct span from, struct span to);
-
-double analog_from_item(enum view view, int64_t item);
-/* An integer is rounded, and stops at the ends of its view. What is not a number gives 0. */
-int64_t analog_to_item(enum view view, double number);
 
 #endif

@@ -243,7 +243,7 @@ static bool read_converter(struct io_device *device, struct error *error)
 		if (!read_attribute(state->iio, channel->channel, channel->attribute, &number, error))
 			return false;
 		number = (number + channel->offset) * channel->scale;
-		point->values[0] = analog_to_item(
+		point->values[0] = view_from_number(
 			point->view,
 			options->range_list ? analog_map(number, options->signal, options->range) : number);
 	}
@@ -254,9 +254,9 @@ static bool write_channel(const struct iio_library *iio, const struct channel_st
 			  const struct io_point *point, struct error *error)
 {
 	const struct options *options = point->options;
-	const double number = analog_from_item(point->view, point->values[0]);
+	const double number = view_to_number(point->view, point->values[0]);
 	const double signal = options->range_list ? analog_map(number, options->range, options->signal) : number;
-	const long long raw = analog_to_item(VIEW_I32, signal / channel->scale - channel->offset);
+	const long long raw = view_from_number(VIEW_I32, signal / channel->scale - channel->offset);
 	int result = iio->channel_attr_write_longlong(channel->channel, channel->attribute, raw);
 
 	/* The kernel's scale is the reference over 2^bits, so full scale is one count more than a DAC takes. */
@@ -293,7 +293,7 @@ static void examine_input(struct io_device *device, struct findings *findings)
 	}
 
 	const int64_t took_ns = clock_now_ns() - began_ns;
-	const double value = analog_from_item(point->view, point->values[0]);
+	const double value = view_to_number(point->view, point->values[0]);
 	if (took_ns > period_ns)
 		findings_add(
 			findings, VERDICT_WARNING, point->label,

@@ -94,7 +94,7 @@ static bool write_channel(struct pwm_channel *channel, const struct io_point *po
 	int64_t on_ns = 0;
 
 	if (point->view != VIEW_BIT)
-		on_ns = llround(analog_map(analog_from_item(point->view, point->values[0]), options->range,
+		on_ns = llround(analog_map(view_to_number(point->view, point->values[0]), options->range,
 					   (struct span){ 0, (double)period_ns }));
 	else if (wave.period_ns)
 		on_ns = period_ns * wave.duty / TRAIN_FULL_DUTY;

@@ -7,6 +7,7 @@
 
 #include "logic/instructions.h"
 #include "logic/lower.h"
+#include "logic/probe.h"
 #include "util/checksum.h"
 
 /* A long scan looks at the watchdog and at waiting interrupts about this often. */
@@ -330,14 +331,15 @@ static void make_runnable(struct program *program, struct report *report)
 		report_error(report, 0, "%s", error.text);
 }
 
-struct program *builder_compile(const struct family *family, const char *name, const char *source,
-				struct report *report)
+static struct program *compile(const struct family *family, const char *name, const char *source, struct probes *probes,
+			       struct report *report)
 {
 	struct program *program = alloc_zeroed(1, sizeof(*program));
 	struct builder builder = { .family = family, .program = program, .report = report };
 	char *text = alloc_string(source);
 
 	program->family = family;
+	program->probes = probes;
 	program->name = alloc_string(name);
 	program->source = alloc_string(source);
 	*APPEND(builder.wire_hashes, program->wire_count) = WIRE_OFF;
@@ -357,4 +359,15 @@ struct program *builder_compile(const struct family *family, const char *name, c
 		return NULL;
 	}
 	return program;
+}
+
+struct program *builder_compile(const struct family *family, const char *name, const char *source,
+				struct report *report)
+{
+	return compile(family, name, source, NULL, report);
+}
+
+struct program *builder_compile_probed(const struct program *plain, struct report *report)
+{
+	return compile(plain->family, plain->name, plain->source, alloc_zeroed(1, sizeof(struct probes)), report);
 }

@@ -25,6 +25,8 @@ struct builder {
 /* Compiles decoded text. Returns NULL if the report has errors afterwards. */
 struct program *builder_compile(const struct family *family, const char *name, const char *source,
 				struct report *report);
+/* The same program again, with the probes of logic/probe.h. */
+struct program *builder_compile_probed(const struct program *plain, struct report *report);
 
 /* Report at the current line. The first yields false. */
 #define BUILDER_FAIL(builder, ...) (builder_error(builder, __VA_ARGS__), false)

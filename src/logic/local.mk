@@ -12,6 +12,8 @@ libcore_a_SOURCES += \
 	src/logic/lower.c \
 	src/logic/lower.h \
 	src/logic/lower_operand.c \
+	src/logic/probe.c \
+	src/logic/probe.h \
 	src/logic/program.c \
 	src/logic/program.h \
 	src/logic/quantity_functions.c \

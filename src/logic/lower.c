@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "data/variables.h"
+#include "logic/probe.h"
 
 /* A wire that is read farther on than this, or in another rung, goes through memory. That bounds the live values. */
 enum { FARTHEST_HELD = 48 };
@@ -309,6 +310,17 @@ static code_value lower_as_call(struct walk *walk)
 	return result;
 }
 
+static void probe_node(struct walk *walk, enum probe_event event, uint32_t wire)
+{
+	const struct lowering *lowering = &walk->lowering;
+
+	if (!lowering->program->probes)
+		return;
+	close_gate(walk);
+	probe_emit(lowering->program, lowering->function, lowering->node, (struct probe){ .kind = PROBE_NODE }, event,
+		   read_wire(walk, wire));
+}
+
 static void lower_node(struct walk *walk, const struct node *node)
 {
 	struct lowering *lowering = &walk->lowering;
@@ -318,6 +330,8 @@ static void lower_node(struct walk *walk, const struct node *node)
 	lowering->node = node;
 	memset(lowering->indexes, 0, sizeof(lowering->indexes));
 	lowering->function->line = node->line;
+	probe_node(walk, PROBE_REACHED, WIRE_RAIL);
+	probe_node(walk, PROBE_ON, node->inputs[0]);
 	open_gate(walk, is_gated ? node->inputs[0] : WIRE_RAIL);
 	for (unsigned i = 0; i < NODE_MAX_WIRES; i++)
 		lowering->power[i] = read_wire(walk, is_gated && i == 0 ? WIRE_RAIL : node->inputs[i]);
@@ -330,6 +344,8 @@ static void lower_node(struct walk *walk, const struct node *node)
 		code_store(lowering->function, wire_place(node->output + i, wire->is_far ? 0 : CODE_OBSERVED),
 			   wire->value);
 	}
+	if (instruction->outputs)
+		probe_node(walk, PROBE_PASSED, node->output);
 	if (result)
 		follow_jump(lowering, result);
 	if (lowering->after)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "logic/executable.h"
+#include "logic/probe.h"
 
 void program_free(struct program *program)
 {
@@ -20,6 +21,7 @@ void program_free(struct program *program)
 	arena_free(&program->arena);
 	code_unit_free(&program->code);
 	free(program->entries);
+	probes_free(program->probes);
 	executable_free(program->executable);
 	free(program->wires);
 	free(program->shown_wires);

@@ -161,6 +161,7 @@ struct program {
 	struct code_unit code; /* as lowered; empty once it is executable */
 	uint32_t *entries; /* for each rung and for the end, the argument that starts the code there */
 	struct executable *executable;
+	struct probes *probes; /* NULL unless it was compiled with them */
 
 	/* What changes while it runs. */
 	uint8_t *wires; /* only those that outlive their rung, unless it is watched; the memories follow them */

@@ -1,5 +1,5 @@
 /* The input is a config. It is only read: nothing that it names is opened. */
-#include "daemon/config.h"
+#include "config/config.h"
 
 #include "daemon/field/field.h"
 #include "daemon/port/ports.h"

@@ -1,9 +1,11 @@
 """Scenarios as proofs: conditions, a config, a plant, coverage and JUnit, in every family."""
 
-import pytest
-from harness import rungctl
+import json
+from xml.etree import ElementTree
 
-pytestmark = pytest.mark.offline
+import pytest
+from harness import run, rungctl, wait_until
+from test_manual import BLOCKS
 
 # `lamp` follows `button`, and `level` is a word that hosts write.
 LAMPS = {
@@ -83,3 +85,213 @@ def test_until_and_faults(folder):
     assert prove(folder, "until mode fault within 1s; expect n 3", "st", source).returncode == 0
     done = prove(folder, "until n 9 within 1d", "st", source)
     assert done.returncode == 1 and "found n 3" in done.stderr and "unexpected fault" in done.stderr
+
+
+# The lamp heats; the button is a thermostat that opens at 30 and closes at 20.
+HEATER = """PROGRAM room
+VAR_INPUT lamp : BOOL; END_VAR
+VAR_OUTPUT button : BOOL; level : REAL; END_VAR
+VAR power : REAL := 1.0; table : ARRAY[0..1] OF INT; index : INT; END_VAR
+level := level + SEL(lamp, -0.5, power);
+button := level <= 20.0 OR (button AND level < 30.0);
+table[index] := 1;
+END_PROGRAM
+"""
+
+
+@FAMILIES
+def test_a_plant_closes_the_loop(folder, extension):
+    (folder / "room.st").write_text(HEATER)
+    steps = (
+        "plant room.st; until level >= 25 within 300ms; always level <= 31 and plant.level >= 19.0; "
+        "until lamp 0 within 100ms; until lamp 1 within 300ms; expect level 20; wait 5s; "
+        "until level 29 within 1s; stop; scan 2; expect plant.lamp FALSE; restart; run; scan; expect level > 25"
+    )
+    done = prove(folder, steps, extension)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    "plant, steps, status, text",
+    [
+        (HEATER, "force button 1; wait 1s; expect level 99 +- 1", 0, ""),
+        (HEATER, "set plant.power 1.0e9; scan 3; expect level 32767", 0, ""),
+        (HEATER, "scan 3; expect plant.level > 5.0", 1, "plant.level began as 0, became -0.5 at 10ms"),
+        (HEATER, "set plant.index 2; scan", 1, "a.test:3: unexpected fault: line 7 of the plant: "),
+        (HEATER, "plant room.st", 2, "has a plant already"),
+        (HEATER.replace("lamp", "lump"), "scan", 2, "room.st:2: 'lump' does not fit the controller's program"),
+        (HEATER.replace("button", "D5"), "scan", 2, "'D5' is of type BOOL here, but a number in the controller"),
+        (HEATER.replace("index : INT", "index AT %IW0 : INT"), "scan", 2, "a plant has no locations"),
+        (HEATER.replace("30.0", "3o"), "scan", 2, "room.st:6:"),
+        ("PROGRAM p VAR x : INT; END_VAR x := 1; END_PROGRAM", "scan", 2, "no PROGRAM has a VAR_INPUT"),
+        ("PROGRAM p VAR_INPUT D0 : STRING; END_VAR ; END_PROGRAM", "scan", 2, "must be a BOOL, a number"),
+        ("PROGRAM p VAR_INPUT D0 : ARRAY[1..5000] OF INT; END_VAR ; END_PROGRAM", "scan", 2, "limit of 4096"),
+        (
+            "PROGRAM p VAR_OUTPUT D1 : ARRAY[1..2] OF WORD := [1, 16#FFFF]; END_VAR ; END_PROGRAM",
+            "scan; expect D1 1 -1",
+            0,
+            "",
+        ),
+    ],
+    ids=lambda value: str(value)[-30:],
+)
+def test_plants(folder, plant, steps, status, text):
+    (folder / "room.st").write_text(plant)
+    done = prove(folder, f"plant room.st; {steps}")
+    assert done.returncode == status and text in done.stderr, done.stderr
+
+
+@pytest.mark.parametrize("extension", ["xc", "st"])
+def test_a_plant_in_a_daemon_follows_its_names(rungd, extension):
+    plc = rungd(LAMPS[extension], 'plant = "room.st";', extension, start=False)
+    (plc.folder / "room.st").write_text(HEATER)
+    plc.start()
+    wait_until(lambda: 20 <= plc.get("level")[0] <= 31)
+    changed = plc.folder / f"new.{extension}"
+    changed.write_text(LAMPS[extension].replace("level", "other"))
+    assert "'level' does not fit" in plc.ctl("load", changed, status=1)
+    changed.write_text(LAMPS[extension].replace("D0", "D7").replace("level :", "before : INT; level :"))
+    plc.ctl("load", changed)
+    plc.ctl("force", "button", 1)
+    wait_until(lambda: plc.get("level")[0] > 50)
+    plc.ctl("step")
+    wait_until(lambda: plc.status()["frozen"])
+    assert "the model in" in plc.log()
+
+
+def test_a_plant_never_drives_hardware(folder):
+    (folder / "main.xc").write_text(LAMPS["xc"])
+    (folder / "room.st").write_text(HEATER)
+    (folder / "c").write_text('program = "main.xc"; io = ({ address = "Y0"; driver = "gpio"; line = "A"; });')
+    assert run("rungd", "--check", "--plant", "room.st", "main.xc", cwd=folder).returncode == 0
+    done = run("rungd", "--check", "--plant", "room.st", "-c", "c", cwd=folder)
+    assert done.returncode == 2 and "cannot go with 'io'" in done.stderr
+
+
+@FAMILIES
+def test_a_config_gives_period_retention_and_safe_values(folder, extension):
+    (folder / "room.st").write_text("PROGRAM p VAR_INPUT lamp : BOOL; END_VAR ; END_PROGRAM")
+    (folder / "c").write_text(
+        'scan = { period = "2ms"; }; retain = { ranges = [ "level" ]; };\n'
+        'io = ({ address = "lamp"; driver = "gpio"; line = "A"; safe = 1; });\n'
+    )
+    steps = (
+        "plant room.st; set button 1; until lamp 1 within 2ms; set button 0; scan; expect lamp 0; set level 7; "
+        "stop; scan; expect lamp 1 and plant.lamp TRUE; restart; expect level 7"
+    )
+    done = prove(folder, steps, extension, None, "-c", "c")
+    assert done.returncode == 0, done.stderr
+    assert prove(folder, steps, extension).stderr.count("wanted") >= 2
+
+
+@pytest.mark.parametrize(
+    "config, text",
+    [
+        ('retain = { ranges = [ "lost" ]; };', "c:1: ranges: "),
+        ('io = ({ address = "lamp"; safe = 2; });', "'safe' must be 0, 1"),
+        ('io = ({ address = "lost"; }, 5);', "needs an 'address'"),
+        ('plant = "none.st";', "none.st: "),
+        ("perod = 1;", "perod"),
+    ],
+)
+def test_a_bad_config_is_refused(folder, config, text):
+    (folder / "c").write_text(config)
+    done = prove(folder, "scan", "xc", None, "-c", "c")
+    assert done.returncode == 2 and text in done.stderr and not done.stdout, done.stderr
+
+
+def test_each_scenario_gets_the_configs_plant_afresh(folder):
+    (folder / "room.st").write_text(HEATER)
+    (folder / "c").write_text('plant = "room.st";')
+    prove(folder, "scan 5; expect plant.level 3.5")
+    assert rungctl("test", "-c", "c", "main.xc", "a.test", "a.test", cwd=folder).returncode == 0
+
+
+def test_junit(folder):
+    (folder / "<b>.test").write_text("expect D0 < 0\n")
+    (folder / "c.test").write_text("expe\x01ct&\n")
+    prove(folder, "expect D0 0")
+    assert rungctl("test", "--junit", "r.xml", "main.xc", "a.test", "<b>.test", "c.test", cwd=folder).returncode == 2
+    suite = ElementTree.parse(folder / "r.xml").find("testsuite")
+    assert [suite.get(key) for key in ("tests", "failures", "errors")] == ["3", "1", "1"]
+    assert [(case.get("name"), [part.tag for part in case]) for case in suite] == [
+        ("a.test", []),
+        ("<b>.test", ["failure"]),
+        ("c.test", ["error"]),
+    ]
+    assert suite[1][0].get("message") == "wanted D0 < 0, found D0 0"
+    assert prove(folder, "scan", "xc", "LD nothing\n", "--junit", "r.xml").returncode == 2
+    assert "nothing" in ElementTree.parse(folder / "r.xml").find(".//error").text
+    assert prove(folder, "scan", "xc", None, "--junit", "no/r.xml").returncode == 1
+    assert rungctl("test", "--junit", "main.xc", "a.test", "a.test", cwd=folder).returncode == 2
+    assert (folder / "main.xc").read_text() == LAMPS["xc"]
+
+
+def test_a_define_is_an_address(folder):
+    source = (
+        "TRiLOGI Ver 5.0\n~\n~\n~\n~\n~\n~END_CIRCUIT~\n~END_CUSTFN~\n~END_CUSTFNLABEL~\n~END_QUICKTAGS~\n"
+        "0,Speed,DM[ 5 ]\n1,Limit,100\n2,Total,A\n~END_DEFINES~\n"
+    )
+    done = prove(folder, "set speed 7; set Total 70000; expect DM[5] 7 and A 70000", "pc6", source)
+    assert done.returncode == 0, done.stderr
+    assert prove(folder, "set Limit 1", "pc6", source).returncode == 2
+
+
+@FAMILIES
+def test_coverage_adds_up_over_scenarios(folder, extension):
+    done = prove(folder, "scan", extension, None, "--coverage")
+    assert done.returncode == 0 and ": never on: " in done.stdout and "coverage: 0 of 1 coils on" in done.stdout
+    (folder / "b.test").write_text("set button 1\nscan\nset button 0\nscan\n")
+    done = rungctl("--json", "test", "--coverage", f"main.{extension}", "b.test", "a.test", cwd=folder)
+    coverage = json.loads(done.stdout.splitlines()[-1])["coverage"]
+    assert (coverage["coils_on"], coverage["gaps"]) == (1, [])
+
+
+@pytest.mark.parametrize("engine", ["native", "interpreter"])
+@pytest.mark.parametrize(
+    "extension, source, gaps",
+    [
+        (
+            "xc",
+            "LD M8000\nOR X1\nCALL P1\nFEND\nP1\nLD= D0 K0\nOUT Y0\nLD M8000\nINC D0\nSRET\n"
+            "P2\nLD M8000\nOUT Y1\nSRET\n",
+            ["2: never taken: OR X1", "12: never taken: LD M8000", "13: never on: OUT Y1", "14: never on: SRET"],
+        ),
+        (
+            "tri",
+            "CUSFN 1 = /In1\nFUNCTION 1\nIF A = 0 THEN\nB = 1\nELSE\nB = 2\nENDIF\nIF A THEN RETURN ENDIF\nC = 1\n"
+            "ENDFUNCTION\nFUNCTION 2\nD = 1\nENDFUNCTION\n",
+            ["6: never taken: B = 2", "8: never taken: IF A THEN RETURN ENDIF", "12: never taken: D = 1"],
+        ),
+        (
+            "st",
+            "PROGRAM p VAR n : INT; t : TON; b : BOOL; END_VAR\nt(IN := TRUE, PT := T#1s);\nb := t.Q;\n"
+            "IF n = 0 THEN n := 1;\nELSIF n = 5 THEN n := 2;\nEND_IF;\nCASE n OF 1: ;\n2: n := 3;\nELSE\nn := 4;\n"
+            "END_CASE;\nEND_PROGRAM\n",
+            [
+                "3: never on: b := t.Q;",
+                "5: never taken: ELSIF n = 5 THEN n := 2;",
+                "8: never taken: 2: n := 3;",
+                "10: never taken: n := 4;",
+            ],
+        ),
+        (
+            "st",
+            "PROGRAM p VAR a, b : BOOL; END_VAR\nINITIAL_STEP one: END_STEP\nSTEP two: END_STEP\n"
+            "TRANSITION FROM one TO two := NOT a; END_TRANSITION\nTRANSITION FROM two TO one := b; END_TRANSITION\n"
+            "END_PROGRAM\n",
+            ["5: never taken: TRANSITION FROM two TO one := b; END_TRANSITION"],
+        ),
+    ],
+    ids=["ladder", "basic", "text", "chart"],
+)
+def test_coverage_gaps(folder, engine, extension, source, gaps):
+    done = prove(folder, "scan 3", extension, source, "--coverage", "--engine", engine)
+    assert done.stdout.splitlines()[1:-1] == [f"main.{extension}:{gap}" for gap in gaps], done.stderr
+
+
+def test_the_plant_of_the_manual(folder):
+    (folder / "tank.st").write_text(BLOCKS["rungd-scenario.5"][1])
+    steps = "plant tank.st; wait 1s; expect level 480 +- 1; set pump 1; wait 1s; expect level 510 +- 1"
+    done = prove(folder, steps, "xc", "TAG pump Y0\nTAG level D0\n")
+    assert done.returncode == 0, done.stderr

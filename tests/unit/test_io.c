@@ -41,12 +41,12 @@ TEST(mapping_is_linear_and_stops_at_the_ends)
 
 TEST(items_round_and_never_wrap)
 {
-	ck_assert_int_eq(analog_to_item(VIEW_I16, -2.5), -3);
-	ck_assert_int_eq(analog_to_item(VIEW_I16, 40000), INT16_MAX);
-	ck_assert_int_eq(analog_to_item(VIEW_U16, -1), 0);
-	ck_assert_int_eq(analog_to_item(VIEW_I32, -1e30), INT32_MIN);
-	ck_assert_int_eq(analog_to_item(VIEW_U32, 1e30), UINT32_MAX);
-	ck_assert_int_eq(analog_to_item(VIEW_I16, NAN), 0);
-	ck_assert_int_eq(analog_to_item(VIEW_F32, 1.5), 0x3FC00000);
-	ck_assert_double_eq(analog_from_item(VIEW_F32, 0xBFC00000), -1.5);
+	ck_assert_int_eq(view_from_number(VIEW_I16, -2.5), -3);
+	ck_assert_int_eq(view_from_number(VIEW_I16, 40000), INT16_MAX);
+	ck_assert_int_eq(view_from_number(VIEW_U16, -1), 0);
+	ck_assert_int_eq(view_from_number(VIEW_I32, -1e30), INT32_MIN);
+	ck_assert_int_eq(view_from_number(VIEW_U32, 1e30), UINT32_MAX);
+	ck_assert_int_eq(view_from_number(VIEW_I16, NAN), 0);
+	ck_assert_int_eq(view_from_number(VIEW_F32, 1.5), 0x3FC00000);
+	ck_assert_double_eq(view_to_number(VIEW_F32, 0xBFC00000), -1.5);
 }

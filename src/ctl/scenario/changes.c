@@ -17,14 +17,15 @@ struct change_seen {
 
 struct followed {
 	struct address address;
-	bool is_of_plant;
+	const struct plc *plant; /* NULL for the controller, which is another in each run */
 	uint64_t count; /* of values seen, the first one too */
 	struct change_seen last[CHANGES_SHOWN];
 };
 
 static bool is_same_place(const struct followed *followed, const struct run *run, const struct subject *subject)
 {
-	return followed->is_of_plant == (subject->plc != run->plc) && followed->address.view == subject->address.view &&
+	return (followed->plant ? followed->plant : run->plc) == subject->plc &&
+	       followed->address.view == subject->address.view &&
 	       address_key(&followed->address) == address_key(&subject->address);
 }
 
@@ -32,7 +33,7 @@ void changes_note(struct run *run)
 {
 	for (uint32_t i = 0; run->changes->is_following && i < run->changes->count; i++) {
 		struct followed *followed = &run->changes->items[i];
-		const struct plc *plc = run->plc;
+		const struct plc *plc = followed->plant ? followed->plant : run->plc;
 		const struct value value = value_load(&plc->image, &followed->address);
 
 		if (!followed->count ||
@@ -82,7 +83,7 @@ void changes_fail(struct run *run, uint32_t line, const char *message, const str
 		} else if (n == changes->count && n < MOST_FOLLOWED && !changes->is_following) {
 			*APPEND(changes->items, changes->count) =
 				(struct followed){ .address = subjects[i]->address,
-						   .is_of_plant = subjects[i]->plc != run->plc };
+						   .plant = subjects[i]->plc != run->plc ? subjects[i]->plc : NULL };
 		}
 	}
 

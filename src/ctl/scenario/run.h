@@ -20,7 +20,10 @@ struct changes {
 };
 
 struct run {
+	const struct bench *bench;
 	struct plc *plc;
+	struct plant *plant; /* the config's, the one of a step, or NULL */
+	struct plant **own_plant; /* that of a step, which lasts from the first run to the second */
 	struct plc_time time;
 	uint64_t scans_left;
 	int64_t fed_ns; /* where the last pulses ended, which may be between two scans */
@@ -69,6 +72,10 @@ void changes_note(struct run *run);
 /* Reports a failed expectation, with the last changes of its subjects. */
 void changes_fail(struct run *run, uint32_t line, const char *message, const struct subject *const *subjects,
 		  uint32_t count);
+
+/* Gives a fresh controller what the config says, ahead of its power-up. */
+void machine_configure(struct run *run);
+bool step_plant(struct run *run);
 
 bool step_pulses(struct run *run);
 bool step_turn(struct run *run);

@@ -36,6 +36,8 @@ bool run_scans(struct run *run, uint64_t count)
 		plc->health.longest_scan_ns = MAX_OF(plc->health.longest_scan_ns, plc->period_ns);
 		if (!plc->health.shortest_scan_ns || plc->period_ns < plc->health.shortest_scan_ns)
 			plc->health.shortest_scan_ns = plc->period_ns;
+		if (run->plant)
+			plant_cycle(run->plant, plc, run->time);
 		plc_cycle(plc, run->time);
 		changes_note(run);
 		rules_check(run);
@@ -50,10 +52,9 @@ bool run_scans(struct run *run, uint64_t count)
 }
 
 /* Through a VAR_IN_OUT, a pointer or a subscript that is a variable. */
-static bool follow_path(const struct run *run, const char *text, struct address *address)
+static bool follow_path(const struct plc *plc, const char *text, struct address *address)
 {
-	const struct path_context context = { .variables = run->plc->program->tags.variables,
-					      .image = &run->plc->image };
+	const struct path_context context = { .variables = plc->program->tags.variables, .image = &plc->image };
 	struct place place;
 
 	if (!context.variables || !path_resolve(&context, text, &place, NULL) || type_is_compound(place.type))
@@ -64,11 +65,14 @@ static bool follow_path(const struct run *run, const char *text, struct address 
 
 bool run_subject(struct run *run, const char *text, uint32_t items, struct subject *subject)
 {
-	struct plc *plc = run->plc;
+	static const char prefix[] = "plant.";
+	const bool is_of_plant = run->plant && strncasecmp(text, prefix, strlen(prefix)) == 0;
+	const char *path = is_of_plant ? text + strlen(prefix) : text;
+	struct plc *plc = is_of_plant ? run->plant->plc : run->plc;
 	uint32_t count = 1;
 
-	if (!address_parse_range(plc->family, &plc->program->tags, text, &subject->address, &count, &run->error) &&
-	    !follow_path(run, text, &subject->address))
+	if (!address_parse_range(plc->family, &plc->program->tags, path, &subject->address, &count, &run->error) &&
+	    !follow_path(plc, path, &subject->address))
 		return false;
 	subject->plc = plc;
 	snprintf(subject->name.text, sizeof(subject->name.text), "%s", text);
@@ -223,6 +227,7 @@ static const struct step {
 	{ "until", "CONDITION within TIME", 4, UINT32_MAX, step_until },
 	{ "always", "CONDITION", 2, UINT32_MAX, step_always },
 	{ "never", "CONDITION", 2, UINT32_MAX, step_never },
+	{ "plant", "FILE", 1, 1, step_plant },
 	{ "stop", "", 0, 0, step_stop },
 	{ "run", "", 0, 0, step_run },
 	{ "restart", "", 0, 0, step_restart },
@@ -266,12 +271,12 @@ static void take_steps(struct run *run, char *text, struct words *words)
 	for (run->line = 1; !run->verdict.invalid && (line = text_next_line(&text)); run->line++) {
 		const bool was_faulted = plc->mode == MODE_FAULT;
 
-		if (!plc->program->tags.variables)
+		const bool has_literals = plc->program->tags.variables || (run->plant && strcasestr(line, "plant."));
+		if (!has_literals)
 			words_cut_comment(line, COMMENTS_HASH);
 
-		const bool split = plc->program->tags.variables
-					   ? words_split_literals(line, COMMENTS_HASH, words, &run->error)
-					   : words_split(line, words, &run->error);
+		const bool split = has_literals ? words_split_literals(line, COMMENTS_HASH, words, &run->error)
+						: words_split(line, words, &run->error);
 		if (split && words->count == 0)
 			continue;
 		if (split && fault_line && !expects_fault(words))
@@ -283,27 +288,33 @@ static void take_steps(struct run *run, char *text, struct words *words)
 		changes_note(run);
 		fault_line = !was_faulted && plc->mode == MODE_FAULT && !run->awaited_fault ? run->line : 0;
 	}
-	if (fault_line)
+	if (fault_line && !plc->fault.line)
+		report_error(run->report, fault_line, "unexpected fault: %s", plc->fault.cause);
+	else if (fault_line)
 		report_error(run->report, fault_line, "unexpected fault at %s%s%s: %s",
 			     origin_format(plc->program->name, plc->program->source, plc->fault.line).text,
 			     plc->fault.routine[0] ? " in " : "", plc->fault.routine, plc->fault.cause);
 }
 
-static struct verdict run_once(struct program *program, const char *text, uint64_t max_scans, struct changes *changes,
-			       struct report *report)
+static struct verdict run_once(const struct bench *bench, const char *text, struct changes *changes,
+			       struct plant **plant, struct report *report)
 {
 	char *copy = alloc_string(text);
 	struct words *words = alloc_zeroed(1, sizeof(*words));
 	struct run run = {
-		.plc = plc_create(program),
+		.bench = bench,
+		.plc = plc_create(bench->program),
+		.own_plant = plant,
 		.time.local_ns = calendar_to_seconds(&first_day) * NS_PER_S,
-		.scans_left = max_scans,
+		.scans_left = bench->max_scans,
 		.changes = changes,
 		.report = report,
 	};
 
 	run.peers = peers_create(run.plc);
 	run.plc->local_ns = run.time.local_ns;
+	if (bench->config)
+		machine_configure(&run);
 	plc_power_up(run.plc, NULL);
 	changes_note(&run);
 	take_steps(&run, copy, words);
@@ -315,16 +326,19 @@ static struct verdict run_once(struct program *program, const char *text, uint64
 	return run.verdict;
 }
 
-struct verdict scenario_run(struct program *program, const char *text, uint64_t max_scans, struct report *report)
+struct verdict scenario_run(const struct bench *bench, const char *text, struct report *report)
 {
 	struct changes changes = { 0 };
-	const struct verdict verdict = run_once(program, text, max_scans, &changes, report);
+	struct plant *plant = NULL;
+	const struct verdict verdict = run_once(bench, text, &changes, &plant, report);
 
-	if (changes.count) {
+	if (changes.count && !verdict.invalid) {
 		struct report again = { .file = report->file };
 
 		changes.is_following = true;
-		run_once(program, text, max_scans, &changes, &again);
+		if (plant)
+			plant_reset(plant);
+		run_once(bench, text, &changes, &plant, &again);
 		/* Only a program that asks for something outside the controller can take another course. */
 		if (again.errors == report->errors) {
 			report_free(report);
@@ -333,6 +347,7 @@ struct verdict scenario_run(struct program *program, const char *text, uint64_t 
 			report_free(&again);
 		}
 	}
+	plant_destroy(plant);
 	free(changes.items);
 	return verdict;
 }

@@ -2,8 +2,7 @@
 #ifndef RUNGD_CTL_SCENARIO_SCENARIO_H
 #define RUNGD_CTL_SCENARIO_SCENARIO_H
 
-#include "logic/program.h"
-#include "util/report.h"
+#include "config/entries.h"
 
 enum { SCENARIO_MAX_SCANS = 100000000 };
 
@@ -12,7 +11,17 @@ struct verdict {
 	uint32_t expectations;
 };
 
-/* Both kinds of trouble go into the report as errors. */
-struct verdict scenario_run(struct program *program, const char *text, uint64_t max_scans, struct report *report);
+/* What scenarios are run on. */
+struct bench {
+	struct program *program;
+	const struct config *config; /* resolved for the program, or NULL */
+	const struct bound_ranges *bound; /* the config's, or NULL */
+	enum engine_kind engine; /* for a plant */
+	uint64_t max_scans;
+	bool may_read_files;
+};
+
+/* Both kinds of trouble go into the report as errors. Its file is the scenario's path. */
+struct verdict scenario_run(const struct bench *bench, const char *text, struct report *report);
 
 #endif

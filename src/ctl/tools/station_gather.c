@@ -22,8 +22,8 @@ static const struct {
 	const char *key;
 	bool is_secret;
 } file_keys[] = {
-	{ "program", false },	   { "certificate", false }, { "ca_file", false },
-	{ "password_file", true }, { "key", true },
+	{ "program", false }, { "plant", false },	 { "certificate", false },
+	{ "ca_file", false }, { "password_file", true }, { "key", true },
 };
 
 struct gathering {

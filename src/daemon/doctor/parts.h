@@ -5,7 +5,7 @@
 #include <jansson.h>
 #include <sys/types.h>
 
-#include "daemon/config.h"
+#include "config/config.h"
 #include "io/finding.h"
 
 struct visit {

@@ -1,11 +1,9 @@
 /* Reads the `io` list and the `panel` group. */
-#include <math.h>
 #include <string.h>
-#include <strings.h>
 
+#include "config/entries.h"
 #include "daemon/field/parts.h"
 #include "data/address.h"
-#include "io/analog.h"
 
 struct reader {
 	struct field *field;
@@ -127,8 +125,11 @@ static bool read_addresses(struct reader *reader, const config_setting_t *group,
 								 : point->direction;
 	point->label = arena_string(&reader->field->arena, address_format(reader->family, &binding->address).text);
 	point->view = binding->address.view;
-	if (point->view == VIEW_TEXT || (view_bits(point->view) == 64 && (!binding->address.type || type_is_time(binding->address.type))))
-		return SETTINGS_FAIL(settings, group, "address", binding->address.type ? "%s is neither a bit nor a number" : "%s is neither a bit nor a number of 16 or 32 bits",
+	if (point->view == VIEW_TEXT ||
+	    (view_bits(point->view) == 64 && (!binding->address.type || type_is_time(binding->address.type))))
+		return SETTINGS_FAIL(settings, group, "address",
+				     binding->address.type ? "%s is neither a bit nor a number"
+							   : "%s is neither a bit nor a number of 16 or 32 bits",
 				     point->label);
 	if (point->count > point->driver->max_count)
 		return SETTINGS_FAIL(settings, group, "count", "'count' is at most %u for the %s driver",
@@ -146,26 +147,15 @@ static bool read_addresses(struct reader *reader, const config_setting_t *group,
 
 static bool read_safe(struct settings *settings, const config_setting_t *safe, struct binding *binding)
 {
-	const enum view view = binding->point.view;
-	const char *text = config_setting_get_string(safe);
-	const int type = config_setting_type(safe);
-	const double number = type == CONFIG_TYPE_FLOAT	 ? config_setting_get_float(safe)
-			      : type == CONFIG_TYPE_BOOL ? config_setting_get_bool(safe)
-							 : (double)config_setting_get_int64(safe);
+	struct safe_value value;
 
 	if (binding->point.direction == IO_INPUT)
 		return SETTINGS_FAIL(settings, safe, NULL, "'safe' is for outputs");
-	binding->holds = text && strcasecmp(text, "hold") == 0;
-	binding->safe = analog_to_item(view, number);
-
-	const double stored = analog_from_item(view, binding->safe);
-	const bool is_number = config_setting_is_number(safe) || (type == CONFIG_TYPE_BOOL && view == VIEW_BIT);
-	if (binding->holds || (is_number && (view_is_real(view) ? isfinite(stored) : stored == number)))
-		return true;
-	if (view == VIEW_BIT)
-		return SETTINGS_FAIL(settings, safe, NULL, "'safe' must be 0, 1 or \"hold\"");
-	return SETTINGS_FAIL(settings, safe, NULL, "'safe' must be \"hold\" or a number that fits %s",
-			     binding->point.label);
+	if (!entries_read_safe(settings, safe, binding->point.view, binding->point.label, &value))
+		return false;
+	binding->holds = value.holds;
+	binding->safe = value.item;
+	return true;
 }
 
 /* A run of bits, counted through all bit cells, all word cells or the segment. */
@@ -182,13 +172,16 @@ static struct extent extent_of(const struct address *address, uint32_t count)
 	if (address_is_variable(address)) {
 		const uint32_t first = 8 * address->offset + address->bit;
 
-		return (struct extent){ IN_SEGMENT, first, first + (address->flags & ADDRESS_PART ? 1 : 8 * count * address_bytes(address)) };
+		return (struct extent){ IN_SEGMENT, first,
+					first + (address->flags & ADDRESS_PART ? 1
+									       : 8 * count * address_bytes(address)) };
 	}
 
 	const bool in_words = !area_holds_bits(address->area), is_bit = address->view == VIEW_BIT;
 	const uint32_t cell_bits = in_words ? 16 : 1;
 	const uint32_t first = address_cell(address) * cell_bits + (in_words && is_bit ? address->bit : 0);
-	return (struct extent){ in_words ? IN_WORDS : IN_BITS, first, first + count * (is_bit ? 1 : address_width(address) * cell_bits) };
+	return (struct extent){ in_words ? IN_WORDS : IN_BITS, first,
+				first + count * (is_bit ? 1 : address_width(address) * cell_bits) };
 }
 
 static bool overlap(struct extent a, struct extent b)

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "family/iec/emitter.h"
+#include "logic/probe.h"
 
 /* A table of jumps may have this many gaps for each value, and pays from this many values on. */
 enum { MOST_GAPS = 16, FEWEST_TABLED = 4, LARGEST_TABLE = 4096 };
@@ -22,6 +23,41 @@ static void go_to_line(struct st_emitter *emitter, struct st_place place)
 		emitter->function->line = place.line;
 }
 
+static const struct program *probed_program(const struct st_emitter *emitter, struct st_place place)
+{
+	const struct program *program = emitter->compiler->builder->program;
+
+	return program->probes && place.line && !place.library ? program : NULL;
+}
+
+/* An IF that the checker made has no place. It counts if the user wrote its condition, as in a transition. */
+static void emit_branch(struct st_emitter *emitter, const struct st_statement *statement,
+			const struct st_branch *branch)
+{
+	const struct st_place place = branch->condition					  ? branch->condition->place
+				      : branch->ranges && branch->ranges->low->place.line ? branch->ranges->low->place
+				      : branch->body && statement->place.line		  ? branch->body->place
+											  : statement->place;
+	const struct program *program = probed_program(emitter, place);
+
+	if (program)
+		probe_emit(program, emitter->function, branch, (struct probe){ PROBE_BRANCH, .line = place.line },
+			   PROBE_REACHED, code_i32(emitter->function, 1));
+	st_emit_statements(emitter, branch->body);
+}
+
+static void emit_assignment(struct st_emitter *emitter, const struct st_statement *statement)
+{
+	const struct st_expression *target = statement->target, *value = statement->value;
+	const struct program *program = probed_program(emitter, statement->place);
+
+	st_emit_assignment(emitter, target, value);
+	if (program && target->type->kind == TYPE_BOOL && value->kind != ST_CONSTANT && !target->calls)
+		probe_emit(program, emitter->function, statement,
+			   (struct probe){ PROBE_ASSIGNMENT, .line = statement->place.line }, PROBE_ON,
+			   st_emit_value(emitter, target));
+}
+
 static void emit_if(struct st_emitter *emitter, const struct st_statement *statement)
 {
 	struct code_function *function = emitter->function;
@@ -33,7 +69,7 @@ static void emit_if(struct st_emitter *emitter, const struct st_statement *state
 		const bool is_known = condition && condition->kind == ST_CONSTANT && !emitter->frame.pou->label_count;
 
 		if (!condition || (is_known && condition->integer)) {
-			st_emit_statements(emitter, branch->body);
+			emit_branch(emitter, statement, branch);
 			break;
 		}
 		if (is_known)
@@ -42,7 +78,7 @@ static void emit_if(struct st_emitter *emitter, const struct st_statement *state
 		const uint32_t next = branch->next ? code_add_label(function) : end;
 		go_to_line(emitter, condition->place);
 		branch_unless(emitter, condition, next);
-		st_emit_statements(emitter, branch->body);
+		emit_branch(emitter, statement, branch);
 		if (branch->next) {
 			code_jump(function, end);
 			code_label(function, next);
@@ -121,7 +157,7 @@ static void emit_case(struct st_emitter *emitter, const struct st_statement *sta
 	code_jump(function, otherwise);
 	for (const struct st_branch *branch = statement->branches; branch; branch = branch->next) {
 		code_label(function, label++);
-		st_emit_statements(emitter, branch->body);
+		emit_branch(emitter, statement, branch);
 		code_jump(function, end);
 	}
 	code_label(function, end);
@@ -273,7 +309,7 @@ static void emit_statement(struct st_emitter *emitter, const struct st_statement
 
 	switch (statement->kind) {
 	case ST_ASSIGN:
-		st_emit_assignment(emitter, statement->target, statement->value);
+		emit_assignment(emitter, statement);
 		break;
 	case ST_EVALUATE:
 		if (st_is_scalar(statement->value->type))

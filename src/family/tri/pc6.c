@@ -65,7 +65,7 @@ static void add_label(struct builder *builder, const char *name, struct address 
 		builder_error(builder, "the label is longer than the limit of %d characters", TAG_MAX_NAME);
 	else
 		tags_add(&program->tags,
-			 &(struct tag){ arena_string(&program->arena, name), "", address, builder->line });
+			 &(struct tag){ arena_string(&program->arena, name), "", address, builder->line, false });
 }
 
 static void read_label(struct reader *reader, const struct section *section, char *line)
@@ -149,6 +149,22 @@ static void read_function_name(struct reader *reader, const struct section *sect
 		tri_name_function(reader->project, index + 1, name);
 }
 
+/* One that stands for an address is a tag too, so that hosts and scenarios can name it. A label of that name wins. */
+static void tag_define(struct builder *builder, const char *name, const char *text)
+{
+	struct program *program = builder->program;
+	struct address address;
+	struct buffer packed = { 0 };
+
+	for (; *text; text++)
+		buffer_add(&packed, text, *text != ' ' && *text != '\t');
+	if (strlen(name) <= TAG_MAX_NAME && !address_parse(&family_tri, &program->tags, name, &address, NULL) &&
+	    address_parse(&family_tri, &program->tags, buffer_text(&packed), &address, NULL))
+		tags_add(&program->tags,
+			 &(struct tag){ arena_string(&program->arena, name), "", address, builder->line, true });
+	buffer_free(&packed);
+}
+
 static void read_define(struct reader *reader, const struct section *section, char *line)
 {
 	struct tri_project *project = reader->project;
@@ -172,6 +188,7 @@ static void read_define(struct reader *reader, const struct section *section, ch
 	}
 	keymap_put(&project->define_by_name, key, project->define_count);
 	*APPEND(project->defines, project->define_count) = comma + 1;
+	tag_define(reader->builder, text_trim(name), comma + 1);
 }
 
 static bool read_section(struct reader *reader, const struct section *section)

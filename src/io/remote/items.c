@@ -27,9 +27,9 @@ static int64_t to_station(const struct io_point *point, int64_t value)
 	if (!is_converted(point))
 		return value;
 
-	const double number = analog_from_item(point->view, value);
-	return analog_to_item(options->held,
-			      options->signal_list ? analog_map(number, options->range, options->signal) : number);
+	const double number = view_to_number(point->view, value);
+	return view_from_number(options->held,
+				options->signal_list ? analog_map(number, options->range, options->signal) : number);
 }
 
 static int64_t from_station(const struct io_point *point, int64_t value)
@@ -39,9 +39,9 @@ static int64_t from_station(const struct io_point *point, int64_t value)
 	if (!is_converted(point))
 		return value;
 
-	const double number = analog_from_item(options->held, value);
-	return analog_to_item(point->view,
-			      options->signal_list ? analog_map(number, options->signal, options->range) : number);
+	const double number = view_to_number(options->held, value);
+	return view_from_number(point->view,
+				options->signal_list ? analog_map(number, options->signal, options->range) : number);
 }
 
 void remote_items_from_output(const struct io_point *point, uint16_t *items)

@@ -102,7 +102,7 @@ static bool check_line(struct remote_options *options, struct settings *settings
 
 static bool fits(enum view view, double number)
 {
-	return view == VIEW_F32 || fabs(analog_from_item(view, analog_to_item(view, number)) - number) <= 0.5;
+	return view == VIEW_F32 || fabs(view_to_number(view, view_from_number(view, number)) - number) <= 0.5;
 }
 
 static bool check_scaling(const struct io_point *point, struct settings *settings, const config_setting_t *group)
@@ -118,7 +118,9 @@ static bool check_scaling(const struct io_point *point, struct settings *setting
 		return SETTINGS_FAIL(settings, group, NULL,
 				     "'type', 'signal' and 'range' are for numbers, and %s is a bit", point->label);
 	if (!gives_type && !options->signal_list && view_bits(point->view) == 64)
-		return SETTINGS_FAIL(settings, group, NULL, "%s has 64 bits; say how the device holds it with a 'type', such as \"f32\"", point->label);
+		return SETTINGS_FAIL(settings, group, NULL,
+				     "%s has 64 bits; say how the device holds it with a 'type', such as \"f32\"",
+				     point->label);
 	if (!gives_type && view_bits(point->view) == 8)
 		options->held = point->view == VIEW_I8 ? VIEW_I16 : VIEW_U16;
 	if (!options->signal_list)

@@ -1,7 +1,8 @@
 /* The command line and rungd.conf(5), checked and with every default filled in. */
-#ifndef RUNGD_DAEMON_CONFIG_H
-#define RUNGD_DAEMON_CONFIG_H
+#ifndef RUNGD_CONFIG_CONFIG_H
+#define RUNGD_CONFIG_CONFIG_H
 
+#include "config/plant.h"
 #include "data/address.h"
 #include "logic/executable.h"
 #include "util/settings.h"
@@ -35,13 +36,15 @@ struct retain_config {
 
 /* What the command line says. Each that is not NULL wins over the file. */
 struct overrides {
-	const char *config, *program, *family, *dialect, *socket, *state_dir;
+	const char *config, *program, *family, *dialect, *socket, *state_dir, *plant;
 };
 
 struct config {
 	struct settings settings;
 	const char *program, *family_name, *dialect, *socket, *state_dir;
 	const struct family *family;
+	const char *plant_path;
+	struct plant *plant; /* NULL without one; its links are under the controller's lock */
 	struct scan_config scan;
 	struct retain_config retain;
 	const config_setting_t *scan_group, *retain_group, *io, *panel, *ports;
@@ -53,6 +56,9 @@ bool config_open(struct config *config, const struct overrides *overrides, struc
  * Variables that `ranges` names become retained, so the program must not be running. */
 void config_resolve(const struct config *config, struct settings *settings, const struct tags *tags,
 		    struct retention *places);
+/* For a config that has a plant. An error goes to `report`, at the line of the key. */
+void config_link_plant(const struct config *config, const struct program *program, struct report *report,
+		       struct plant_links *links);
 void config_close(struct config *config);
 
 #endif

@@ -1,4 +1,4 @@
-#include "daemon/config.h"
+#include "config/config.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -20,6 +20,7 @@ static const struct setting top_settings[] = {
 	{ "dialect", SETTING_TEXT, .offset = offsetof(struct config, dialect) },
 	{ "socket", SETTING_PATH, .offset = offsetof(struct config, socket) },
 	{ "state_dir", SETTING_PATH, .offset = offsetof(struct config, state_dir) },
+	{ "plant", SETTING_PATH, .offset = offsetof(struct config, plant_path) },
 	{ "scan", SETTING_GROUP, .offset = offsetof(struct config, scan_group) },
 	{ "retain", SETTING_GROUP, .offset = offsetof(struct config, retain_group) },
 	{ "io", SETTING_LIST, .offset = offsetof(struct config, io) },
@@ -102,6 +103,21 @@ static void choose_family(struct config *config, const struct overrides *overrid
 	}
 }
 
+static void load_plant(struct config *config, const config_setting_t *root)
+{
+	struct report own = { .file = config->plant_path };
+
+	/* Else a model's sensors could move a real machine. */
+	if (settings_length(config->io) || settings_length(config->panel)) {
+		report_error(config->settings.report, settings_line(root, "plant"),
+			     "a plant stands in for the hardware, so it cannot go with 'io' or 'panel'");
+		return;
+	}
+	config->plant = plant_load(config->plant_path, config->scan.engine, &own);
+	plant_pass_findings_on(&own, settings_line(root, "plant"), config->settings.report);
+	report_free(&own);
+}
+
 bool config_open(struct config *config, const struct overrides *overrides, struct report *report)
 {
 	const char *path = overrides->config ? overrides->config : overrides->program ? NULL : CONFIG_SYSTEM_PATH;
@@ -125,6 +141,10 @@ bool config_open(struct config *config, const struct overrides *overrides, struc
 		return SETTINGS_FAIL(settings, root, "program", "no program is named; add program = \"main.xc\";");
 	choose_family(config, overrides, root);
 	choose_places(config, overrides, path != NULL);
+	if (overrides->plant)
+		config->plant_path = overrides->plant;
+	if (config->plant_path)
+		load_plant(config, root);
 	return report->errors == 0;
 }
 
@@ -215,8 +235,19 @@ void config_resolve(const struct config *config, struct settings *settings, cons
 		report_error(settings->report, line, "power_fail: %s is not a bit", retain->power_fail_text);
 }
 
+void config_link_plant(const struct config *config, const struct program *program, struct report *report,
+		       struct plant_links *links)
+{
+	struct error error;
+
+	if (!plant_link(config->plant, program, NULL, links, &error))
+		report_error(report, settings_line(config_root_setting(&config->settings.config), "plant"), "%s",
+			     error.text);
+}
+
 void config_close(struct config *config)
 {
+	plant_destroy(config->plant);
 	free(config->retain.places.ranges);
 	settings_close(&config->settings);
 }

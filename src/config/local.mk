@@ -1,0 +1,7 @@
+libfamily_a_SOURCES += \
+	src/config/config.c \
+	src/config/config.h \
+	src/config/entries.c \
+	src/config/entries.h \
+	src/config/plant.c \
+	src/config/plant.h
