@@ -32,5 +32,5 @@ libfamily_a_SOURCES += \
 	src/family/tri/tokens.c \
 	src/family/tri/tokens.h
 
-tests_unit_run_SOURCES += tests/unit/test_tri.c
+tests_unit_run_SOURCES += tests/unit/test_tri.c tests/unit/test_tri_model.c
 dist_man_MANS += man/rungd-tri.7
