@@ -3,6 +3,7 @@
 import pathlib
 import statistics
 
+import structured
 import workload
 from figures import Figure, Figures
 from kernel import FIRST_INPUT, WAYS, Kernel
@@ -88,3 +89,5 @@ def tenfold(folder: pathlib.Path, name: str, suffix: str, scans: int, *sources: 
 def growth(folder: pathlib.Path) -> Figures:
     listings = (workload.generate(rungs).xc() for rungs in (RUNGS, 10 * RUNGS))
     yield from tenfold(folder, "the workload", ".xc", 10_000, "", *listings)
+    texts = (structured.generate(lines) for lines in (0, 5000, 50_000))
+    yield from tenfold(folder, "5,000 lines of ST", ".st", 2000, *texts)

@@ -9,14 +9,20 @@ EXTRA_DIST += \
 	tests/bench/engine.py \
 	tests/bench/figures.py \
 	tests/bench/kernel.py \
+	tests/bench/kernels/batch.c \
+	tests/bench/kernels/batch.st \
 	tests/bench/kernels/blocks.c \
 	tests/bench/kernels/blocks.xc \
 	tests/bench/kernels/checksum.c \
 	tests/bench/kernels/checksum.tri \
+	tests/bench/kernels/curves.c \
+	tests/bench/kernels/curves.st \
 	tests/bench/kernels/draw.h \
 	tests/bench/kernels/floats.c \
 	tests/bench/kernels/floats.xc \
 	tests/bench/kernels/kernel.h \
+	tests/bench/kernels/parcels.c \
+	tests/bench/kernels/parcels.st \
 	tests/bench/kernels/sort.c \
 	tests/bench/kernels/sort.tri \
 	tests/bench/kernels/table.c \
@@ -27,6 +33,7 @@ EXTRA_DIST += \
 	tests/bench/kernels/zones.tri \
 	tests/bench/pulses.py \
 	tests/bench/service.py \
+	tests/bench/structured.py \
 	tests/bench/timing.py \
 	tests/bench/workload.py
 dist_man_MANS += man/rungd-performance.7

@@ -10,6 +10,7 @@ import subprocess
 import time
 from collections.abc import Iterator
 
+import structured
 import workload
 from figures import Figure, Figures
 from harness import BUILD, Daemon, free_port, probe_environment, wait_until
@@ -141,6 +142,7 @@ def changes(folder: pathlib.Path, name: str, extension: str, sources: list[str],
 def change(folder: pathlib.Path) -> Figures:
     seeds = range(1, 23)
     yield from changes(folder, "1,000 rungs", "xc", [workload.generate(1000, seed=seed).xc() for seed in seeds], 50)
+    yield from changes(folder, "5,000 lines of ST", "st", [structured.generate(5000, seed) for seed in seeds], 150)
 
 
 def footprint(folder: pathlib.Path) -> Figures:
