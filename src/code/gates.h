@@ -1,6 +1,8 @@
 /*
  * For the interpreter: turns operations on truths, with the loads, negations and stores around them, into gates.
  * A gate looks its result up in a table, so a long stretch of relay logic is one loop without a branch to mispredict.
+ *
+ * The usual operations on 32 bits take in their loads and stores too, as direct orders, and an index its shift.
  */
 #ifndef RUNGD_CODE_GATES_H
 #define RUNGD_CODE_GATES_H
@@ -9,7 +11,8 @@
 
 struct gate {
 	uint8_t table; /* bit a + 2 * b is the result */
-	bool is_gate;
+	uint8_t kind; /* of its order, if it is a gate or direct; else 0 */
+	uint8_t shift; /* of the index of a load or store */
 	/* The steps that load its operands and that store its result, where it has taken them in; else 0. */
 	uint32_t loads[2], store;
 };

@@ -77,12 +77,21 @@ static bool run_errand(const struct errand *errand, uint8_t *frame, uint32_t res
 	return goes_on;
 }
 
-/* Returns the first order that is no gate. */
-CODE_INLINE const struct order *pass_gates(const struct order *order, uint8_t *const spaces[CODE_SPACES],
-					   uint8_t *frame)
+CODE_INLINE void compute_directly(enum code_operation operation, enum code_type type, const struct order *order,
+				  uint8_t *const *bases, uint8_t *frame)
 {
-	uint8_t *const bases[] = { spaces[CODE_STATE], spaces[CODE_DATA], frame };
+	union code_word a, b, result;
 
+	memcpy(&a.u32, bases[order->sources & 3] + order->a, sizeof(a.u32));
+	memcpy(&b.u32, bases[order->sources >> 2] + order->b, sizeof(b.u32));
+	code_evaluate(operation, type, type, &a, &b, &result);
+	((union code_word *)(frame + order->result))->u32 = result.u32;
+	memcpy(bases[order->space] + order->offset, &result.u32, sizeof(result.u32));
+}
+
+/* Returns the first order that is no gate. */
+CODE_INLINE const struct order *pass_gates(const struct order *order, uint8_t *const *bases, uint8_t *frame)
+{
 	do {
 		const uint32_t a = bases[order->sources & 3][order->a], b = bases[order->sources >> 2][order->b];
 		const uint32_t result = order->detail >> (a + 2 * b) & 1U;
@@ -112,6 +121,7 @@ CODE_INLINE const struct order *pass_gates(const struct order *order, uint8_t *c
 #define LIST_TYPE(name, type, traits) [KIND(CODE_##name, CODE_##type)] = &&compute_##name##_##type,
 #define LIST_COMPUTATION(name, text, operands, traits) FOR_TYPES(LIST_TYPE, name, traits)
 #define LIST_TEST(name, type, traits) [KIND_OF_TEST(CODE_##name, CODE_##type)] = &&test_##name##_##type,
+#define LIST_DIRECT(name, type) [KIND_DIRECT_##name##_##type] = &&direct_##name##_##type,
 #define LIST_CELL(cell) \
 	[KIND_LOAD + CELL_##cell] = &&load_##cell, [KIND_LOAD_INDEXED + CELL_##cell] = &&load_indexed_##cell, \
 	[KIND_STORE + CELL_##cell] = &&store_##cell, [KIND_STORE_INDEXED + CELL_##cell] = &&store_indexed_##cell,
@@ -126,18 +136,22 @@ compute_##name##_##type: \
 test_##name##_##type: \
 	code_evaluate(CODE_##name, CODE_##type, CODE_I32, SLOT(a), SLOT(b), &outcome); \
 	JUMP_IF(outcome.u32 == order->detail);
+#define HANDLE_DIRECT(name, type) \
+direct_##name##_##type: \
+	compute_directly(CODE_##name, CODE_##type, order, bases, frame); \
+	GO_TO(order + 1);
 #define HANDLE_CELL(cell) \
 load_##cell: \
-	load(CELL_##cell, spaces[order->space] + order->offset, SLOT(result)); \
+	load(CELL_##cell, bases[order->space] + order->offset, SLOT(result)); \
 	GO_TO(order + 1); \
 load_indexed_##cell: \
-	load(CELL_##cell, spaces[order->space] + order->offset + SLOT(a)->u32, SLOT(result)); \
+	load(CELL_##cell, bases[order->space] + order->offset + (SLOT(a)->u32 << order->detail), SLOT(result)); \
 	GO_TO(order + 1); \
 store_##cell: \
-	memcpy(spaces[order->space] + order->offset, SLOT(b), code_cell_size(CELL_##cell)); \
+	memcpy(bases[order->space] + order->offset, SLOT(b), code_cell_size(CELL_##cell)); \
 	GO_TO(order + 1); \
 store_indexed_##cell: \
-	memcpy(spaces[order->space] + order->offset + SLOT(a)->u32, SLOT(b), code_cell_size(CELL_##cell)); \
+	memcpy(bases[order->space] + order->offset + (SLOT(a)->u32 << order->detail), SLOT(b), code_cell_size(CELL_##cell)); \
 	GO_TO(order + 1);
 
 static bool obey(struct interpreted *code, const struct ordered *routine, uint8_t *const spaces[CODE_SPACES])
@@ -146,6 +160,7 @@ static bool obey(struct interpreted *code, const struct ordered *routine, uint8_
 		CODE_COMPUTATIONS(LIST_COMPUTATION)
 		FOR_COMPARISONS(LIST_TEST)
 		FOR_CELLS(LIST_CELL)
+		FOR_DIRECT(LIST_DIRECT)
 		[KIND_GATE] = &&gates,
 		[KIND(CODE_SELECT, CODE_I32)] = &&select_narrow,
 		[KIND(CODE_SELECT, CODE_I64)] = &&select_wide,
@@ -160,6 +175,7 @@ static bool obey(struct interpreted *code, const struct ordered *routine, uint8_
 		[KIND(CODE_RETURN, CODE_I32)] = &&leave,
 	};
 	uint8_t *const frame = (uint8_t *)routine->frame;
+	uint8_t *const bases[] = { spaces[CODE_STATE], spaces[CODE_DATA], [SPACE_OF_FRAME] = frame };
 	const struct order *order = NULL;
 	union code_word outcome = { .u64 = 0 };
 
@@ -167,9 +183,10 @@ static bool obey(struct interpreted *code, const struct ordered *routine, uint8_
 	CODE_COMPUTATIONS(HANDLE_COMPUTATION)
 	FOR_COMPARISONS(HANDLE_TEST)
 	FOR_CELLS(HANDLE_CELL)
+	FOR_DIRECT(HANDLE_DIRECT)
 	/* clang-format on */
 gates:
-	GO_TO(pass_gates(order, spaces, frame));
+	GO_TO(pass_gates(order, bases, frame));
 select_narrow:
 	SLOT(result)->u32 = (SLOT(a)->u32 ? SLOT(b) : SLOT(c))->u32;
 	GO_TO(order + 1);

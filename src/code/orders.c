@@ -40,6 +40,8 @@ struct translation {
 	struct ordered *routine;
 	const struct gate *gates;
 	uint32_t *last_uses, *slots;
+	uint32_t *places; /* by label, and after the labels by step: the order that stands there */
+	uint32_t count; /* of orders */
 };
 
 static uint32_t slot_of(const struct translation *translation, code_value value)
@@ -55,6 +57,7 @@ static bool is_test(const struct translation *translation, uint32_t at)
 	const struct code_step *step = &translation->function->steps[at];
 
 	return code_has_trait(step->operation, CODE_COMPARES) && translation->last_uses[at] == at + 1 &&
+	       !((step[0].flags ^ step[1].flags) & CODE_COLD) &&
 	       (step[1].operation == CODE_BRANCH || step[1].operation == CODE_BRANCH_IF_ZERO);
 }
 
@@ -63,7 +66,7 @@ static void make_gate(const struct translation *translation, const struct gate *
 	const struct code_step *steps = translation->function->steps;
 	const struct code_step *a = &steps[gate->loads[0]], *b = &steps[gate->loads[1]], *store = &steps[gate->store];
 
-	order->kind = KIND_GATE;
+	order->kind = gate->kind;
 	order->detail = gate->table;
 	order->sources = (gate->loads[0] ? a->space : SPACE_OF_FRAME) | (gate->loads[1] ? b->space : SPACE_OF_FRAME)
 										<< 2;
@@ -87,7 +90,7 @@ static struct order translate_step(const struct translation *translation, uint32
 			       .b = slot_of(translation, step->operands[1]),
 			       .c = acts ? step->target : slot_of(translation, step->operands[2]) };
 
-	if (translation->gates[at].is_gate) {
+	if (translation->gates[at].kind) {
 		make_gate(translation, &translation->gates[at], &order);
 	} else if (is_test(translation, at)) {
 		order.kind = (uint8_t)KIND_OF_TEST(step->operation, from);
@@ -95,8 +98,10 @@ static struct order translate_step(const struct translation *translation, uint32
 		order.target = step[1].target;
 	} else if (step->operation == CODE_LOAD) {
 		order.kind = (from ? KIND_LOAD_INDEXED : KIND_LOAD) + step->cell;
+		order.detail = translation->gates[at].shift;
 	} else if (step->operation == CODE_STORE) {
 		order.kind = (from ? KIND_STORE_INDEXED : KIND_STORE) + step->cell;
+		order.detail = translation->gates[at].shift;
 	} else if (step->operation == CODE_SELECT) {
 		order.kind = KIND(CODE_SELECT, code_is_wide(step->type) ? CODE_I64 : CODE_I32);
 	} else if (step->operation == CODE_GET || step->operation == CODE_PUT) {
@@ -120,31 +125,85 @@ static bool jumps(const struct order *order)
 	       (order->kind >= KIND(CODE_JUMP, CODE_I32) && order->kind <= KIND(CODE_BRANCH_IF_ZERO, CODE_I32));
 }
 
-static void translate(const struct code_function *function, const struct gate *gates, struct ordered *routine)
+static bool is_cold(const struct code_step *step)
 {
-	struct translation translation = { function, routine, gates, code_find_last_uses(function),
-					   alloc_zeroed(function->step_count, sizeof(uint32_t)) };
-	uint32_t *places = alloc_zeroed(function->label_count, sizeof(*places));
-	uint32_t count = 0;
+	return step->flags & CODE_COLD;
+}
 
-	routine->local_count = function->local_count;
-	routine->changing_count = assign_slots(function, translation.last_uses, translation.slots);
-	routine->frame = alloc_touched(routine->changing_count + function->constant_count, sizeof(*routine->frame));
-	routine->orders = alloc_zeroed(function->step_count, sizeof(*routine->orders));
-	routine->errands = alloc_zeroed(function->help_count, sizeof(*routine->errands));
-	routine->cases = alloc_zeroed(function->case_count, sizeof(*routine->cases));
-	for (uint32_t i = 0; i < function->constant_count; i++)
-		routine->frame[routine->changing_count + i] = function->constants[i].word;
+/* Whether the step before `at` is a branch over the cold steps that begin there. */
+static bool branches_over(const struct code_function *function, uint32_t at)
+{
+	const struct code_step *branch = &function->steps[at - 1], *after = branch + 1;
+
+	if (is_cold(branch) || (branch->operation != CODE_BRANCH && branch->operation != CODE_BRANCH_IF_ZERO))
+		return false;
+	while (after < function->steps + function->step_count - 1 && is_cold(after))
+		after++;
+	return !is_cold(after) && after->operation == CODE_LABEL && after->target == branch->target;
+}
+
+/* The flow goes on at a step that lies in the other part. */
+static void cross_to(struct translation *translation, uint32_t at)
+{
+	struct order *order = &translation->routine->orders[translation->count];
+
+	if (!branches_over(translation->function, at)) {
+		*order = (struct order){ .kind = KIND(CODE_JUMP, CODE_I32) };
+		translation->count++;
+	} else if ((--order)->kind >= KIND_TEST) {
+		order->detail = !order->detail;
+	} else {
+		order->kind = KIND(CODE_BRANCH, CODE_I32) + KIND(CODE_BRANCH_IF_ZERO, CODE_I32) - order->kind;
+	}
+	order->target = translation->function->label_count + at;
+}
+
+/* Cold steps come after all others, as a jump that is taken costs more than one that is not. */
+static void translate_part(struct translation *translation, bool cold)
+{
+	const struct code_function *function = translation->function;
+
 	for (uint32_t at = 1; at < function->step_count; at++) {
 		const struct code_step *step = &function->steps[at];
 
 		assert(!(step->flags & (CODE_GUARDED | CODE_OBSERVED)));
+		if (is_cold(step) != cold) {
+			if (is_cold(step - 1) == cold && !code_ends_flow(step - 1))
+				cross_to(translation, at);
+			continue;
+		}
+		translation->places[function->label_count + at] = translation->count;
 		if (step->operation == CODE_LABEL)
-			places[step->target] = count;
-		else if (step->operation != CODE_NOTHING && !is_test(&translation, at - 1))
-			routine->orders[count++] = translate_step(&translation, at);
+			translation->places[step->target] = translation->count;
+		else if (step->operation != CODE_NOTHING && !is_test(translation, at - 1))
+			translation->routine->orders[translation->count++] = translate_step(translation, at);
 	}
-	for (uint32_t i = 0; i < count; i++) {
+}
+
+static void translate(const struct code_function *function, const struct gate *gates, struct ordered *routine)
+{
+	uint32_t *places = alloc_zeroed(function->label_count + function->step_count, sizeof(*places));
+	struct translation translation = { function,
+					   routine,
+					   gates,
+					   code_find_last_uses(function),
+					   alloc_zeroed(function->step_count, sizeof(uint32_t)),
+					   .places = places };
+	uint32_t crossings = 0;
+
+	for (uint32_t at = 1; at < function->step_count; at++)
+		crossings += is_cold(&function->steps[at]) != is_cold(&function->steps[at - 1]);
+	routine->local_count = function->local_count;
+	routine->changing_count = assign_slots(function, translation.last_uses, translation.slots);
+	routine->frame = alloc_touched(routine->changing_count + function->constant_count, sizeof(*routine->frame));
+	routine->orders = alloc_zeroed(function->step_count + crossings, sizeof(*routine->orders));
+	routine->errands = alloc_zeroed(function->help_count, sizeof(*routine->errands));
+	routine->cases = alloc_zeroed(function->case_count, sizeof(*routine->cases));
+	for (uint32_t i = 0; i < function->constant_count; i++)
+		routine->frame[routine->changing_count + i] = function->constants[i].word;
+	translate_part(&translation, false);
+	translate_part(&translation, true);
+	for (uint32_t i = 0; i < translation.count; i++) {
 		struct order *order = &routine->orders[i];
 
 		if (jumps(order))
@@ -152,7 +211,7 @@ static void translate(const struct code_function *function, const struct gate *g
 	}
 	for (uint32_t i = 0; i < function->case_count; i++)
 		routine->cases[i] = places[function->cases[i]];
-	routine->orders = alloc_resize(routine->orders, count, sizeof(*routine->orders));
+	routine->orders = alloc_resize(routine->orders, translation.count, sizeof(*routine->orders));
 	free(places);
 	free(translation.last_uses);
 	free(translation.slots);

@@ -7,6 +7,14 @@
 
 #include "code/code.h"
 
+/* The operations that are worth an order of their own with operands and result in memory; see gates.h. */
+/* clang-format off */
+#define FOR_DIRECT(X) \
+	X(ADD, I32) X(SUBTRACT, I32) X(MULTIPLY, I32) X(AND, I32) X(OR, I32) X(XOR, I32) X(SHIFT_RIGHT, I32) \
+	X(ADD, F32) X(SUBTRACT, F32) X(MULTIPLY, F32) X(DIVIDE, F32)
+#define NAME_DIRECT(name, type) KIND_DIRECT_##name##_##type,
+/* clang-format on */
+
 /* The kinds of order: one for each type that an operation works on, and for each cell of a load or store. */
 enum { TYPES = CODE_F64, CELLS = CELL_F64 + 1 };
 enum {
@@ -15,21 +23,22 @@ enum {
 	KIND_STORE = KIND_LOAD_INDEXED + CELLS,
 	KIND_STORE_INDEXED = KIND_STORE + CELLS,
 	KIND_GATE = KIND_STORE_INDEXED + CELLS, /* see gates.h */
-	KIND_TEST, /* a comparison and the branch on it */
+	FOR_DIRECT(NAME_DIRECT) KIND_TEST, /* a comparison and the branch on it */
 	KIND_COUNT = KIND_TEST + (CODE_AT_MOST_UNSIGNED - CODE_EQUAL + 1) * TYPES,
 };
 _Static_assert(KIND_COUNT <= UINT8_MAX + 1, "a kind is a byte");
 #define KIND(operation, type) ((operation)*TYPES + (type)-CODE_I32)
 #define KIND_OF_TEST(operation, type) (KIND_TEST + KIND((operation)-CODE_EQUAL, type))
 
-/* A gate reads and writes the frame as a third space. */
+/* Gates and direct orders read and write the frame as a third space. */
 enum { SPACE_OF_FRAME = CODE_SPACES };
 
 struct order {
 	uint8_t kind;
 	uint8_t space; /* that it loads from or stores to */
-	uint8_t detail; /* whether a conversion is to a wide type; what a test jumps on; a gate's table */
-	uint8_t sources; /* a gate's: the space of a, plus four times that of b */
+	uint8_t detail; /* whether a conversion is to a wide type; what a test jumps on; a gate's table; an index's
+			   shift */
+	uint8_t sources; /* of those two: the space of a, plus four times that of b */
 	uint32_t result, a, b; /* slots, in bytes */
 	union {
 		uint32_t c, offset, target;
