@@ -36,7 +36,8 @@ static void release(void *prepared)
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "cells are copied as they lie");
 
-CODE_INLINE void load(enum code_cell cell, const uint8_t *from, union code_word *to)
+/* This and the next three return the result, for a chained order. It counts only if it is a CODE_I32. */
+CODE_INLINE uint32_t load(enum code_cell cell, const uint8_t *from, union code_word *to)
 {
 	uint16_t half = 0;
 
@@ -48,9 +49,11 @@ CODE_INLINE void load(enum code_cell cell, const uint8_t *from, union code_word 
 	} else {
 		to->i32 = cell == CELL_U8 ? *from : (int8_t)*from;
 	}
+	return cell <= CELL_I32 ? to->u32 : 0;
 }
 
-CODE_INLINE void compute(enum code_operation operation, enum code_type from, const struct order *order, uint8_t *frame)
+CODE_INLINE uint32_t compute(enum code_operation operation, enum code_type from, const struct order *order,
+			     uint8_t *frame)
 {
 	const union code_word *a = (void *)(frame + order->a), *b = (void *)(frame + order->b);
 	union code_word *result = (void *)(frame + order->result);
@@ -60,6 +63,30 @@ CODE_INLINE void compute(enum code_operation operation, enum code_type from, con
 		code_evaluate(operation, from, yields_float ? CODE_F64 : CODE_I64, a, b, result);
 	else
 		code_evaluate(operation, from, yields_float ? CODE_F32 : CODE_I32, a, b, result);
+	return from == CODE_I32 && operation < CODE_WIDEN ? result->u32 : 0;
+}
+
+CODE_INLINE uint32_t compute_chained(enum code_operation operation, uint32_t a, const struct order *order,
+				     uint8_t *frame)
+{
+	union code_word *result = (void *)(frame + order->result);
+
+	code_evaluate(operation, CODE_I32, CODE_I32, &(union code_word){ .u32 = a }, (void *)(frame + order->b),
+		      result);
+	return result->u32;
+}
+
+CODE_INLINE uint32_t compute_directly(enum code_operation operation, enum code_type type, const struct order *order,
+				      uint8_t *const *bases, uint8_t *frame)
+{
+	union code_word a, b, result;
+
+	memcpy(&a.u32, bases[order->sources & 3] + order->a, sizeof(a.u32));
+	memcpy(&b.u32, bases[order->sources >> 2] + order->b, sizeof(b.u32));
+	code_evaluate(operation, type, type, &a, &b, &result);
+	((union code_word *)(frame + order->result))->u32 = result.u32;
+	memcpy(bases[order->space] + order->offset, &result.u32, sizeof(result.u32));
+	return result.u32;
 }
 
 static bool run_routine(struct interpreted *code, uint32_t number, int32_t argument,
@@ -75,18 +102,6 @@ static bool run_errand(const struct errand *errand, uint8_t *frame, uint32_t res
 	const bool goes_on = errand->help.helper->call(state, errand->help.data, words);
 	*(union code_word *)(frame + result) = words[0];
 	return goes_on;
-}
-
-CODE_INLINE void compute_directly(enum code_operation operation, enum code_type type, const struct order *order,
-				  uint8_t *const *bases, uint8_t *frame)
-{
-	union code_word a, b, result;
-
-	memcpy(&a.u32, bases[order->sources & 3] + order->a, sizeof(a.u32));
-	memcpy(&b.u32, bases[order->sources >> 2] + order->b, sizeof(b.u32));
-	code_evaluate(operation, type, type, &a, &b, &result);
-	((union code_word *)(frame + order->result))->u32 = result.u32;
-	memcpy(bases[order->space] + order->offset, &result.u32, sizeof(result.u32));
 }
 
 /* Returns the first order that is no gate. */
@@ -105,7 +120,7 @@ CODE_INLINE const struct order *pass_gates(const struct order *order, uint8_t *c
 /* clang-format off */
 /* Each handler ends in a jump of its own to the next, which a processor foresees better than one that all share. */
 #define SLOT(field) ((union code_word *)(frame + order->field))
-#define GO_TO(next) goto *handlers[(order = (next))->kind]
+#define GO_TO(next) goto *handlers[(order = (next))->kind] /* NOLINT(bugprone-macro-parentheses): a statement */
 #define JUMP_IF(condition) \
 	if (condition) \
 		GO_TO((const struct order *)((const uint8_t *)order + order->distance)); \
@@ -122,6 +137,9 @@ CODE_INLINE const struct order *pass_gates(const struct order *order, uint8_t *c
 #define LIST_COMPUTATION(name, text, operands, traits) FOR_TYPES(LIST_TYPE, name, traits)
 #define LIST_TEST(name, type, traits) [KIND_OF_TEST(CODE_##name, CODE_##type)] = &&test_##name##_##type,
 #define LIST_DIRECT(name, type) [KIND_DIRECT_##name##_##type] = &&direct_##name##_##type,
+#define LIST_COUNTED(name) \
+	[KIND_ADD_THEN_##name] = &&add_then_##name, [KIND_DIRECT_ADD_THEN_##name] = &&direct_add_then_##name,
+#define LIST_CHAINED(name) [KIND_CHAINED_##name] = &&chained_##name,
 #define LIST_CELL(cell) \
 	[KIND_LOAD + CELL_##cell] = &&load_##cell, [KIND_LOAD_INDEXED + CELL_##cell] = &&load_indexed_##cell, \
 	[KIND_STORE + CELL_##cell] = &&store_##cell, [KIND_STORE_INDEXED + CELL_##cell] = &&store_indexed_##cell,
@@ -129,23 +147,36 @@ CODE_INLINE const struct order *pass_gates(const struct order *order, uint8_t *c
 #define HANDLE_TYPE(name, type, traits) \
 compute_##name##_##type: \
 	if ((traits) & 1 << CODE_##type) \
-		compute(CODE_##name, CODE_##type, order, frame); \
+		latest = compute(CODE_##name, CODE_##type, order, frame); \
 	GO_TO(order + 1);
 #define HANDLE_COMPUTATION(name, text, operands, traits) FOR_TYPES(HANDLE_TYPE, name, traits)
+#define TEST(name, type) \
+	code_evaluate(CODE_##name, CODE_##type, CODE_I32, SLOT(a), SLOT(b), &outcome); \
+	JUMP_IF(outcome.u32 == order->detail)
 #define HANDLE_TEST(name, type, traits) \
 test_##name##_##type: \
-	code_evaluate(CODE_##name, CODE_##type, CODE_I32, SLOT(a), SLOT(b), &outcome); \
-	JUMP_IF(outcome.u32 == order->detail);
+	TEST(name, type);
+#define HANDLE_COUNTED(name) \
+add_then_##name: \
+	compute(CODE_ADD, CODE_I32, order++, frame); \
+	TEST(name, I32); \
+direct_add_then_##name: \
+	compute_directly(CODE_ADD, CODE_I32, order++, bases, frame); \
+	TEST(name, I32);
 #define HANDLE_DIRECT(name, type) \
 direct_##name##_##type: \
-	compute_directly(CODE_##name, CODE_##type, order, bases, frame); \
+	latest = compute_directly(CODE_##name, CODE_##type, order, bases, frame); \
+	GO_TO(order + 1);
+#define HANDLE_CHAINED(name) \
+chained_##name: \
+	latest = compute_chained(CODE_##name, latest, order, frame); \
 	GO_TO(order + 1);
 #define HANDLE_CELL(cell) \
 load_##cell: \
-	load(CELL_##cell, bases[order->space] + order->offset, SLOT(result)); \
+	latest = load(CELL_##cell, bases[order->space] + order->offset, SLOT(result)); \
 	GO_TO(order + 1); \
 load_indexed_##cell: \
-	load(CELL_##cell, bases[order->space] + order->offset + (SLOT(a)->u32 << order->detail), SLOT(result)); \
+	latest = load(CELL_##cell, bases[order->space] + order->offset + (SLOT(a)->u32 << order->detail), SLOT(result)); \
 	GO_TO(order + 1); \
 store_##cell: \
 	memcpy(bases[order->space] + order->offset, SLOT(b), code_cell_size(CELL_##cell)); \
@@ -161,29 +192,34 @@ static bool obey(struct interpreted *code, const struct ordered *routine, uint8_
 		FOR_COMPARISONS(LIST_TEST)
 		FOR_CELLS(LIST_CELL)
 		FOR_DIRECT(LIST_DIRECT)
+		FOR_CHAINED(LIST_CHAINED)
+		FOR_COUNTED(LIST_COUNTED)
 		[KIND_GATE] = &&gates,
 		[KIND(CODE_SELECT, CODE_I32)] = &&select_narrow,
 		[KIND(CODE_SELECT, CODE_I64)] = &&select_wide,
-		[KIND(CODE_PUT, CODE_I32)] = &&move_narrow,
-		[KIND(CODE_PUT, CODE_I64)] = &&move_wide,
-		[KIND(CODE_JUMP, CODE_I32)] = &&jump,
-		[KIND(CODE_BRANCH, CODE_I32)] = &&branch,
-		[KIND(CODE_BRANCH_IF_ZERO, CODE_I32)] = &&branch_if_zero,
-		[KIND(CODE_SWITCH, CODE_I32)] = &&choose_case,
-		[KIND(CODE_CALL, CODE_I32)] = &&call,
-		[KIND(CODE_HELP, CODE_I32)] = &&help,
-		[KIND(CODE_RETURN, CODE_I32)] = &&leave,
+		[KIND_OF_ACT(CODE_PUT)] = &&move_narrow,
+		[KIND_MOVE_WIDE] = &&move_wide,
+		[KIND_OF_ACT(CODE_JUMP)] = &&jump,
+		[KIND_OF_ACT(CODE_BRANCH)] = &&branch,
+		[KIND_OF_ACT(CODE_BRANCH_IF_ZERO)] = &&branch_if_zero,
+		[KIND_OF_ACT(CODE_SWITCH)] = &&choose_case,
+		[KIND_OF_ACT(CODE_CALL)] = &&call,
+		[KIND_OF_ACT(CODE_HELP)] = &&help,
+		[KIND_OF_ACT(CODE_RETURN)] = &&leave,
 	};
 	uint8_t *const frame = (uint8_t *)routine->frame;
 	uint8_t *const bases[] = { spaces[CODE_STATE], spaces[CODE_DATA], [SPACE_OF_FRAME] = frame };
 	const struct order *order = NULL;
 	union code_word outcome = { .u64 = 0 };
+	uint32_t latest = 0;
 
 	GO_TO(routine->orders);
 	CODE_COMPUTATIONS(HANDLE_COMPUTATION)
 	FOR_COMPARISONS(HANDLE_TEST)
 	FOR_CELLS(HANDLE_CELL)
 	FOR_DIRECT(HANDLE_DIRECT)
+	FOR_CHAINED(HANDLE_CHAINED)
+	FOR_COUNTED(HANDLE_COUNTED)
 	/* clang-format on */
 gates:
 	GO_TO(pass_gates(order, bases, frame));

@@ -42,6 +42,7 @@ struct translation {
 	uint32_t *last_uses, *slots;
 	uint32_t *places; /* by label, and after the labels by step: the order that stands there */
 	uint32_t count; /* of orders */
+	code_value latest; /* what the interpreter has at hand from the order before, or none */
 };
 
 static uint32_t slot_of(const struct translation *translation, code_value value)
@@ -82,7 +83,8 @@ static struct order translate_step(const struct translation *translation, uint32
 	const struct code_step *step = &function->steps[at];
 	const enum code_type from = code_type_of(function, step->operands[0]);
 	const bool acts = code_has_trait(step->operation, CODE_ACTS);
-	struct order order = { .kind = (uint8_t)KIND(step->operation, acts ? CODE_I32 : from),
+	struct order order = { .kind = acts ? (uint8_t)KIND_OF_ACT(step->operation)
+					    : (uint8_t)KIND(step->operation, from),
 			       .space = step->space,
 			       .detail = code_is_wide(step->type),
 			       .result = slot_of(translation, (code_value)at),
@@ -105,7 +107,7 @@ static struct order translate_step(const struct translation *translation, uint32
 	} else if (step->operation == CODE_SELECT) {
 		order.kind = KIND(CODE_SELECT, code_is_wide(step->type) ? CODE_I64 : CODE_I32);
 	} else if (step->operation == CODE_GET || step->operation == CODE_PUT) {
-		order.kind = KIND(CODE_PUT, code_is_wide(function->locals[step->target]) ? CODE_I64 : CODE_I32);
+		order.kind = code_is_wide(function->locals[step->target]) ? KIND_MOVE_WIDE : KIND_OF_ACT(CODE_PUT);
 		*(step->operation == CODE_GET ? &order.a : &order.result) = step->target * sizeof(union code_word);
 	} else if (step->operation == CODE_SWITCH) {
 		order.b = step->extent;
@@ -122,7 +124,26 @@ static struct order translate_step(const struct translation *translation, uint32
 static bool jumps(const struct order *order)
 {
 	return order->kind >= KIND_TEST ||
-	       (order->kind >= KIND(CODE_JUMP, CODE_I32) && order->kind <= KIND(CODE_BRANCH_IF_ZERO, CODE_I32));
+	       (order->kind >= KIND_OF_ACT(CODE_JUMP) && order->kind <= KIND_OF_ACT(CODE_BRANCH_IF_ZERO));
+}
+
+static void chain(struct translation *translation, uint32_t at, struct order *order)
+{
+#define X(name) [KIND(CODE_##name, CODE_I32)] = KIND_CHAINED_##name,
+	static const uint8_t chained[KIND_COUNT] = { FOR_CHAINED(X) };
+#undef X
+	const struct code_step *step = &translation->function->steps[at];
+	const bool swaps = step->operands[1] == translation->latest && code_has_trait(step->operation, CODE_COMMUTES);
+
+	if (chained[order->kind] && (swaps || step->operands[0] == translation->latest)) {
+		order->kind = chained[order->kind];
+		order->b = swaps ? order->a : order->b;
+	}
+
+	const bool is_kept =
+		step->operation == CODE_LOAD || chained[KIND(MIN_OF(step->operation, CODE_SELECT), CODE_I32)];
+	translation->latest =
+		is_kept && step->type == CODE_I32 && order->kind != KIND_GATE ? (code_value)at : CODE_NONE;
 }
 
 static bool is_cold(const struct code_step *step)
@@ -148,12 +169,12 @@ static void cross_to(struct translation *translation, uint32_t at)
 	struct order *order = &translation->routine->orders[translation->count];
 
 	if (!branches_over(translation->function, at)) {
-		*order = (struct order){ .kind = KIND(CODE_JUMP, CODE_I32) };
+		*order = (struct order){ .kind = KIND_OF_ACT(CODE_JUMP) };
 		translation->count++;
 	} else if ((--order)->kind >= KIND_TEST) {
 		order->detail = !order->detail;
 	} else {
-		order->kind = KIND(CODE_BRANCH, CODE_I32) + KIND(CODE_BRANCH_IF_ZERO, CODE_I32) - order->kind;
+		order->kind = KIND_OF_ACT(CODE_BRANCH) + KIND_OF_ACT(CODE_BRANCH_IF_ZERO) - order->kind;
 	}
 	order->target = translation->function->label_count + at;
 }
@@ -170,14 +191,32 @@ static void translate_part(struct translation *translation, bool cold)
 		if (is_cold(step) != cold) {
 			if (is_cold(step - 1) == cold && !code_ends_flow(step - 1))
 				cross_to(translation, at);
+			translation->latest = CODE_NONE;
 			continue;
 		}
 		translation->places[function->label_count + at] = translation->count;
-		if (step->operation == CODE_LABEL)
+		if (step->operation == CODE_LABEL) {
 			translation->places[step->target] = translation->count;
-		else if (step->operation != CODE_NOTHING && !is_test(translation, at - 1))
-			translation->routine->orders[translation->count++] = translate_step(translation, at);
+			translation->latest = CODE_NONE;
+		} else if (step->operation != CODE_NOTHING && !is_test(translation, at - 1)) {
+			struct order *order = &translation->routine->orders[translation->count++];
+
+			*order = translate_step(translation, at);
+			chain(translation, at, order);
+		}
 	}
+}
+
+static void join_to_test(struct order *order)
+{
+#define X(name) [KIND_OF_TEST(CODE_##name, CODE_I32)] = { KIND_ADD_THEN_##name, KIND_DIRECT_ADD_THEN_##name },
+	static const uint8_t joined[KIND_COUNT][2] = { FOR_COUNTED(X) };
+#undef X
+	const bool is_direct = order->kind == KIND_DIRECT_ADD_I32;
+
+	/* No function ends in a sum, so there is a next order. */
+	if ((is_direct || order->kind == KIND(CODE_ADD, CODE_I32)) && joined[order[1].kind][is_direct])
+		order->kind = joined[order[1].kind][is_direct];
 }
 
 static void translate(const struct code_function *function, const struct gate *gates, struct ordered *routine)
@@ -206,6 +245,7 @@ static void translate(const struct code_function *function, const struct gate *g
 	for (uint32_t i = 0; i < translation.count; i++) {
 		struct order *order = &routine->orders[i];
 
+		join_to_test(order);
 		if (jumps(order))
 			order->distance = ((int32_t)places[order->target] - (int32_t)i) * (int32_t)sizeof(*order);
 	}
