@@ -16,6 +16,8 @@ static struct program *compile(const struct family *family, const char *text)
 	struct report report = { 0 };
 	struct program *program = builder_compile(family, "input", text, &report);
 
+	for (uint32_t i = 0; i < report.count; i++)
+		REQUIRE(report.findings[i].line || !strstr(report.findings[i].message.text, "bug in rungd"));
 	require_reasons(&report, program);
 	return program;
 }
