@@ -142,6 +142,8 @@ static uint64_t lay_out_members(struct type *type, struct arena *arena)
 	uint32_t *by_name = arena_alloc(arena, (type->count + 1) * sizeof(*by_name));
 	uint64_t size = 0;
 
+	if (type->kind == TYPE_BLOCK && type->name)
+		type->shape ^= checksum_hash_name(type->name);
 	for (uint32_t i = 0; i < type->count; i++) {
 		struct symbol *member = &type->members[i];
 

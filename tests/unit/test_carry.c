@@ -157,6 +157,18 @@ TEST(timers_edges_and_steps_run_on)
 	fixture_destroy(fixture);
 }
 
+TEST(a_standard_block_is_not_taken_for_another_within_an_instance)
+{
+#define HOLDER(timer) \
+	"FUNCTION_BLOCK Fan VAR t : " timer \
+	"; END_VAR t(IN := TRUE, PT := T#1s); END_FUNCTION_BLOCK\n" PROGRAM("fan : Fan;", "fan();")
+	struct fixture *fixture = fixture_create("iec", HOLDER("TON"));
+
+	fixture_scan(fixture, 3);
+	change(fixture, HOLDER("TP"), "main.fan.t starts afresh: its type changes from TON to TP");
+	fixture_destroy(fixture);
+}
+
 TEST(elements_and_members_are_matched_and_constants_are_not)
 {
 	static const char before[] =
