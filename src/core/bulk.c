@@ -23,7 +23,8 @@ void bulk_store(struct plc *plc, const struct patch *patch)
 static void mark(struct plc *plc, const struct patch *patch, bool forced)
 {
 	for (uint32_t i = 0; i < patch->spans.count; i++) {
-		for (uint32_t at = patch->spans.items[i].offset, end = at + patch->spans.items[i].size; at < end; at++) {
+		for (uint32_t at = patch->spans.items[i].offset, end = at + patch->spans.items[i].size; at < end;
+		     at++) {
 			uint8_t *mask = &segment_mask(&plc->image.segment)[at];
 			const uint8_t bits = segment_mask(&patch->values.segment)[at], before = *mask;
 

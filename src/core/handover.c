@@ -48,7 +48,8 @@ static void revive(struct variables *variables, const struct buffer *record, str
 	buffer_free(&copy);
 }
 
-void handover_adapt(const struct program *old, const struct program *program, struct snapshot *stored, struct report *report)
+void handover_adapt(const struct program *old, const struct program *program, struct snapshot *stored,
+		    struct report *report)
 {
 	struct variables *before = old->tags.variables, *after = program->tags.variables;
 

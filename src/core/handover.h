@@ -13,6 +13,7 @@ void handover_plan_outputs(struct bound_outputs *outputs, const struct program *
 void handover_make_safe(const struct bound_outputs *outputs, struct image *image);
 
 /* Fits the stored variables of `old` to `program`, and moves those whose location has changed. */
-void handover_adapt(const struct program *old, const struct program *program, struct snapshot *stored, struct report *report);
+void handover_adapt(const struct program *old, const struct program *program, struct snapshot *stored,
+		    struct report *report);
 
 #endif

@@ -314,7 +314,8 @@ void carry_mark_locations(const struct carry *carry, struct image *marks)
 	for (uint32_t i = 0; i < carry->conversion_count; i++) {
 		const struct conversion *conversion = &carry->conversions[i];
 
-		for (uint32_t item = 0; !conversion->is_lost && !address_is_variable(&conversion->to) && item < conversion->count; item++)
+		for (uint32_t item = 0;
+		     !conversion->is_lost && !address_is_variable(&conversion->to) && item < conversion->count; item++)
 			image_set_at(marks, &conversion->to, item, -1);
 	}
 }

@@ -144,7 +144,8 @@ bool payload_get_state(const struct buffer *payload, uint32_t version, const str
 		return false;
 	snapshot->mode = (enum mode)mode;
 	snapshot->calendar_offset_ns = offset;
-	if (version >= 2 && !(take_history(&reader, &state->history) && take_variables(&reader, &state->snapshot.variables)))
+	if (version >= 2 &&
+	    !(take_history(&reader, &state->history) && take_variables(&reader, &state->snapshot.variables)))
 		return false;
 	while (reader.left) {
 		if (!take_run(&reader, family, snapshot))

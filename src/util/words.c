@@ -78,7 +78,8 @@ static char *end_of_literal(char *at, enum comment_style style)
 bool words_split_literals(char *line, enum comment_style style, struct words *words, struct error *error)
 {
 	words->count = 0;
-	for (char *at = line + strspn(line, SEPARATORS); *at && (style == COMMENTS_HASH ? *at != '#' : !starts_remark(at, style)); at += strspn(at, SEPARATORS)) {
+	for (char *at = line + strspn(line, SEPARATORS);
+	     *at && (style == COMMENTS_HASH ? *at != '#' : !starts_remark(at, style)); at += strspn(at, SEPARATORS)) {
 		if (words->count == COUNT_OF(words->word))
 			return FAIL(error, "too many words on one line");
 		words->word[words->count++] = at;

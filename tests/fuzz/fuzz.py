@@ -48,6 +48,7 @@ TARGETS = {
     "web": Target(seeds.headers, "src/gateway/web/guard.c"),
     "gateways": Target(seeds.gateway_configs, "src/gateway/*/options.c"),
     "mqtt": Target(seeds.payloads, "src/daemon/control/*.c"),
+    "variables": Target(seeds.variables, "src/data/*.c", is_text=False),
 }
 
 

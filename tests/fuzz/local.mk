@@ -19,6 +19,7 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/scenario.c \
 	tests/fuzz/state.c \
 	tests/fuzz/tools.c \
+	tests/fuzz/variables.c \
 	tests/fuzz/web.c \
 	tests/unit/fixture.c \
 	src/gateway/mqtt/commands.c \

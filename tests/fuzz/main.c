@@ -33,6 +33,7 @@ static const struct target {
 	{ "web", fuzz_web, NULL },
 	{ "gateways", fuzz_gateway_config, NULL },
 	{ "mqtt", fuzz_mqtt, NULL },
+	{ "variables", fuzz_variables, "iec" },
 };
 
 static const struct target *chosen;

@@ -213,6 +213,13 @@ def payloads():
         yield from (bytes([family, tag]) + text.encode() for tag in range(5) for text in texts[family % 2 :: 2])
 
 
+def variables():
+    lines = ["belt[1].grade Prime", "trim[0,1..2] 16#F", "t T#1h2.5s", "moment DT#2024-01-01-01:02:03.5", "s 'a$N'"]
+    lines += ['u "a$0041"', 'c "x"', "r 1.5e3", "w.3 1", "%MW2.1 1", "p^ 1", "trim[-1,belt[1].lane] 3", "main 0"]
+    yield from (b"\0" + line.encode() for line in lines)
+    yield from (struct.pack("<BHB", 1, offset, 3) for offset in range(12, 400, 16))
+
+
 def tool_files():
     """Screens, messages, recipes and backups, in the order of tools.c."""
     kinds = [

@@ -149,10 +149,8 @@ static void add_csv(struct buffer *out, const char *bytes, size_t size, bool is_
 	buffer_add_text(out, starts_formula(bytes, end) ? "\"'" : "\"");
 	for (; bytes < end; bytes++) {
 		/* A spreadsheet that splits at semicolons would start a cell after one. */
-		if (is_utf8 && *bytes & 0x80)
-			buffer_add_char(out, *bytes);
-		else if (*bytes < ' ' || *bytes > '~' || *bytes == '\\' ||
-			 (*bytes == ';' && starts_formula(bytes + 1, end)))
+		if ((uint8_t)*bytes < ' ' || *bytes == 0x7F || (*bytes & 0x80 && !is_utf8) || *bytes == '\\' ||
+		    (*bytes == ';' && starts_formula(bytes + 1, end)))
 			buffer_format(out, "\\x%02X", (uint8_t)*bytes);
 		else if (*bytes == '"')
 			buffer_add_text(out, "\"\"");

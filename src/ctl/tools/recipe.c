@@ -57,7 +57,8 @@ static uint8_t bits_of_byte(const struct address *variable)
 
 static bool overlap(const struct address *a, const struct address *b)
 {
-	return a->offset < b->offset + address_bytes(b) && b->offset < a->offset + address_bytes(a) && bits_of_byte(a) & bits_of_byte(b);
+	return a->offset < b->offset + address_bytes(b) && b->offset < a->offset + address_bytes(a) &&
+	       bits_of_byte(a) & bits_of_byte(b);
 }
 
 static uint32_t line_that_set(const struct recipe *recipe, const struct address *address)
@@ -65,7 +66,9 @@ static uint32_t line_that_set(const struct recipe *recipe, const struct address 
 	for (uint32_t i = 0; i < recipe->count; i++) {
 		const struct address *other = &recipe->items[i].address;
 
-		if (address_is_variable(address) ? other->area == address->area && overlap(other, address) : shares_cells(other, address, address_width(address)) && bits_of(other) & bits_of(address))
+		if (address_is_variable(address)
+			    ? other->area == address->area && overlap(other, address)
+			    : shares_cells(other, address, address_width(address)) && bits_of(other) & bits_of(address))
 			return recipe->items[i].line;
 	}
 	return 0;
@@ -118,8 +121,10 @@ static bool add_value(struct reader *reader, const char *word, struct error *err
 	if (recipe->count == RECIPE_MAX_VALUES)
 		return FAIL(error, "more values than the limit of %d", RECIPE_MAX_VALUES);
 	if (item.address.view == VIEW_TEXT && *word != '"' && !(item.address.type && *word == '\''))
-		return FAIL(error, item.address.type ? "text needs quotes: '%.40s'" : "text needs quotes: \"%.40s\"", word);
-	if (!address_check_writable(reader->family, &item.address, error) || !value_parse_at(word, &item.address, &item.value, error) ||
+		return FAIL(error, item.address.type ? "text needs quotes: '%.40s'" : "text needs quotes: \"%.40s\"",
+			    word);
+	if (!address_check_writable(reader->family, &item.address, error) ||
+	    !value_parse_at(word, &item.address, &item.value, error) ||
 	    !(address_is_variable(&item.address) ? take_bytes : take_cells)(reader, &item.address, error))
 		return false;
 	*APPEND(recipe->items, recipe->count) = item;

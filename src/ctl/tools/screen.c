@@ -319,7 +319,8 @@ static bool covers(const struct limit *limit, const struct screen_source *source
 {
 	const struct address *limited = &limit->address, *shown = &source->address;
 
-	if (limited->area != shown->area || limited->index != shown->index || limited->offset != shown->offset || shown->view == VIEW_TEXT)
+	if (limited->area != shown->area || limited->index != shown->index || limited->offset != shown->offset ||
+	    shown->view == VIEW_TEXT)
 		return false;
 	return source->table ? limited->bit == 0 : address_key(limited) == address_key(shown);
 }

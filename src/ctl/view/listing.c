@@ -19,7 +19,8 @@ bool listing_lines(const struct drawing *drawing, uint32_t *first, uint32_t *cou
 }
 
 /* Values that would pass the right edge go on below. */
-static void draw_values(const struct drawing *drawing, const json_t *values, struct canvas *canvas, uint32_t x, struct buffer *out)
+static void draw_values(const struct drawing *drawing, const json_t *values, struct canvas *canvas, uint32_t x,
+			struct buffer *out)
 {
 	const uint32_t column = MIN_OF((uint32_t)VALUE_COLUMN, drawing->width / 2);
 
@@ -29,7 +30,8 @@ static void draw_values(const struct drawing *drawing, const json_t *values, str
 		const char *name = json_get_text(value, "name"), *text = json_get_text(value, "text");
 		const bool is_forced = json_is_true(json_object_get(value, "forced"));
 		const bool is_on = strcmp(json_get_text(value, "view"), "bit") == 0 && *text == '1';
-		const uint32_t width = canvas_measure(drawing->style, name) + 1 + canvas_measure(drawing->style, text) + is_forced;
+		const uint32_t width =
+			canvas_measure(drawing->style, name) + 1 + canvas_measure(drawing->style, text) + is_forced;
 
 		if (x > column && x + width > drawing->width) {
 			canvas_finish(canvas, out);
@@ -51,14 +53,16 @@ static void draw_line(const struct drawing *drawing, const json_t *line, struct 
 
 	if (json_object_get(line, "file")) {
 		buffer_add_char(out, '\n');
-		canvas_open(&canvas, drawing->style, 2 * TEXT_COLUMN + canvas_measure(drawing->style, json_get_text(line, "file")), 1);
+		canvas_open(&canvas, drawing->style,
+			    2 * TEXT_COLUMN + canvas_measure(drawing->style, json_get_text(line, "file")), 1);
 		canvas_text(&canvas, 0, 0, json_get_text(line, "file"), INK_BOLD);
 		canvas_finish(&canvas, out);
 		return;
 	}
 	snprintf(number, sizeof(number), "%5d", (int)json_integer_value(json_object_get(line, "number")));
 	canvas_open(&canvas, drawing->style,
-		    *instance || json_array_size(values) ? WIDEST : TEXT_COLUMN + canvas_measure(drawing->style, text), 1);
+		    *instance || json_array_size(values) ? WIDEST : TEXT_COLUMN + canvas_measure(drawing->style, text),
+		    1);
 	canvas_text(&canvas, 0, 0, number, INK_FAINT);
 
 	uint32_t x = canvas_text(&canvas, TEXT_COLUMN, 0, text, INK_PLAIN);
@@ -72,9 +76,10 @@ bool listing_draw(const struct drawing *drawing, const struct live *live, uint32
 		  struct error *error)
 {
 	struct source_view view;
-	json_t *lines = source_open(&view, drawing->ladder, drawing->instance, error)
-				? source_lines(&view, live, view.first_line + stretch * LISTING_STRETCH, LISTING_STRETCH, error)
-				: NULL;
+	json_t *lines =
+		source_open(&view, drawing->ladder, drawing->instance, error)
+			? source_lines(&view, live, view.first_line + stretch * LISTING_STRETCH, LISTING_STRETCH, error)
+			: NULL;
 	const bool is_drawn = lines;
 
 	for (size_t i = 0; i < json_array_size(lines); i++)

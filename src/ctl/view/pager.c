@@ -151,7 +151,9 @@ static bool read_keys(struct pager *pager)
 void pager_run(struct follower *follower, struct drawing drawing, uint32_t first_rung, uint32_t first_line)
 {
 	static const int endings[] = { SIGINT, SIGTERM, SIGHUP, SIGQUIT };
-	struct pager pager = { .follower = follower, .drawing = drawing, .rung = first_rung, .line = (int32_t)first_line };
+	struct pager pager = {
+		.follower = follower, .drawing = drawing, .rung = first_rung, .line = (int32_t)first_line
+	};
 	struct termios saved = { 0 };
 	struct pollfd keyboard = { .fd = tcgetattr(STDIN_FILENO, &saved) == 0 ? STDIN_FILENO : -1, .events = POLLIN };
 	struct termios raw = saved;

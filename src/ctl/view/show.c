@@ -168,7 +168,8 @@ static enum exit_status show_file(const struct invocation *invocation, const str
 	ladder_open(&ladder, program);
 	drawing.ladder = &ladder;
 
-	const enum exit_status status = find_start(&drawing, options->line, &start) ? print_all(&drawing, NULL, start) : EXIT_USAGE;
+	const enum exit_status status =
+		find_start(&drawing, options->line, &start) ? print_all(&drawing, NULL, start) : EXIT_USAGE;
 	ladder_close(&ladder);
 	program_free(program);
 	return status;

@@ -20,8 +20,8 @@ static bool resolve(struct request *request, const json_t *text, struct address 
 {
 	const struct program *program = request->controller->plc->program;
 
-	return is_address(request, text) &&
-	       address_parse_range(program->family, &program->tags, json_string_value(text), first, count, &request->error);
+	return is_address(request, text) && address_parse_range(program->family, &program->tags,
+								json_string_value(text), first, count, &request->error);
 }
 
 /* What a user typed, if the client passes that on too, counts for a place that has a type. */
@@ -29,8 +29,9 @@ static bool read_value(struct request *request, const json_t *json, const json_t
 		       struct value *value)
 {
 	return address_check_writable(request->controller->plc->family, address, &request->error) &&
-	       (address->type && json_is_string(typed) ? value_parse_at(json_string_value(typed), address, value, &request->error)
-						       : value_from_json(json, address, value, &request->error));
+	       (address->type && json_is_string(typed)
+			? value_parse_at(json_string_value(typed), address, value, &request->error)
+			: value_from_json(json, address, value, &request->error));
 }
 
 static void add_item(struct writes *writes, const struct item *item)
@@ -65,8 +66,11 @@ static bool add_write(struct request *request, struct writes *writes, const json
 	if (count > REQUEST_MAX_VALUES - writes->count)
 		return FAIL(&request->error, "more values than the limit of %d", REQUEST_MAX_VALUES);
 	for (size_t i = 0; i < count; i++, item.address = address_plus(item.address, 1)) {
-		if (!read_value(request, json_array_get(values, i), json_array_get(texts, i), &item.address, &item.value))
-			return item.address.flags & ADDRESS_READ_ONLY ? false : FAIL(&request->error, "%s: %s", name, request->error.text);
+		if (!read_value(request, json_array_get(values, i), json_array_get(texts, i), &item.address,
+				&item.value))
+			return item.address.flags & ADDRESS_READ_ONLY
+				       ? false
+				       : FAIL(&request->error, "%s: %s", name, request->error.text);
 		add_item(writes, &item);
 	}
 	return true;
@@ -178,7 +182,8 @@ static bool force(struct request *request)
 	uint32_t count = 0;
 
 	if (!resolve(request, json_object_get(request->body, "address"), &item.address, &count) ||
-	    !read_value(request, json_object_get(request->body, "value"), json_object_get(request->body, "text"), &item.address, &item.value))
+	    !read_value(request, json_object_get(request->body, "value"), json_object_get(request->body, "text"),
+			&item.address, &item.value))
 		return false;
 	if (count > REQUEST_MAX_VALUES)
 		return FAIL(&request->error, "more values than the limit of %d", REQUEST_MAX_VALUES);

@@ -107,7 +107,8 @@ export class Editor {
 		byId("verdict").textContent = verdict;
 		byId("findings").replaceChildren(...findings.map(({file, line, warning, message}, i) => {
 			const text = line ? `${file ? `${file}:` : "Line "}${line}: ${message}` : message;
-			return html("li", {}, button(text, () => this.showLine(this.findings[i].line), {class: warning ? "warning" : ""}));
+			const show = () => this.showLine(this.findings[i].line);
+			return html("li", {}, button(text, show, {class: warning ? "warning" : ""}));
 		}));
 		this.drawBackdrop();
 	}

@@ -39,7 +39,8 @@ export class ListingView {
 	 * @param {import("./api.js").Program} program
 	 */
 	offer({instances, source}) {
-		const picker = typed("instance", HTMLSelectElement), chosen = (instances || []).find(i => i.name === this.instance);
+		const picker = typed("instance", HTMLSelectElement);
+		const chosen = (instances || []).find(i => i.name === this.instance);
 		this.instance = chosen ? chosen.name : "";
 		if (this.line > (chosen ? chosen.last_line : source.split("\n").length - 1))
 			this.line = 0;
@@ -53,7 +54,8 @@ export class ListingView {
 
 	/** @returns {Record<string, string>} */
 	query() {
-		return byId("listing").hidden ? {} : {instance: this.instance, line: String(this.line), lines: String(LINES_PER_PAGE)};
+		const {instance, line} = this;
+		return byId("listing").hidden ? {} : {instance, line: String(line), lines: String(LINES_PER_PAGE)};
 	}
 
 	/** @param {import("./api.js").Source} source */
@@ -91,7 +93,7 @@ export class ListingView {
 			chip.title = reading.address;
 			chip.classList.toggle("on", reading.view === "bit" && reading.value === 1);
 			chip.classList.toggle("forced", reading.forced);
-			chip.onclick = () => this.actions.pick({address: reading.address, name: reading.name, comment: ""}, reading);
+			chip.onclick = () => this.actions.pick({...reading, comment: ""}, reading);
 		});
 	}
 
