@@ -111,7 +111,8 @@ static bool strikes_file(const char *call, int fd)
 
 	snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
 	return *fail_path && fd > STDERR_FILENO && access(fail_path, F_OK) == 0 &&
-	       readlink(link, path, sizeof(path) - 1) > 0 && path[0] == '/' && strikes(call, path);
+	       readlink(link, path, sizeof(path) - 1) > 0 && path[0] == '/' && strncmp(path, "/memfd:", 7) != 0 &&
+	       strikes(call, path);
 }
 
 ssize_t write(int fd, const void *buf, size_t n)
