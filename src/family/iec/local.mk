@@ -39,6 +39,9 @@ libfamily_a_SOURCES += \
 	src/family/iec/parser.c \
 	src/family/iec/parser.h \
 	src/family/iec/scope.c \
+	src/family/iec/services.h \
+	src/family/iec/services_port.c \
+	src/family/iec/services_pulse.c \
 	src/family/iec/source.c \
 	src/family/iec/source.h \
 	src/family/iec/syntax.h \
@@ -49,12 +52,14 @@ libfamily_a_SOURCES += \
 iec_library = \
 	src/family/iec/library/control.st \
 	src/family/iec/library/dates.st \
-	src/family/iec/library/standard.st
+	src/family/iec/library/signals.st \
+	src/family/iec/library/standard.st \
+	src/family/iec/library/system.st
 nodist_libfamily_a_SOURCES = iec-library.c
 
 iec-library.c: src/family/iec/embed.sh $(iec_library)
 	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) src/family/iec/embed.sh $(iec_library)) >$@.tmp && mv $@.tmp $@
 
-dist_man_MANS += man/rungd-iec.7
+dist_man_MANS += man/rungd-iec.7 man/rungd-library.7
 CLEANFILES += iec-library.c
 EXTRA_DIST += $(iec_library) src/family/iec/embed.sh

@@ -1,6 +1,7 @@
 #include "family/iec/map.h"
 
 #include "family/iec/location.h"
+#include "family/iec/services.h"
 
 /* OpenPLC's. */
 static const struct modbus_span modbus_spans[] = {
@@ -19,7 +20,11 @@ const struct family family_iec = {
 	.areas = iec_areas,
 	.area_count = IEC_AREA_COUNT,
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
+	.state_size = sizeof(struct iec_state),
 	.compile = iec_compile,
+	.pulse = &iec_pulse_profile,
+	.program_changed = iec_program_changed,
+	.end_scan = iec_end_scan,
 	.has_dialects = true,
 	.parse_address = iec_parse_address,
 	.format_address = iec_format_address,

@@ -1,0 +1,2 @@
+" Vim takes .st for Smalltalk.
+autocmd BufRead,BufNewFile *.st set filetype=iecst
