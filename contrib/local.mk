@@ -17,6 +17,7 @@ doc_DATA = README.md
 dist_man_MANS += man/rungd-realtime.7
 EXTRA_DIST += \
 	contrib/debian \
+	contrib/editors \
 	contrib/examples \
 	etc/boards \
 	etc/main.xc \

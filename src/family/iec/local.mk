@@ -63,3 +63,4 @@ iec-library.c: src/family/iec/embed.sh $(iec_library)
 dist_man_MANS += man/rungd-iec.7 man/rungd-library.7
 CLEANFILES += iec-library.c
 EXTRA_DIST += $(iec_library) src/family/iec/embed.sh
+tests_unit_run_SOURCES += tests/unit/test_iec_library.c

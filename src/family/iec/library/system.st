@@ -24,7 +24,6 @@ period := __PERIOD();
 io_ok := local_failed = 0 AND remote_failed = 0;
 END_FUNCTION_BLOCK
 
-// In the order of enum request_result, and then this block's own.
 TYPE MODBUS_RESULT :
 	(MODBUS_OK, MODBUS_TIMEOUT, MODBUS_BAD_CHECK, MODBUS_WRONG_STATION, MODBUS_BAD_REPLY, MODBUS_EXCEPTION,
 	 MODBUS_NO_PORT, MODBUS_BAD_REQUEST);
@@ -65,9 +64,11 @@ END_IF;
 was_executing := execute;
 IF busy THEN
 	words := UPPER_BOUND(data, 1) - LOWER_BOUND(data, 1) + 1;
+	// An enum request_result, or one more for a bad request.
 	outcome := __MODBUS(ADR(asked), ADR(ticket), ADR(data[LOWER_BOUND(data, 1)]), words);
 	IF outcome >= 0 THEN
-		result := outcome MOD 256;
+		result := MUX(outcome MOD 256, MODBUS_OK, MODBUS_TIMEOUT, MODBUS_BAD_CHECK, MODBUS_WRONG_STATION,
+			MODBUS_BAD_REPLY, MODBUS_EXCEPTION, MODBUS_NO_PORT, MODBUS_BAD_REQUEST);
 		exception := outcome / 256;
 		busy := FALSE;
 		done := result = MODBUS_OK;
