@@ -76,9 +76,9 @@ static struct st_expression *check_binary(struct st_compiler *compiler, struct s
 	hint = compares ? NULL : hint;
 
 	struct st_expression *first = st_check(compiler, swaps ? expression->right : expression->left, hint);
-	struct st_expression *second =
-		st_check(compiler, swaps ? expression->left : expression->right,
-			 first->is_loose || (hint && !st_is_integer(first->type)) ? hint : first->type);
+	struct st_expression *second = st_check(
+		compiler, swaps ? expression->left : expression->right,
+		first->is_loose || (hint && (st_is_real(hint) || !st_is_integer(first->type))) ? hint : first->type);
 	return st_apply(compiler, operation, swaps ? second : first, swaps ? first : second, hint, expression->place);
 }
 

@@ -9,7 +9,7 @@ enum { MOST_HINTS = 500000 };
 static void declare_globals(struct st_compiler *compiler, struct st_declaration *declarations, bool in_program)
 {
 	for (struct st_declaration *declaration = declarations; declaration; declaration = declaration->next) {
-		if (declaration->section == ST_VAR_GLOBAL)
+		if (declaration->section == ST_VAR_GLOBAL || (declaration->section == ST_VAR_ACCESS && !in_program))
 			st_declare(compiler, &compiler->globals, declaration, ST_IN_ROOT);
 		else if (!in_program && declaration->section != ST_VAR_CONFIG)
 			st_report(compiler, declaration->id.place,

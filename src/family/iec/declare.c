@@ -184,7 +184,7 @@ static void declare_own(struct st_compiler *compiler, struct st_pou *pou, struct
 
 	if (section == ST_VAR_GLOBAL && pou->syntax->kind == ST_PROGRAM)
 		return;
-	if (section == ST_VAR_GLOBAL || section == ST_VAR_CONFIG) {
+	if (section >= ST_VAR_GLOBAL) {
 		st_report(compiler, declaration->id.place, "declare this outside of %s, or in the CONFIGURATION",
 			  pou->syntax->id.text);
 		pou->syntax->lacks_declarations = true;

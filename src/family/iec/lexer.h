@@ -12,10 +12,10 @@ enum { ST_MAX_NAME = 127, ST_MAX_TOKENS = 1000000 };
 	X(ARROW, "=>") \
 	X(RANGE, "..") \
 	X(POWER, "**") \
-	X(UNEQUAL, "<>") X(AT_MOST, "<=") X(AT_LEAST, ">=") X(SEMICOLON, ";") X(OPEN, "(") X(CLOSE, ")") X(COMMA, ",") \
-		X(COLON, ":") X(DOT, ".") X(OPEN_INDEX, "[") X(CLOSE_INDEX, "]") X(PLUS, "+") X(MINUS, "-") \
-			X(STAR, "*") X(SLASH, "/") X(EQUAL, "=") X(LESS, "<") X(MORE, ">") X(AMPERSAND, "&") \
-				X(CARET, "^")
+	X(UNEQUAL, "<>") \
+	X(AT_MOST, "<=") X(AT_LEAST, ">=") X(SEMICOLON, ";") X(OPEN, "(") X(CLOSE, ")") X(COMMA, ",") X(COLON, ":") \
+		X(DOT, ".") X(OPEN_INDEX, "[") X(CLOSE_INDEX, "]") X(PLUS, "+") X(MINUS, "-") X(STAR, "*") \
+			X(SLASH, "/") X(EQUAL, "=") X(LESS, "<") X(MORE, ">") X(AMPERSAND, "&") X(CARET, "^")
 
 enum st_token_kind {
 	ST_TOKEN_END,

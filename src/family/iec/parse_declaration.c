@@ -159,7 +159,7 @@ static const char *comment_after(struct st_parser *parser)
 	return st_format(parser->source, "%.*s", (int)(end - text), text);
 }
 
-/* declaration: (name {',' name} | path | nothing, before AT) rest ';' */
+/* declaration: (name {',' name} | [name ':'] path | nothing, before AT) rest ';' */
 static struct st_declaration **parse_declaration(struct st_parser *parser, struct st_declaration **tail,
 						 struct st_declaration like, enum st_word end)
 {
@@ -178,9 +178,16 @@ static struct st_declaration **parse_declaration(struct st_parser *parser, struc
 				ST_LINK(parser, tail, (struct st_declaration){ .id = id });
 		} while (st_accept(parser, ST_TOKEN_COMMA));
 	}
+	if (like.section == ST_VAR_ACCESS) {
+		st_expect(parser, ST_TOKEN_COLON);
+		like.path = st_parse_variable(parser);
+	}
 	parse_rest(parser, &like);
+	if (like.section == ST_VAR_ACCESS && !st_accept_word(parser, WORD_READ_ONLY) &&
+	    st_accept_word(parser, WORD_READ_WRITE))
+		like.qualifiers |= ST_READ_WRITE;
 	like.comment = comment_after(parser);
-	if (like.location.text && *first && (*first)->next)
+	if ((like.location.text || like.path) && *first && (*first)->next)
 		st_refuse(parser, "each located variable needs a declaration of its own");
 	if (parser->is_lost)
 		like = (struct st_declaration){ .section = like.section, .qualifiers = like.qualifiers };
@@ -254,14 +261,13 @@ struct st_declaration **st_parse_sections(struct st_parser *parser, struct st_de
 		[ST_VAR_TEMP] = WORD_VAR_TEMP,
 		[ST_VAR_EXTERNAL] = WORD_VAR_EXTERNAL,
 		[ST_VAR_GLOBAL] = WORD_VAR_GLOBAL,
+		[ST_VAR_ACCESS] = WORD_VAR_ACCESS,
 		[ST_VAR_CONFIG] = WORD_VAR_CONFIG,
 	};
 
 	for (;;) {
 		struct st_declaration like = { 0 };
 
-		if (st_sees_word(parser, WORD_VAR_ACCESS))
-			st_refuse(parser, "VAR_ACCESS is not supported: every variable can be reached by its own name");
 		while (like.section < COUNT_OF(words) && !st_accept_word(parser, words[like.section]))
 			like.section++;
 		if (like.section == COUNT_OF(words))

@@ -319,7 +319,8 @@ void st_parse(struct st_source *source, const char *text, struct st_place start,
 		}
 		if (st_accept_word(parser, WORD_TYPE))
 			types = st_parse_types(parser, types);
-		else if (st_sees_word(parser, WORD_VAR_GLOBAL) || st_sees_word(parser, WORD_VAR_CONFIG))
+		else if (st_sees_word(parser, WORD_VAR_GLOBAL) || st_sees_word(parser, WORD_VAR_ACCESS) ||
+			 st_sees_word(parser, WORD_VAR_CONFIG))
 			globals = st_parse_sections(parser, globals);
 		else if (st_sees_word(parser, WORD_CONFIGURATION))
 			globals = parse_configuration(parser, syntax, globals);

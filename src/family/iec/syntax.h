@@ -28,13 +28,14 @@ struct st_identifier {
 	X(XOR, "XOR", 2) \
 	X(AND, "AND", 3) \
 	X(AND_THEN, "AND_THEN", 3) \
-	X(EQUAL, "=", 4) X(UNEQUAL, "<>", 4) X(LESS, "<", 5) X(MORE, ">", 5) X(AT_MOST, "<=", 5) X(AT_LEAST, ">=", 5) \
-		X(ADD, "+", 6) X(SUBTRACT, "-", 6) X(MULTIPLY, "*", 7) X(DIVIDE, "/", 7) X(MOD, "MOD", 7) \
-			X(POWER, "**", 9) X(NEGATE, "-", 8) X(NOT, "NOT", 8) X(ABS, "ABS", 0) X(SQRT, "SQRT", 0) \
-				X(DIV, "DIV", 0) X(MIN, "MIN", 0) X(MAX, "MAX", 0) X(SHL, "SHL", 0) X(SHR, "SHR", 0) \
-					X(ROL, "ROL", 0) X(ROR, "ROR", 0) X( \
-						WITHIN, "an index", \
-						0) /* the left one, or a fault unless it is from 0 to the right one */ \
+	X(EQUAL, "=", 4) \
+	X(UNEQUAL, "<>", 4) X(LESS, "<", 5) X(MORE, ">", 5) X(AT_MOST, "<=", 5) X(AT_LEAST, ">=", 5) X(ADD, "+", 6) \
+		X(SUBTRACT, "-", 6) X(MULTIPLY, "*", 7) X(DIVIDE, "/", 7) X(MOD, "MOD", 7) X(POWER, "**", 9) \
+			X(NEGATE, "-", 8) X(NOT, "NOT", 8) X(ABS, "ABS", 0) X(SQRT, "SQRT", 0) X(DIV, "DIV", \
+												 0) X(MIN, "MIN", 0) \
+				X(MAX, "MAX", 0) X(SHL, "SHL", 0) X(SHR, "SHR", 0) X(ROL, "ROL", 0) X(ROR, "ROR", 0) \
+					X(WITHIN, "an index", \
+					  0) /* the left one, or a fault unless it is from 0 to the right one */ \
 		X(WRAP, "a conversion", 0) /* cuts what was computed in 32 bits to its type */ \
 		X(TIME_OF_DAY, "a conversion", 0) X(MIDNIGHT, "a conversion", 0)
 
@@ -200,10 +201,18 @@ enum st_section {
 	ST_VAR_TEMP,
 	ST_VAR_EXTERNAL,
 	ST_VAR_GLOBAL,
+	ST_VAR_ACCESS,
 	ST_VAR_CONFIG,
 };
 
-enum st_qualifier { ST_IS_CONSTANT = 1, ST_RETAIN = 2, ST_NON_RETAIN = 4, ST_R_EDGE = 8, ST_F_EDGE = 16 };
+enum st_qualifier {
+	ST_IS_CONSTANT = 1,
+	ST_RETAIN = 2,
+	ST_NON_RETAIN = 4,
+	ST_R_EDGE = 8,
+	ST_F_EDGE = 16,
+	ST_READ_WRITE = 32
+};
 
 struct st_declaration {
 	struct st_declaration *next;
@@ -212,7 +221,7 @@ struct st_declaration {
 	const char *comment; /* what follows it in its line, or NULL */
 	struct st_specification *specification; /* NULL after a syntax error */
 	struct st_expression *initial;
-	struct st_expression *path; /* in VAR_CONFIG */
+	struct st_expression *path; /* in VAR_ACCESS and VAR_CONFIG */
 	enum st_section section;
 	uint8_t qualifiers;
 };
@@ -284,7 +293,7 @@ struct st_resource {
 };
 
 struct st_syntax {
-	struct st_declaration *types, *globals; /* the second with those of VAR_CONFIG */
+	struct st_declaration *types, *globals; /* the second with those of VAR_ACCESS and VAR_CONFIG */
 	struct st_pou_syntax *pous;
 	struct st_identifier configuration;
 	struct st_resource *resources;

@@ -284,6 +284,36 @@ static void check_setting(struct st_compiler *compiler, struct schedule *schedul
 		st_assign(compiler, &schedule->last, st_variable(compiler, located), target);
 }
 
+/* An access path is a global that shows the variable after each scan, and hands on what a host writes to it. */
+static void check_access(struct st_compiler *compiler, struct schedule *schedule, struct st_variable *access)
+{
+	struct st_expression *path = access->declaration->path, *shown = st_variable(compiler, access);
+	const bool is_writable = access->declaration->qualifiers & ST_READ_WRITE;
+
+	drop_resource(compiler, path);
+	path->span = 0;
+
+	struct st_expression *target = st_check_variable(compiler, path, is_writable ? ST_WRITES : ST_POINTS, NULL);
+	access->is_used = true;
+	access->flags |= is_writable ? 0 : SYMBOL_WRITTEN;
+	shown->place = path->place;
+	st_assign(compiler, &schedule->last, shown, st_coerce(compiler, target, shown->type));
+	if (!is_writable || st_is_wrong(shown->type))
+		return;
+	if (type_is_compound(shown->type)) {
+		st_report(compiler, access->id.place, "a whole array or STRUCT cannot be READ_WRITE; name its parts");
+		return;
+	}
+
+	struct st_variable *memory = st_declare_hidden(compiler, &compiler->globals,
+						       st_say(compiler, "%s$shown", access->id.text), shown->type);
+	struct st_expression *before = st_variable(compiler, memory);
+	memory->initial = st_variable_initial(compiler, access);
+	st_assign_if(compiler, &schedule->block, st_apply(compiler, ST_UNEQUAL, shown, before, NULL, path->place),
+		     target, st_coerce(compiler, shown, target->type));
+	st_assign(compiler, &schedule->last, before, shown);
+}
+
 void st_check_tasks(struct st_compiler *compiler)
 {
 	struct schedule schedule = { 0 };
@@ -292,6 +322,10 @@ void st_check_tasks(struct st_compiler *compiler)
 	for (const struct st_declaration *setting = compiler->syntax.globals; setting; setting = setting->next) {
 		if (setting->section == ST_VAR_CONFIG && setting->path)
 			check_setting(compiler, &schedule, setting);
+	}
+	for (struct st_variable *global = compiler->globals.first; global; global = global->next) {
+		if (global->section == ST_VAR_ACCESS && global->declaration->path)
+			check_access(compiler, &schedule, global);
 	}
 	run_tasks(compiler, &schedule);
 	run_the_rest(compiler, &schedule);
