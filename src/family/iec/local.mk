@@ -33,6 +33,7 @@ libfamily_a_SOURCES += \
 	src/family/iec/names.h \
 	src/family/iec/open_array.c \
 	src/family/iec/operators.c \
+	src/family/iec/parse_body.c \
 	src/family/iec/parse_declaration.c \
 	src/family/iec/parse_expression.c \
 	src/family/iec/parse_statement.c \

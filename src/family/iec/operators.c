@@ -97,7 +97,8 @@ static struct st_expression *meet(struct st_compiler *compiler, struct st_expres
 	const struct type *from = st_stored_type(value->type);
 
 	if (st_is_number(from) && st_is_number(type) && !value->is_loose &&
-	    !(st_computes_unsigned(from) && st_is_signed(type) && from->size == type->size))
+	    !(st_computes_unsigned(from) && st_is_signed(type) && from->size == type->size) &&
+	    !(st_is_signed(from) && type->size == 8 && st_computes_unsigned(type)))
 		return st_cast(compiler, value, type);
 	return from->kind == TYPE_POINTER || type->kind == TYPE_POINTER ? st_cast(compiler, value, type)
 									: st_coerce(compiler, value, type);

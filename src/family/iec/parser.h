@@ -90,6 +90,7 @@ struct st_argument *st_parse_arguments(struct st_parser *parser);
 struct st_expression *st_new_expression(struct st_parser *parser, const struct st_expression *expression);
 struct st_range *st_parse_ranges(struct st_parser *parser);
 
+struct st_statement *st_parse_statements(struct st_parser *parser);
 /* Structured Text or an instruction list. */
 struct st_statement *st_parse_body(struct st_parser *parser);
 void st_parse_chart(struct st_parser *parser, struct st_pou_syntax *pou);
