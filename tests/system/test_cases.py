@@ -39,7 +39,7 @@ def test_case(folder, extension, text):
     if findings:
         done = rungctl("check", program)
         assert done.returncode == (2 if any(kind == "error" for kind, *_ in findings) else 0), done.stderr
-        lines = [line for line in done.stderr.splitlines() if not line.startswith(" ")]  # without excerpts
+        lines = [line for line in done.stderr.splitlines() if not line.startswith(" ")]
         assert len(lines) == len(findings), done.stderr
         for line, (kind, number, part) in zip(lines, findings):
             assert line.startswith(f"{program}:{number}:") and part in line, done.stderr

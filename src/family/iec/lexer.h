@@ -7,15 +7,13 @@
 enum { ST_MAX_NAME = 127, ST_MAX_TOKENS = 1000000 };
 
 /* Longer ones come before their beginnings. */
+/* clang-format off */
 #define ST_SIGNS(X) \
-	X(ASSIGN, ":=") \
-	X(ARROW, "=>") \
-	X(RANGE, "..") \
-	X(POWER, "**") \
-	X(UNEQUAL, "<>") \
-	X(AT_MOST, "<=") X(AT_LEAST, ">=") X(SEMICOLON, ";") X(OPEN, "(") X(CLOSE, ")") X(COMMA, ",") X(COLON, ":") \
-		X(DOT, ".") X(OPEN_INDEX, "[") X(CLOSE_INDEX, "]") X(PLUS, "+") X(MINUS, "-") X(STAR, "*") \
-			X(SLASH, "/") X(EQUAL, "=") X(LESS, "<") X(MORE, ">") X(AMPERSAND, "&") X(CARET, "^")
+	X(ASSIGN, ":=") X(ARROW, "=>") X(RANGE, "..") X(POWER, "**") X(UNEQUAL, "<>") X(AT_MOST, "<=") \
+	X(AT_LEAST, ">=") X(SEMICOLON, ";") X(OPEN, "(") X(CLOSE, ")") X(COMMA, ",") X(COLON, ":") X(DOT, ".") \
+	X(OPEN_INDEX, "[") X(CLOSE_INDEX, "]") X(PLUS, "+") X(MINUS, "-") X(STAR, "*") X(SLASH, "/") X(EQUAL, "=") \
+	X(LESS, "<") X(MORE, ">") X(AMPERSAND, "&") X(CARET, "^")
+/* clang-format on */
 
 enum st_token_kind {
 	ST_TOKEN_END,

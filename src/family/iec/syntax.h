@@ -21,23 +21,19 @@ struct st_identifier {
 	struct st_place place;
 };
 
-/* Name, text and precedence. */
+/* Name, text and precedence. The logical ones, the comparisons and the shifts are told by their places here. */
+/* clang-format off */
 #define ST_OPERATORS(X) \
-	X(OR, "OR", 1) \
-	X(OR_ELSE, "OR_ELSE", 1) \
-	X(XOR, "XOR", 2) \
-	X(AND, "AND", 3) \
-	X(AND_THEN, "AND_THEN", 3) \
-	X(EQUAL, "=", 4) \
-	X(UNEQUAL, "<>", 4) X(LESS, "<", 5) X(MORE, ">", 5) X(AT_MOST, "<=", 5) X(AT_LEAST, ">=", 5) X(ADD, "+", 6) \
-		X(SUBTRACT, "-", 6) X(MULTIPLY, "*", 7) X(DIVIDE, "/", 7) X(MOD, "MOD", 7) X(POWER, "**", 9) \
-			X(NEGATE, "-", 8) X(NOT, "NOT", 8) X(ABS, "ABS", 0) X(SQRT, "SQRT", 0) X(DIV, "DIV", \
-												 0) X(MIN, "MIN", 0) \
-				X(MAX, "MAX", 0) X(SHL, "SHL", 0) X(SHR, "SHR", 0) X(ROL, "ROL", 0) X(ROR, "ROR", 0) \
-					X(WITHIN, "an index", \
-					  0) /* the left one, or a fault unless it is from 0 to the right one */ \
-		X(WRAP, "a conversion", 0) /* cuts what was computed in 32 bits to its type */ \
-		X(TIME_OF_DAY, "a conversion", 0) X(MIDNIGHT, "a conversion", 0)
+	X(OR, "OR", 1) X(OR_ELSE, "OR_ELSE", 1) X(XOR, "XOR", 2) X(AND, "AND", 3) X(AND_THEN, "AND_THEN", 3) \
+	X(EQUAL, "=", 4) X(UNEQUAL, "<>", 4) X(LESS, "<", 5) X(MORE, ">", 5) X(AT_MOST, "<=", 5) \
+	X(AT_LEAST, ">=", 5) X(ADD, "+", 6) X(SUBTRACT, "-", 6) X(MULTIPLY, "*", 7) X(DIVIDE, "/", 7) \
+	X(MOD, "MOD", 7) X(POWER, "**", 9) X(NEGATE, "-", 8) X(NOT, "NOT", 8) X(ABS, "ABS", 0) X(SQRT, "SQRT", 0) \
+	X(DIV, "DIV", 0) X(MIN, "MIN", 0) X(MAX, "MAX", 0) X(SHL, "SHL", 0) X(SHR, "SHR", 0) X(ROL, "ROL", 0) \
+	X(ROR, "ROR", 0) \
+	X(WITHIN, "an index", 0) /* the left one, or a fault unless it is from 0 to the right one */ \
+	X(WRAP, "a conversion", 0) /* cuts what was computed in 32 bits to its type */ \
+	X(TIME_OF_DAY, "a conversion", 0) X(MIDNIGHT, "a conversion", 0)
+/* clang-format on */
 
 enum st_operator {
 	ST_NO_OPERATOR,

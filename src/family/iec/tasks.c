@@ -243,6 +243,7 @@ static void drop_resource(struct st_compiler *compiler, struct st_expression *pa
 		    path->left->id.name == resource->id.name) {
 			path->kind = ST_NAME;
 			path->left = NULL;
+			return;
 		}
 	}
 }
