@@ -3,6 +3,7 @@
 #include <math.h>
 #include <strings.h>
 
+#include "data/extent.h"
 #include "data/value.h"
 
 bool entries_read_safe(struct settings *settings, const config_setting_t *safe, enum view view, const char *label,
@@ -107,17 +108,16 @@ struct bound_ranges entries_read(struct config *config, const struct tags *tags)
 	return reader.ranges;
 }
 
-struct safe_value entries_safe_at(const struct bound_ranges *ranges, const struct address *address)
+const struct bound_range *entries_find(const struct bound_ranges *ranges, const struct address *address, bool is_output)
 {
+	const struct extent wanted = address_extent(address, 1);
+
 	for (uint32_t i = 0; ranges && i < ranges->count; i++) {
 		const struct bound_range *range = &ranges->items[i];
 
-		for (uint32_t n = 0; range->is_output && range->first.area == address->area && n < range->count; n++) {
-			const struct address item = address_plus(range->first, n);
-
-			if (address_key(&item) == address_key(address))
-				return range->safe;
-		}
+		if (range->is_output == is_output &&
+		    extents_overlap(address_extent(&range->first, range->count), wanted))
+			return range;
 	}
-	return (struct safe_value){ 0 };
+	return NULL;
 }

@@ -27,7 +27,8 @@ bool entries_read_safe(struct settings *settings, const config_setting_t *safe, 
 		       struct safe_value *value);
 /* The addresses of `io`, their health bits, and what the ports list as writable. Errors go to the config's report. */
 struct bound_ranges entries_read(struct config *config, const struct tags *tags);
-/* The safe value of the output that is bound there, else 0. */
-struct safe_value entries_safe_at(const struct bound_ranges *ranges, const struct address *address);
+/* The first range of that direction that holds the address, or NULL. `ranges` may be NULL. */
+const struct bound_range *entries_find(const struct bound_ranges *ranges, const struct address *address,
+				       bool is_output);
 
 #endif

@@ -94,10 +94,13 @@ static bool link_port(struct linker *linker, const struct place *port)
 			    name);
 	if (count > PLANT_MAX_LINKS - linker->links->count)
 		return FAIL(&linker->error, "more inputs and outputs than the limit of %d", PLANT_MAX_LINKS);
-	for (uint32_t i = 0; i < count; i++, pin = address_plus(pin, 1))
+	for (uint32_t i = 0; i < count; i++, pin = address_plus(pin, 1)) {
+		const struct bound_range *bound = entries_find(linker->bound, &pin, true);
+
 		*APPEND(linker->links->items, linker->links->count) =
 			(struct plant_link){ is_array ? place_element(port, i).address : port->address, pin, feeds_pin,
-					     entries_safe_at(linker->bound, &pin) };
+					     bound ? bound->safe : (struct safe_value){ 0 } };
+	}
 	return true;
 }
 

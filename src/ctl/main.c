@@ -31,7 +31,7 @@ static const struct command {
 	{ "history", "[N]", "list the programs that have run, or print one", 0, 1, command_history },
 	{ "rollback", "[N]", "change back to an earlier program", 0, 2, command_rollback },
 	{ "clear", "", "in stop: forget retained data and apply INIT", 0, 0, command_clear },
-	{ "check", "[--dump] PROGRAM...", "report errors and warnings, offline", 1, ANY, command_check },
+	{ "check", "[--dump] PROGRAM...", "report errors and warnings, offline; -c CONFIG", 1, ANY, command_check },
 	{ "test", "PROGRAM SCENARIO...", "run scenarios in virtual time; -c CONFIG, --coverage, --junit FILE", 2, ANY,
 	  command_test },
 	{ "show", "[PROGRAM]", "draw the ladder; with no file, live", 0, ANY, command_show },

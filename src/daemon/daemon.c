@@ -9,7 +9,7 @@
 #include "daemon/realtime.h"
 #include "daemon/rebinding.h"
 #include "family/families.h"
-#include "family/pace.h"
+#include "family/review.h"
 #include "util/clock.h"
 #include "util/log.h"
 
@@ -18,7 +18,7 @@ static bool compile_configured(struct daemon *daemon)
 	struct report report = { .file = daemon->config.program };
 
 	daemon->program = family_load(report.file, daemon->config.family, daemon->config.dialect, &report);
-	pace_check(daemon->program, daemon->config.scan.period_ns, &report);
+	review_program(daemon->program, daemon->config.scan.period_ns, NULL, &report);
 	report_print(&report, stderr);
 	report_free(&report);
 	return daemon->program != NULL;

@@ -8,7 +8,7 @@
 #include "daemon/rebinding.h"
 #include "data/retained.h"
 #include "family/folder.h"
-#include "family/pace.h"
+#include "family/review.h"
 #include "logic/builder.h"
 #include "util/clock.h"
 #include "util/file.h"
@@ -62,7 +62,7 @@ static void resume_loaded(struct recovery *recovery, const struct history_entry 
 	char *source = recall(daemon, last);
 	struct program *program = source ? builder_compile(daemon->config.family, last->name, source, &report) : NULL;
 
-	pace_check(program, daemon->config.scan.period_ns, &report);
+	review_program(program, daemon->config.scan.period_ns, NULL, &report);
 	report_print(&report, stderr);
 	report_free(&report);
 	free(source);

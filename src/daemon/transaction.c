@@ -9,7 +9,7 @@
 #include "data/retained.h"
 #include "family/families.h"
 #include "family/folder.h"
-#include "family/pace.h"
+#include "family/review.h"
 #include "logic/builder.h"
 #include "util/file.h"
 #include "util/log.h"
@@ -182,7 +182,7 @@ static enum outcome attempt(struct transaction *transaction, struct controller *
 		program_free(program);
 		return OUTCOME_REFUSED;
 	}
-	pace_check(program, plc->configured_period_ns, &transaction->report);
+	review_program(program, plc->configured_period_ns, NULL, &transaction->report);
 	return install(transaction, controller, program);
 }
 

@@ -11,6 +11,7 @@ struct builder;
 struct maintenance;
 struct pace;
 struct plc;
+struct program;
 struct pulse_profile;
 
 enum modbus_table {
@@ -80,6 +81,8 @@ struct family {
 	const struct pace *pace;
 	/* The registers that set up its serial ports, such as "R510..R512". A recipe must leave them alone. */
 	const char *port_settings;
+	/* Whether the controller itself sets that one of its ordinary relays or outputs. */
+	bool (*sets_relay)(const struct program *program, const struct address *relay);
 	/* Its high-speed points, and what their events do. */
 	const struct pulse_profile *pulse;
 

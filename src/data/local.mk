@@ -8,6 +8,7 @@ libcore_a_SOURCES += \
 	src/data/carry.h \
 	src/data/convert.c \
 	src/data/convert.h \
+	src/data/extent.h \
 	src/data/family.h \
 	src/data/image.c \
 	src/data/image.h \

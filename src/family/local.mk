@@ -12,5 +12,7 @@ libfamily_a_SOURCES += \
 	src/family/pace.c \
 	src/family/pace.h \
 	src/family/request.h \
+	src/family/review.c \
+	src/family/review.h \
 	src/family/specials.c \
 	src/family/specials.h

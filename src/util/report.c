@@ -41,6 +41,16 @@ void report_add(struct report *report, const struct finding *finding)
 		text_sanitize(place->file);
 }
 
+void report_drop(struct report *report, uint32_t index)
+{
+	struct finding *finding = &report->findings[index];
+
+	free(finding->file);
+	free(finding->excerpt);
+	report->warnings--;
+	memmove(finding, finding + 1, (--report->count - index) * sizeof(*finding));
+}
+
 static bool continues_character(char byte)
 {
 	return (byte & 0xC0) == 0x80;

@@ -46,6 +46,8 @@ void report_at(struct report *report, const struct report_place *place, bool is_
 	__attribute__((format(printf, 4, 5)));
 /* Copies a finding that was made elsewhere. */
 void report_add(struct report *report, const struct finding *finding);
+/* Takes a warning back. */
+void report_drop(struct report *report, uint32_t index);
 /* True once a reader may as well stop. */
 bool report_is_full(const struct report *report);
 /* One "file:line: message" or "file:line:column: message" a line, with its excerpt indented below. */

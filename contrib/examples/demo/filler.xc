@@ -14,7 +14,7 @@ TAG stroke   T1    "Pusher stroke"
 TAG crate    C320  "Bottles in this crate"
 TAG weight   D0    "Grams in the bottle"
 TAG target   D4000 "Grams to fill"
-TAG bottles  D4002 "Bottles filled"
+TAG bottles  D4002.i32 "Bottles filled"
 INIT target 500
 
 ; Start and stop

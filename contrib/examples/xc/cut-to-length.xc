@@ -2,7 +2,7 @@
 ; fires at the very count, however long the scan. Y0 steps the feed roller.
 TAG run    X10   "Run switch"
 TAG knife  Y2    "Knife solenoid"
-TAG length D4000 "Length of a piece, in encoder edges"
+TAG length D4000.i32 "Length of a piece, in encoder edges"
 TAG pieces D4010 "Pieces cut"
 TAG alarm  Y3    "Edges were lost, or the feed cannot run"
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ctl/view/follow.h"
+#include "data/extent.h"
 #include "data/uses.h"
 #include "family/folder.h"
 #include "util/text.h"
@@ -14,12 +15,6 @@ enum access { READS = 1, WRITES = 2, STARTS = 4, NAMES = 8, DECLARES = 16 };
 
 static const char *const access_names[] = { "read", "write", "init", "tag", "var" };
 
-/* A run of bits in an area, so that a bit, its word and a pair around that all overlap. */
-struct extent {
-	const struct area *area;
-	uint64_t start, end;
-};
-
 struct search {
 	const struct ladder *ladder;
 	struct extent wanted[3]; /* a timer or counter brings its value and preset */
@@ -27,31 +22,13 @@ struct search {
 	uint8_t *lines; /* a set of enum access for each */
 };
 
-static struct extent extent_of(const struct address *address, uint32_t items)
-{
-	if (address_is_variable(address)) {
-		const uint64_t start = UINT64_C(8) * address->offset + address->bit;
-
-		return (struct extent){ address->area, start,
-					start + (address->flags & ADDRESS_PART ? 1 : UINT64_C(8) * items * address->type->size) };
-	}
-
-	const bool is_bit_of_word = address->view == VIEW_BIT && !area_holds_bits(address->area);
-	const uint64_t cell = area_holds_bits(address->area) ? 1 : 16;
-	const uint64_t start = address->index * cell + (is_bit_of_word ? address->bit : 0);
-
-	return (struct extent){ address->area, start,
-				start + MAX_OF(items, 1U) * (is_bit_of_word ? 1 : address_width(address) * cell) };
-}
-
 static void note(struct search *search, const struct address *address, uint32_t items, uint32_t line,
 		 enum access access)
 {
-	const struct extent used = extent_of(address, items);
+	const struct extent used = address_extent(address, items);
 
 	for (const struct extent *wanted = search->wanted; wanted < search->wanted + search->wanted_count; wanted++) {
-		if (wanted->area == used.area && wanted->start < used.end && used.start < wanted->end &&
-		    line <= search->ladder->line_count)
+		if (extents_overlap(*wanted, used) && line <= search->ladder->line_count)
 			search->lines[line] |= access;
 	}
 }
@@ -80,7 +57,7 @@ static void search_program(struct search *search)
 	}
 }
 
-/* As extent_of() counts them. */
+/* As address_extent() counts them. */
 static uint32_t items_of(const struct place *place)
 {
 	const struct type *item = place->type;
@@ -98,7 +75,8 @@ static void note_declarations(struct search *search, const struct variables *var
 
 		/* An instance holds the variable, but does not declare it. */
 		if (!(member->flags & SYMBOL_HIDDEN) &&
-		    (member->type->kind != TYPE_BLOCK || !member->type->line || search->wanted->end - search->wanted->start >= 8 * (uint64_t)member->type->size))
+		    (member->type->kind != TYPE_BLOCK || !member->type->line ||
+		     search->wanted->end - search->wanted->start >= 8 * (uint64_t)member->type->size))
 			note(search, &place.address, items_of(&place), member->line, DECLARES);
 	}
 }
@@ -119,7 +97,8 @@ static void search_text(struct search *search, const struct place *wanted)
 	for (uint32_t i = 0; i < variables->use_count; i++) {
 		const struct symbol_use *use = &variables->uses[i];
 		const struct source_scope *scope = source_scope_of(&view, use->scope);
-		const struct path_context context = { variables, scope ? &scope->place : NULL, .is_lenient = true, .near = wanted->address.offset };
+		const struct path_context context = { variables, scope ? &scope->place : NULL, .is_lenient = true,
+						      .near = wanted->address.offset };
 		struct use_text name = use_text(use, program->source);
 		char *caret = strchrnul(name.text, '^');
 		/* Writing through a pointer only reads the pointer. */
@@ -150,7 +129,9 @@ static json_t *list_uses(const struct search *search)
 
 			char *text =
 				line ? ladder_source_line(search->ladder, line) : alloc_string("has a start value");
-			json_array_append_new(uses, json_pack("{s:o*, s:i, s:s, s:o}", "file", *origin.file ? json_text(origin.file) : NULL, "line", (int)(*origin.file ? origin.line : line), "access",
+			json_array_append_new(uses, json_pack("{s:o*, s:i, s:s, s:o}", "file",
+							      *origin.file ? json_text(origin.file) : NULL, "line",
+							      (int)(*origin.file ? origin.line : line), "access",
 							      access_names[i], "text", json_text(text_trim(text))));
 			free(text);
 		}
@@ -185,19 +166,21 @@ static enum exit_status cross_reference(const struct invocation *invocation, con
 	struct error error;
 	uint32_t count = 0;
 
-	if (variables && path_resolve(&(struct path_context){ .variables = variables }, invocation->arguments[0], &place, NULL))
+	if (variables &&
+	    path_resolve(&(struct path_context){ .variables = variables }, invocation->arguments[0], &place, NULL))
 		count = items_of(&place);
-	else if (!address_parse_range(program->family, &program->tags, invocation->arguments[0], &place.address, &count, &error))
+	else if (!address_parse_range(program->family, &program->tags, invocation->arguments[0], &place.address, &count,
+				      &error))
 		return complain(EXIT_USAGE, "%s", error.text);
 
 	const struct address first = place.address;
 	place.type = first.type;
-	search.wanted[search.wanted_count++] = extent_of(&first, count);
+	search.wanted[search.wanted_count++] = address_extent(&first, count);
 	for (size_t i = 0; i < COUNT_OF(companions); i++) {
 		struct address companion = first;
 
 		if (companions[i](program->family, &companion))
-			search.wanted[search.wanted_count++] = extent_of(&companion, count);
+			search.wanted[search.wanted_count++] = address_extent(&companion, count);
 	}
 	search.lines = alloc_zeroed(ladder->line_count + 1, sizeof(*search.lines));
 	if (variables)

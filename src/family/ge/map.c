@@ -95,6 +95,12 @@ static void end_scan(struct plc *plc)
 static const struct clock_bit clock_coil = { GE_COIL(GE_CLOCK_COIL), 100 };
 static const struct pace pace = { &clock_coil, 1, ge_describe_timer };
 
+static bool sets_relay(const struct program *program, const struct address *relay)
+{
+	(void)program;
+	return address_cell(relay) >= GE_COIL(1018) && address_cell(relay) <= GE_COIL(1024);
+}
+
 const struct family family_ge = {
 	.name = "ge",
 	.extensions = { "ge" },
@@ -109,6 +115,7 @@ const struct family family_ge = {
 	.state_size = sizeof(struct ge_state),
 	.compile = ge_compile,
 	.pace = &pace,
+	.sets_relay = sets_relay,
 	.port_settings = "R510..R512",
 	.keep_defaults = keep_defaults,
 	.cold_start = ge_setup_cold_start,

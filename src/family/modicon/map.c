@@ -53,6 +53,11 @@ static bool format_address(const struct address *address, struct address_text *o
 	return true;
 }
 
+static bool sets_relay(const struct program *program, const struct address *relay)
+{
+	return address_cell(relay) == ((const struct modicon_setup *)program->family_data)->battery_cell;
+}
+
 const struct family family_modicon = {
 	.name = "modicon",
 	.extensions = { "984" },
@@ -61,6 +66,7 @@ const struct family family_modicon = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans), .identify = modicon_identify },
 	.state_size = sizeof(struct modicon_state),
 	.compile = modicon_compile,
+	.sets_relay = sets_relay,
 	.pace = &modicon_pace,
 	.pulse = &modicon_pulse_profile,
 	.parse_address = parse_address,
