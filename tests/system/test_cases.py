@@ -50,7 +50,9 @@ def test_case(folder, extension, text):
         assert_passes(program, folder / "case.test")
 
 
-EXAMPLES = sorted(p for p in (SOURCE / "contrib/examples").rglob("*") if p.suffix[1:] in EXTENSIONS and p.stem != "plant")
+EXAMPLES = sorted(
+    p for p in (SOURCE / "contrib/examples").rglob("*") if p.suffix[1:] in EXTENSIONS and p.stem != "plant"
+)
 
 
 @pytest.mark.parametrize("program", EXAMPLES, ids=[f"{p.parent.name}/{p.name}" for p in EXAMPLES])

@@ -239,7 +239,7 @@ static void drop_resource(struct st_compiler *compiler, struct st_expression *pa
 	while (path->left && path->left->left)
 		path = path->left;
 	for (const struct st_resource *resource = compiler->syntax.resources; resource; resource = resource->next) {
-		if (path->kind == ST_MEMBER && path->left->kind == ST_NAME &&
+		if (path->kind == ST_MEMBER && path->left && path->left->kind == ST_NAME &&
 		    path->left->id.name == resource->id.name) {
 			path->kind = ST_NAME;
 			path->left = NULL;
