@@ -11,8 +11,6 @@
 enum { FARTHEST_HELD = 48 };
 /* Code takes many times the room of a call. Past this many steps, a huge program goes on in calls. */
 enum { MOST_STEPS_INLINE = 300000 };
-/* A jump over fewer nodes is not worth giving their fuel back. */
-enum { FEWEST_REFUNDED = 8 };
 
 _Static_assert(FARTHEST_HELD *NODE_MAX_WIRES < CODE_MAX_LIVE_VALUES - 64, "instructions need values too");
 
@@ -117,7 +115,7 @@ void lower_jump_if(struct lowering *lowering, code_value condition)
 	const int32_t distance =
 		(int32_t)program_first_node(lowering->program, lowering->node->target) - position(lowering) - 1;
 
-	if (distance >= 0 && distance < FEWEST_REFUNDED) {
+	if (distance == 0) {
 		code_branch(function, condition, label_of_target(lowering));
 		return;
 	}
