@@ -1,6 +1,7 @@
 /* What scenarios cannot show of the tri family: online changes, port settings and interrupt routines. */
 #include <stdlib.h>
 
+#include "core/usage.h"
 #include "family/tri/task.h"
 #include "fixture.h"
 #include "unit.h"
@@ -113,6 +114,21 @@ TEST(a_stored_preset_yields_only_to_an_edit)
 	free(snapshot);
 	fixture_destroy(before);
 	fixture_destroy(after);
+}
+
+TEST(setdac_counts_as_a_write_of_its_channel)
+{
+	struct fixture *fixture = fixture_create("tri", "FUNCTION 1\nSETDAC 2, ADC(3)\nENDFUNCTION\n");
+	struct usage *usage = usage_of(fixture->plc->program);
+
+	ck_assert(usage->written.value.words[TRI_DAC + 1] && !usage->written.value.words[TRI_DAC]);
+	ck_assert(usage->used.value.words[TRI_ADC + 2] && !usage->vague_roles);
+	free(usage);
+	ck_assert(fixture_load(fixture, "FUNCTION 1\nSETDAC I, 0\nENDFUNCTION\n"));
+	usage = usage_of(fixture->plc->program);
+	ck_assert(usage->written.value.words[TRI_DAC + TRI_DAC_CHANNELS - 1]);
+	free(usage);
+	fixture_destroy(fixture);
 }
 
 /* Writes a random equation, and returns its value for each of the 32 states of In1 to In5. */

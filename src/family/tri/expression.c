@@ -201,6 +201,14 @@ static struct operand item_of_table(const struct code_keyword *own, const struct
 				 .implied = true };
 }
 
+/* A channel that is computed may be any. */
+static void note_driven(struct compiler *compiler, const struct area *area, const struct operand *channel)
+{
+	usage_add_driven(compiler->builder->program,
+			 channel->kind == OPERAND_INTEGER ? (struct range){ area, (uint16_t)(channel->integer - 1), 1 }
+							  : (struct range){ area, 0, area->count });
+}
+
 static struct node *emit_use(struct compiler *compiler, const struct keyword *keyword, const struct operand *operands,
 			     uint8_t count)
 {
@@ -213,17 +221,9 @@ static struct node *emit_use(struct compiler *compiler, const struct keyword *ke
 	memcpy(all, operands, count * sizeof(*all));
 	if (own->table)
 		all[count++] = item_of_table(own, &operands[1 + own->item_argument]);
+	if (own->table == &tri_areas[TRI_AREA_DAC])
+		note_driven(compiler, own->table, &operands[1 + own->item_argument]);
 	return tri_emit(compiler, &tri_code_keyword, all, count);
-}
-
-/* A channel that is computed may be any. */
-static void note_wave(struct compiler *compiler, const struct operand *channel)
-{
-	const struct area *area = &tri_areas[TRI_AREA_PWM];
-
-	usage_add_driven(compiler->builder->program,
-			 channel->kind == OPERAND_INTEGER ? (struct range){ area, (uint16_t)(channel->integer - 1), 1 }
-							  : (struct range){ area, 0, area->count });
 }
 
 bool tri_emit_keyword(struct compiler *compiler, const struct keyword *keyword, struct operand *operands, uint8_t count,
@@ -242,7 +242,7 @@ bool tri_emit_keyword(struct compiler *compiler, const struct keyword *keyword, 
 			return false;
 	}
 	if (keyword->flags & KEYWORD_DRIVES_PWM)
-		note_wave(compiler, &operands[1]);
+		note_driven(compiler, &tri_areas[TRI_AREA_PWM], &operands[1]);
 	compiler->scratch = free_from;
 	operands[0] = operand_integer(0);
 	if (keyword->kind != STATEMENT &&
