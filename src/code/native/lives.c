@@ -160,8 +160,10 @@ static bool can_fold(const struct native_plan *plan, uint32_t index, uint32_t ne
 
 static void use_operands(struct native_plan *plan, uint32_t user, uint32_t at)
 {
+	const struct code_step *step = &plan->function->steps[user];
+
 	for (size_t i = 0; i < CODE_MAX_OPERANDS; i++) {
-		const code_value operand = plan->function->steps[user].operands[i];
+		const code_value operand = step->operands[i];
 
 		if (operand <= 0)
 			continue;
@@ -169,6 +171,7 @@ static void use_operands(struct native_plan *plan, uint32_t user, uint32_t at)
 		struct native_life *life = &plan->lives[operand];
 		life->user = life->uses ? life->user : user;
 		life->uses += life->uses < 2;
+		life->is_read_whole |= step->operation != CODE_STORE || i == 0 || step->cell > CELL_I8;
 		life->end = MAX_OF(life->end, at);
 		life->weight += (float)plan->lives[at].frequency;
 	}

@@ -32,7 +32,7 @@ struct native_operand {
 	uint8_t type; /* an enum code_type */
 	uint8_t number; /* of the register, or of the first of a pair */
 	uint8_t shift, shift_count; /* the operation that was folded into its user, or CODE_NOTHING */
-	bool fits_byte;
+	bool fits_byte; /* of a result: only its low byte will be read */
 	bool is_negated; /* it and the first operand are 0 or 1, and its "xor 1" was folded into its user */
 	union {
 		uint32_t offset; /* in the frame */

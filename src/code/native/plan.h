@@ -19,6 +19,7 @@ struct native_life {
 	uint8_t width; /* only so many low bits can be set */
 	uint8_t zeros; /* so many low bits are clear */
 	bool is_folded, has_folded;
+	bool is_read_whole; /* not only stored as a byte */
 
 	/* Of the step itself. */
 	bool is_call;

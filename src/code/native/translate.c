@@ -225,9 +225,13 @@ static void write_call(struct translation *translation, const struct code_step *
 		move(translation, place_of(translation, life), in_frame(step->type, 0));
 }
 
-static void write_computation(struct translation *translation, const struct code_step *step, struct native_operand to)
+static void write_computation(struct translation *translation, const struct code_step *step,
+			      const struct native_life *life)
 {
 	const struct native_machine *machine = translation->machine;
+	struct native_operand to = place_of(translation, life);
+
+	to.fits_byte = !life->is_read_whole;
 
 	if (code_has_trait(step->operation, CODE_COMPARES)) {
 		const struct native_condition condition = relation_of(translation, step);
@@ -338,7 +342,7 @@ static void write_step(struct translation *translation, const struct code_step *
 		if (life->is_call)
 			write_call(translation, step, life);
 		else
-			write_computation(translation, step, place_of(translation, life));
+			write_computation(translation, step, life);
 	}
 }
 

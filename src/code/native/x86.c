@@ -111,7 +111,7 @@ static void decide(struct native_writer *writer, const struct native_condition *
 	const uint8_t target = native_target(to, X86_SCRATCH);
 
 	x86_encode(writer, X86_SET | compare(writer, condition), 0, x86_direct(target));
-	if (!holds_byte(condition->a, target) && !holds_byte(condition->b, target))
+	if (!to.fits_byte && !holds_byte(condition->a, target) && !holds_byte(condition->b, target))
 		x86_encode(writer, X86_MOVZX_8, target, x86_direct(target));
 	native_write(writer, to, target);
 }

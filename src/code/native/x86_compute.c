@@ -205,7 +205,7 @@ static uint8_t compute_integer(struct native_writer *writer, enum code_operation
 	else if (operation == CODE_REINTERPRET)
 		x86_encode(writer, X86_MOVD_STORE | x86_width(to.type), native_read(writer, a, X86_FLOAT_SCRATCH),
 			   x86_direct(target));
-	else
+	else if (operation != CODE_WIDEN_UNSIGNED || !native_is_in(a, target))
 		x86_encode(writer, resizes[operation], target, x86_place_of(writer, a));
 	return target;
 }
