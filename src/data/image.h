@@ -19,9 +19,13 @@ struct segment {
 
 struct image {
 	struct cells value;
+	/* A load waits for a recent store that lies a whole number of pages away, as each cell would from its mask. */
+	uint8_t gap[2048 + 64];
 	struct cells forced; /* a set bit here keeps that bit of `value` from changing */
 	struct segment segment; /* the running program's */
 };
+
+enum { IMAGE_MASK_DISTANCE = offsetof(struct image, forced) - offsetof(struct image, value) };
 
 /* Where an address in an area lies within a struct image, in bytes. */
 static inline uint32_t image_offset(const struct address *address)

@@ -46,7 +46,7 @@ static bool copy(void *state, const void *data, union code_word *words)
 
 	if (help->variant & ST_TO_IMAGE)
 		copy_unforced(plc, (uint8_t *)state + words[0].u32, from + words[1].u32, help->result->size,
-			      sizeof(struct cells));
+			      IMAGE_MASK_DISTANCE);
 	else
 		st_store(plc, plc->image.segment.bytes + words[0].u32, from + words[1].u32, help->result->size);
 	return true;
