@@ -1,5 +1,5 @@
 AM_CPPFLAGS = -include config.h -I$(top_srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
-	$(CONFIG_CFLAGS) $(JANSSON_CFLAGS) $(MODBUS_CFLAGS) $(SYSTEMD_CFLAGS) $(IIO_CFLAGS) $(GPIOD_CFLAGS) \
+	$(CONFIG_CFLAGS) $(EXPAT_CFLAGS) $(JANSSON_CFLAGS) $(MODBUS_CFLAGS) $(SYSTEMD_CFLAGS) $(IIO_CFLAGS) $(GPIOD_CFLAGS) \
 	$(NCURSES_CFLAGS:-D_%=) $(MICROHTTPD_CFLAGS) $(MOSQUITTO_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR)
 # Binding at start keeps the dynamic linker off the scan thread.
@@ -27,7 +27,7 @@ BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = README.md contrib/quickstart HACKING.md LICENSE .ci .clang-format .clang-tidy .flake8
 
-base_libraries = libfamily.a libcore.a libclient.a libutil.a $(CONFIG_LIBS) $(JANSSON_LIBS) -lm
+base_libraries = libfamily.a libcore.a libclient.a libutil.a $(CONFIG_LIBS) $(EXPAT_LIBS) $(JANSSON_LIBS) -lm
 daemon_libraries = libdaemon.a libstore.a libio.a libproto.a $(SYSTEMD_LIBS) $(IIO_LIBS) $(GPIOD_LIBS)
 ctl_libraries = libctl.a libproto.a $(NCURSES_LIBS)
 
@@ -47,6 +47,7 @@ include src/family/modicon/local.mk
 include src/family/idec/local.mk
 include src/family/tri/local.mk
 include src/family/iec/local.mk
+include src/family/iec/plcopen/local.mk
 include src/view/local.mk
 include src/config/local.mk
 include src/proto/local.mk

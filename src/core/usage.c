@@ -62,7 +62,7 @@ static void add_variables(struct usage *usage, const struct program *program, co
 		const struct symbol_use *use = &variables->uses[i];
 
 		if (!use->symbol &&
-		    address_parse(program->family, NULL, use_text(use, program->source).text, &address, NULL))
+		    address_parse(program->family, NULL, use_text(use, program->text).text, &address, NULL))
 			add_place(usage, program->family, address, 1, use->is_written ? &usage->written : NULL);
 	}
 }

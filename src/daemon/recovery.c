@@ -102,7 +102,7 @@ static void adapt_data(const struct recovery *recovery, const struct program *ol
 	bindings_move_retained(&daemon->config, &old->tags, &daemon->program->tags, &change->moves);
 	field_list_outputs(daemon->field, &change->outputs);
 	change_adapt(change, old, &recovery->state->snapshot, &warnings);
-	origin_pass_on(&warnings, daemon->program->source, &placed);
+	origin_pass_on(&warnings, daemon->program->text, &placed);
 	report_print(&placed, stderr);
 	report_free(&placed);
 	report_free(&warnings);

@@ -94,7 +94,7 @@ static void tell_changes(struct daemon *daemon, struct told *told, int64_t now_n
 	told->program_hash = controller_hash(controller);
 	error_set(&name, "%.127s", plc->program->name);
 	if (changed && mode == MODE_FAULT)
-		name = origin_format(plc->program->name, plc->program->source, fault.line);
+		name = origin_format(plc->program->name, plc->program->text, fault.line);
 	pthread_mutex_unlock(&controller->program_lock);
 
 	if (changed)

@@ -40,7 +40,7 @@ static char *fetch_source(struct transaction *transaction, struct controller *co
 		return configured_read(&controller->configured, &transaction->report);
 	}
 	name_program(transaction, transaction->name);
-	return family_with_dialect(text_decode(transaction->bytes, transaction->size, &transaction->report),
+	return family_with_dialect(family_decode(transaction->bytes, transaction->size, &transaction->report),
 				   controller->config->dialect);
 }
 
@@ -155,7 +155,7 @@ static enum outcome install(struct transaction *transaction, struct controller *
 		log_change(transaction, &warnings);
 	}
 	if (good)
-		origin_pass_on(&warnings, program->source, &transaction->report);
+		origin_pass_on(&warnings, program->text, &transaction->report);
 	rebinding_close(&rebinding);
 	change_destroy(change);
 	report_free(&warnings);

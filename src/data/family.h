@@ -72,6 +72,7 @@ struct family {
 
 	/* All that follows is optional. */
 
+	bool has_long_lines; /* its compiler takes those of over TEXT_MAX_LINE bytes */
 	bool has_dialects;
 	/* A kind of file that its users have and that cannot be read, with the way to convert it. */
 	const char *foreign_extension, *foreign_advice;

@@ -97,7 +97,8 @@ static const struct symbol *visible_member(const struct type *type, const char *
 {
 	const struct symbol *member = type_member(type, text, name_length(text));
 
-	return member && !(member->flags & SYMBOL_HIDDEN) ? member : NULL;
+	/* The wires of a diagram are not listed, but its drawing reads them. */
+	return member && (!(member->flags & SYMBOL_HIDDEN) || strncmp(text, "__", 2) == 0) ? member : NULL;
 }
 
 static bool read_member(struct reader *reader, struct place *place)

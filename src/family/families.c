@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "family/folder.h"
+#include "family/iec/plcopen/project.h"
 #include "logic/builder.h"
 #include "util/file.h"
 #include "util/text.h"
@@ -42,7 +43,7 @@ static bool is_readable_kind(const char *path, struct error *error)
 
 const struct family *family_of_file(const char *path, struct error *error)
 {
-	const char *dot = file_is_folder(path) ? ".st" : strrchr(file_base_name(path), '.');
+	const char *dot = file_is_folder(path) || project_is_at(path) ? ".st" : strrchr(file_base_name(path), '.');
 	struct buffer known = { 0 };
 
 	if (!is_readable_kind(path, error))
@@ -70,12 +71,24 @@ bool family_check_dialect(const struct family *family, const char *dialect, stru
 	       FAIL(error, "the %s family has no dialects", family->name);
 }
 
+char *family_decode(const void *bytes, size_t size, struct report *report)
+{
+	struct report unused = { 0 };
+	char *text = text_decode_long(bytes, size, &unused);
+	const bool is_project = text && project_is_text_of(text);
+
+	report_free(&unused);
+	free(text);
+	return (is_project ? text_decode_long : text_decode)(bytes, size, report);
+}
+
 char *family_with_dialect(char *text, const char *dialect)
 {
 	if (!text || !dialect || strcasestr(text, "{dialect "))
 		return text;
 
-	char *longer = alloc_format("%s{dialect %s}\n", text, dialect);
+	char *longer = text[strspn(text, " \t\n")] == '<' ? alloc_format("%s<!-- {dialect %s} -->\n", text, dialect)
+							  : alloc_format("%s{dialect %s}\n", text, dialect);
 	free(text);
 	return longer;
 }
@@ -88,6 +101,8 @@ char *family_read(const char *path, const char *dialect, struct report *report)
 		report_error(report, 0, "%s", error.text);
 		return NULL;
 	}
+	if (project_is_at(path))
+		return family_with_dialect(project_load(path, dialect, report), dialect);
 	return family_with_dialect(file_is_folder(path) ? folder_read(path, report) : text_load(path, report), dialect);
 }
 

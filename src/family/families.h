@@ -13,6 +13,8 @@ const struct family *family_named(const char *name, struct error *error);
 const struct family *family_of_file(const char *path, struct error *error);
 /* The decoded text of a file or a folder, to free; or NULL after reporting. `dialect` is as below. */
 char *family_read(const char *path, const char *dialect, struct report *report);
+/* Like text_decode(), but a project's lines may have any length. */
+char *family_decode(const void *bytes, size_t size, struct report *report);
 /* Takes a text, and gives it back with a last line that chooses `dialect`, unless that is NULL or it chooses itself. */
 char *family_with_dialect(char *text, const char *dialect);
 bool family_check_dialect(const struct family *family, const char *dialect, struct error *error);

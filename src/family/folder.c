@@ -8,20 +8,25 @@
 #include "util/number.h"
 #include "util/text.h"
 
+bool folder_check_name(const char *path, const char *name, struct report *report)
+{
+	struct error plain;
+
+	error_set(&plain, "%s", name);
+	if (strcmp(plain.text, name) == 0 && !strpbrk(name, "\"{}") &&
+	    strlen(name) < sizeof((struct line_origin){ 0 }.file))
+		return true;
+	report_at(report, &(struct report_place){ .file = path }, false,
+		  "rename the file: its name must be UTF-8, under 256 bytes, and without quotes or braces");
+	return false;
+}
+
 static void add_file(const char *folder, const char *name, struct buffer *out, struct report *report)
 {
 	char *path = alloc_format("%s/%s", folder, name);
 	struct report own = { .file = path };
-	char *text = NULL;
-	struct error plain;
+	char *text = folder_check_name(path, name, report) ? text_load(path, &own) : NULL;
 
-	error_set(&plain, "%s", name);
-	if (strcmp(plain.text, name) != 0 || strpbrk(name, "\"{}") ||
-	    strlen(name) >= sizeof((struct line_origin){ 0 }.file))
-		report_error(&own, 0,
-			     "rename the file: its name must be UTF-8, under 256 bytes, and without quotes or braces");
-	else
-		text = text_load(path, &own);
 	for (uint32_t i = 0; i < own.count; i++)
 		report_at(report, &(struct report_place){ .file = path, .line = own.findings[i].line },
 			  own.findings[i].is_warning, "%s", own.findings[i].message.text);

@@ -12,6 +12,9 @@ enum { FOLDER_MAX_FILES = 1000, FOLDER_MAX_DEPTH = 8 };
  */
 char *folder_read(const char *path, struct report *report);
 
+/* Whether the file at `path` can be called `name` in such a line. */
+bool folder_check_name(const char *path, const char *name, struct report *report);
+
 /* Start one zeroed, and show it each line of a text in turn. */
 struct line_origin {
 	char file[256]; /* empty until a line has named one */

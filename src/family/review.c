@@ -65,7 +65,7 @@ __attribute__((format(printf, 3, 4))) static void warn(struct review *review, ui
 	if (is_silenced(review, line))
 		return;
 	if (review->program->tags.variables && review->report->warnings < REPORT_MAX_FINDINGS)
-		origin = origin_of_line(review->program->source, line);
+		origin = origin_of_line(review->program->text, line);
 	finding.file = *origin.file ? origin.file : NULL;
 	finding.line = origin.line;
 	va_start(arguments, format);
@@ -311,7 +311,7 @@ static void review_variables(struct review *review, const struct variables *vari
 		uint32_t line = use->line;
 
 		keymap_get(&review->first_reads, key, &line);
-		keymap_put(&review->first_reads, key, is_pointed_at(review->program->source, use) ? 0 : line);
+		keymap_put(&review->first_reads, key, is_pointed_at(review->program->text, use) ? 0 : line);
 	}
 	path_walk(&walk, &root);
 	buffer_free(&walk.path);
@@ -324,7 +324,7 @@ void review_program(const struct program *program, int64_t configured_ns, const 
 
 	if (!program)
 		return;
-	for (const char *at = program->source; *at; at += *at == '\n') {
+	for (const char *at = program->text; *at; at += *at == '\n') {
 		*APPEND(review.lines, review.line_count) = at;
 		at = strchrnul(at, '\n');
 	}

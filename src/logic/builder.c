@@ -9,6 +9,7 @@
 #include "logic/lower.h"
 #include "logic/probe.h"
 #include "util/checksum.h"
+#include "util/text.h"
 
 /* A long scan looks at the watchdog and at waiting interrupts about this often. */
 enum { WEIGHT_OF_A_NODE = 4, WEIGHT_BETWEEN_CHECKPOINTS = 4096 * WEIGHT_OF_A_NODE };
@@ -331,6 +332,21 @@ static void make_runnable(struct program *program, struct report *report)
 		report_error(report, 0, "%s", error.text);
 }
 
+/* A project is read with lines of any length, and may then be given to any family. */
+static bool has_short_lines(const char *text, struct report *report)
+{
+	for (uint32_t line = 1; *text; line++) {
+		const size_t length = strcspn(text, "\n");
+
+		if (length > TEXT_MAX_LINE) {
+			report_error(report, line, "the line is longer than the limit of %d bytes", TEXT_MAX_LINE);
+			return false;
+		}
+		text += length + (text[length] != '\0');
+	}
+	return true;
+}
+
 static struct program *compile(const struct family *family, const char *name, const char *source, struct probes *probes,
 			       struct report *report)
 {
@@ -341,12 +357,13 @@ static struct program *compile(const struct family *family, const char *name, co
 	program->family = family;
 	program->probes = probes;
 	program->name = alloc_string(name);
-	program->source = alloc_string(source);
+	program->text = program->source = alloc_string(source);
 	*APPEND(builder.wire_hashes, program->wire_count) = WIRE_OFF;
 	*APPEND(builder.wire_hashes, program->wire_count) = WIRE_RAIL;
 	*APPEND(program->memory_keys, program->memory_count) = 0;
 
-	family->compile(&builder, text);
+	if (family->has_long_lines || has_short_lines(text, report))
+		family->compile(&builder, text);
 
 	free(text);
 	free(builder.wire_hashes);

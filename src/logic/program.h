@@ -146,6 +146,7 @@ struct program {
 	const struct family *family;
 	char *name;
 	char *source; /* decoded */
+	const char *text; /* whose lines are counted: the source, or the statements that a project's was turned into */
 	int64_t period_ns; /* the scan period that it states, or 0 */
 
 	struct node *nodes;

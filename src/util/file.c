@@ -113,6 +113,11 @@ const char *file_base_name(const char *path)
 	return name;
 }
 
+bool file_exists(const char *path)
+{
+	return access(path, F_OK) == 0;
+}
+
 bool file_is_folder(const char *path)
 {
 	struct stat status;
@@ -124,7 +129,7 @@ static bool has_extension(const char *name, const char *extension)
 {
 	const char *dot = strrchr(name, '.');
 
-	return dot && strcasecmp(dot, extension) == 0;
+	return !*extension || (dot && strcasecmp(dot, extension) == 0);
 }
 
 /* `top` is the length of the first folder's path. */

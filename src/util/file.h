@@ -16,11 +16,12 @@ char *file_beside(const char *neighbour, const char *path);
 /* Makes the folder and any above it. Fails with errno set. */
 bool file_make_folder(const char *path, unsigned mode);
 const char *file_base_name(const char *path);
+bool file_exists(const char *path);
 bool file_is_folder(const char *path);
 
 /* Start one with the first three members set. */
 struct file_list {
-	const char *extension; /* with its dot; in any letter case */
+	const char *extension; /* with its dot; in any letter case. Empty for any. */
 	uint32_t most, deepest;
 	char **names; /* from the folder on, sorted */
 	uint32_t count;

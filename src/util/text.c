@@ -12,6 +12,7 @@ struct decoder {
 	struct buffer out;
 	struct report *report;
 	uint32_t line;
+	bool takes_long_lines;
 	bool has_guessed; /* at a code page */
 };
 
@@ -214,7 +215,7 @@ static bool add_line(struct decoder *decoder, const char *line, size_t size)
 /* The limits hold for the decoded text too, since that is sent to the daemon, stored and read again. */
 static bool is_within_limits(const struct decoder *decoder, size_t line_size)
 {
-	if (line_size > TEXT_MAX_LINE)
+	if (line_size > TEXT_MAX_LINE && !decoder->takes_long_lines)
 		report_error(decoder->report, decoder->line, "the line is longer than the limit of %d bytes",
 			     TEXT_MAX_LINE);
 	else if (decoder->line > TEXT_MAX_LINES)
@@ -238,10 +239,10 @@ static size_t size_before_end_mark(const char *text, size_t size)
 	return mark ? (size_t)(mark - text) : size;
 }
 
-static char *decode_lines(const char *text, size_t size, struct report *report)
+static char *decode_lines(const char *text, size_t size, bool takes_long_lines, struct report *report)
 {
 	const char *end = text + size_before_end_mark(text, size);
-	struct decoder decoder = { .report = report };
+	struct decoder decoder = { .report = report, .takes_long_lines = takes_long_lines };
 
 	for (decoder.line = 1; text < end; decoder.line++) {
 		const size_t before = decoder.out.size;
@@ -262,7 +263,7 @@ static char *decode_lines(const char *text, size_t size, struct report *report)
 	return buffer_take(&decoder.out);
 }
 
-char *text_decode(const void *bytes, size_t size, struct report *report)
+static char *decode(const void *bytes, size_t size, bool takes_long_lines, struct report *report)
 {
 	const char *utf16 = utf16_kind(bytes, size);
 	struct buffer converted = { 0 };
@@ -275,12 +276,12 @@ char *text_decode(const void *bytes, size_t size, struct report *report)
 	if (!utf16) {
 		const size_t mark = size >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
 
-		return decode_lines(size ? (const char *)bytes + mark : "", size - mark, report);
+		return decode_lines(size ? (const char *)bytes + mark : "", size - mark, takes_long_lines, report);
 	}
 	if (size % 2 && ((const char *)bytes)[size - 1] == DOS_END_MARK)
 		size--;
 	if (convert(utf16, bytes, size, &converted)) {
-		text = decode_lines(buffer_text(&converted), converted.size, report);
+		text = decode_lines(buffer_text(&converted), converted.size, takes_long_lines, report);
 	} else {
 		uint32_t line = 1;
 
@@ -290,6 +291,16 @@ char *text_decode(const void *bytes, size_t size, struct report *report)
 	}
 	buffer_free(&converted);
 	return text;
+}
+
+char *text_decode(const void *bytes, size_t size, struct report *report)
+{
+	return decode(bytes, size, false, report);
+}
+
+char *text_decode_long(const void *bytes, size_t size, struct report *report)
+{
+	return decode(bytes, size, true, report);
 }
 
 char *text_load(const char *path, struct report *report)

@@ -15,6 +15,8 @@ enum { TEXT_MAX_SIZE = 8 * 1024 * 1024, TEXT_MAX_LINE = 4096, TEXT_MAX_LINES = 1
  * Returns a string to free, or NULL after reporting.
  */
 char *text_decode(const void *bytes, size_t size, struct report *report);
+/* The same for what tools write, whose lines may be as long as the file. */
+char *text_decode_long(const void *bytes, size_t size, struct report *report);
 char *text_load(const char *path, struct report *report);
 
 /* Cuts the next line off `*rest` in place. Returns NULL at the end. */

@@ -11,8 +11,8 @@ void ladder_open(struct ladder *ladder, const struct program *program)
 	uint32_t count = 0;
 
 	*ladder = (struct ladder){ .program = program };
-	for (const char *at = program->source;; at += *at == '\n') {
-		*APPEND(ladder->line_starts, count) = (uint32_t)(at - program->source);
+	for (const char *at = program->text;; at += *at == '\n') {
+		*APPEND(ladder->line_starts, count) = (uint32_t)(at - program->text);
 		if (!*at)
 			break;
 		at = strchrnul(at, '\n');
@@ -38,7 +38,7 @@ char *ladder_source_line(const struct ladder *ladder, uint32_t line)
 
 	if (line == 0 || line > ladder->line_count)
 		return alloc_string("");
-	for (const char *at = ladder->program->source + ladder->line_starts[line - 1]; *at && *at != '\n'; at++) {
+	for (const char *at = ladder->program->text + ladder->line_starts[line - 1]; *at && *at != '\n'; at++) {
 		if (*at == '\t')
 			buffer_add(&out, "    ", 4 - out.size % 4);
 		else

@@ -227,7 +227,7 @@ static void add_names(struct window *window)
 			continue;
 
 		const struct source_scope *scope = source_scope_of(view, use->scope);
-		const struct use_text name = use_text(use, view->ladder->program->source);
+		const struct use_text name = use_text(use, view->ladder->program->text);
 		if (*name.text == '%' || (use->symbol && (scope || !use->scope)))
 			add_name(window, use->line, scope, name.text);
 	}
@@ -268,10 +268,10 @@ static void add_lines(struct window *window, bool has_values)
 {
 	const struct source_view *view = window->view;
 	const struct ladder *ladder = view->ladder;
-	struct line_origin origin = origin_of_line(ladder->program->source, window->first - 1);
+	struct line_origin origin = origin_of_line(ladder->program->text, window->first - 1);
 
 	for (uint32_t line = window->first; line < window->first + window->count; line++) {
-		origin_advance(&origin, ladder->program->source + ladder->line_starts[line - 1]);
+		origin_advance(&origin, ladder->program->text + ladder->line_starts[line - 1]);
 
 		char *text = ladder_source_line(ladder, line);
 		json_t *entry =

@@ -35,6 +35,8 @@ TARGETS = {
     "tri": language("tri", "tri"),
     "pc6": Target(seeds.projects, "src/family/tri/*.c"),
     "st": Target(seeds.structured_text, "src/family/iec/*.c"),
+    "plcopen": Target(seeds.plcopen, "src/family/iec/plcopen/*.c"),
+    "openplc": Target(seeds.openplc, "src/family/iec/plcopen/v4*.c"),
     "scenario": Target(seeds.scenarios, "src/ctl/scenario/*.c"),
     "modbus": Target(seeds.modbus, "src/proto/modbus/*.c", is_text=False),
     "master": Target(seeds.modbus_replies, "src/proto/modbus/*.c", is_text=False),

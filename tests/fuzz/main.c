@@ -20,6 +20,8 @@ static const struct target {
 	{ "tri", fuzz_program, "tri" },
 	{ "pc6", fuzz_program, "tri" },
 	{ "st", fuzz_program, "iec" },
+	{ "plcopen", fuzz_program, "iec" },
+	{ "openplc", fuzz_program, "iec" },
 	{ "scenario", fuzz_scenario, NULL },
 	{ "modbus", fuzz_protocol, "modbus" },
 	{ "master", fuzz_master, NULL },

@@ -4,6 +4,7 @@ import ast
 import json
 import pathlib
 import re
+import runpy
 import struct
 
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
@@ -49,6 +50,19 @@ def programs(family):
 def structured_text():
     yield from (source.encode() for source, *_ in cases("iec"))
     yield from (path.read_bytes() for path in files("contrib/examples/**/*.st", "src/family/iec/library/*.st"))
+
+
+def diagrams():
+    return runpy.run_path(str(SOURCE / "tests/system/diagrams.py"))
+
+
+def plcopen():
+    yield from (text.encode() for text in diagrams()["XML_SAMPLES"])
+
+
+def openplc():
+    for files in diagrams()["V4_SAMPLES"]:
+        yield "".join(f'{{line 1 "{name}"}}\n{text}\n' for name, text in files.items()).encode()
 
 
 def projects():

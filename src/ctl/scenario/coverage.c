@@ -115,7 +115,7 @@ static json_t *list_gaps(struct coverage *coverage, const char *file)
 		const struct gap *gap = &coverage->gaps[i];
 
 		while (program->tags.variables && line < MIN_OF(gap->line, ladder.line_count))
-			origin_advance(&origin, program->source + ladder.line_starts[line++]);
+			origin_advance(&origin, program->text + ladder.line_starts[line++]);
 		json_array_append_new(
 			gaps, json_pack("{s:o, s:i, s:s, s:o}", "file", json_text(*origin.file ? origin.file : file),
 					"line", (int)(*origin.file ? origin.line : gap->line), "never",

@@ -292,7 +292,7 @@ static void take_steps(struct run *run, char *text, struct words *words)
 		report_error(run->report, fault_line, "unexpected fault: %s", plc->fault.cause);
 	else if (fault_line)
 		report_error(run->report, fault_line, "unexpected fault at %s%s%s: %s",
-			     origin_format(plc->program->name, plc->program->source, plc->fault.line).text,
+			     origin_format(plc->program->name, plc->program->text, plc->fault.line).text,
 			     plc->fault.routine[0] ? " in " : "", plc->fault.routine, plc->fault.cause);
 }
 

@@ -115,7 +115,7 @@ static bool check_program(struct restoration *restoration, struct error *error)
 		return false;
 
 	const char *source = json_get_text(contents, "source");
-	char *text = text_decode(source, strlen(source), &report);
+	char *text = family_decode(source, strlen(source), &report);
 	struct program *program = text ? builder_compile(restoration->family, report.file, text, &report) : NULL;
 	const bool compiles = program != NULL;
 	if (!compiles)

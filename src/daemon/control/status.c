@@ -70,7 +70,7 @@ static json_t *describe_fault(struct controller *controller, const struct moment
 	if (moment->mode != MODE_FAULT)
 		return json_null();
 	pthread_mutex_lock(&controller->program_lock);
-	const struct line_origin origin = origin_of_line(controller->plc->program->source, moment->fault.line);
+	const struct line_origin origin = origin_of_line(controller->plc->program->text, moment->fault.line);
 	pthread_mutex_unlock(&controller->program_lock);
 	return json_pack("{s:o, s:I, s:o, s:o*, s:o*}", "cause", json_text(moment->fault.cause), "line",
 			 (json_int_t)moment->fault.line, "routine", json_text(moment->fault.routine), "file",

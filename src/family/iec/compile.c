@@ -88,7 +88,7 @@ static void hand_over(struct st_compiler *compiler)
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): as struct family has it */
-void iec_compile(struct builder *builder, char *text)
+void st_compile(struct builder *builder, char *text)
 {
 	struct st_compiler compiler = { .source = { .text = text, .report = builder->report },
 					.builder = builder,

@@ -45,6 +45,10 @@ struct st_variable *st_declare(struct st_compiler *compiler, struct st_scope *sc
 	}
 	if (variable.id.place.library && variable.section == ST_VAR && compiler->pou)
 		variable.flags |= SYMBOL_HIDDEN;
+	/* The wires of a diagram. */
+	if (strncmp(variable.id.text, "__", 2) == 0 && !variable.id.place.library &&
+	    st_origin_of(&compiler->source, variable.id.place.line).label)
+		variable.flags |= SYMBOL_HIDDEN;
 	if (has_location(declaration) && variable.section != ST_VAR_EXTERNAL) {
 		variable.storage = ST_IN_IMAGE;
 		variable.flags |= SYMBOL_LOCATED;
@@ -211,7 +215,12 @@ void st_declare_pou(struct st_compiler *compiler, struct st_pou *pou)
 	for (struct st_declaration *declaration = syntax->declarations; declaration; declaration = declaration->next)
 		declare_own(compiler, pou, declaration);
 	for (struct st_variable *variable = pou->scope.first; variable; variable = variable->next) {
-		st_variable_type(compiler, variable);
+		const struct st_specification *written =
+			variable->declaration ? variable->declaration->specification : NULL;
+
+		/* A sample may name a step. Laying out, or checking, comes back to it. */
+		if (!written || written->form != ST_TYPE_OF)
+			st_variable_type(compiler, variable);
 		if (st_is_parameter(variable)) {
 			*parameters = variable;
 			parameters = &variable->next_parameter;
@@ -271,6 +280,7 @@ static void prepare(struct st_compiler *compiler, struct st_block *block, struct
 
 	if ((in_function || variable->section == ST_VAR_TEMP) && compute_initial(compiler, block, variable))
 		return;
+	st_variable_type(compiler, variable);
 	st_variable_initial(compiler, variable);
 	if (variable->section == ST_VAR_INPUT && variable->stands_for)
 		detect_edge(compiler, block, variable);

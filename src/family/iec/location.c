@@ -201,7 +201,7 @@ void iec_adopt_variables(struct builder *builder, struct variables *variables)
 	const struct place root = place_root(variables);
 
 	builder->program->tags.variables = variables;
-	uses_settle(variables, builder->program->source);
+	uses_settle(variables, builder->program->text);
 	path_walk(&walk, &root);
 	buffer_free(&walk.path);
 	retained_add(variables, &root);

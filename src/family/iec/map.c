@@ -16,7 +16,7 @@ static const struct modbus_span modbus_spans[] = {
 
 const struct family family_iec = {
 	.name = "iec",
-	.extensions = { "st" },
+	.extensions = { "st", "xml" },
 	.areas = iec_areas,
 	.area_count = IEC_AREA_COUNT,
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
@@ -25,6 +25,7 @@ const struct family family_iec = {
 	.pulse = &iec_pulse_profile,
 	.program_changed = iec_program_changed,
 	.end_scan = iec_end_scan,
+	.has_long_lines = true,
 	.has_dialects = true,
 	.parse_address = iec_parse_address,
 	.format_address = iec_format_address,

@@ -17,7 +17,8 @@ bool iec_locate(const char *text, const struct type *type, struct address *addre
 /* Gives the program its variables, which it then owns. Located ones become tags, and are retained if they say so. */
 void iec_adopt_variables(struct builder *builder, struct variables *variables);
 
-/* The compiler. */
+/* The compiler of Structured Text, and the family's, which takes a project too. */
+void st_compile(struct builder *builder, char *text);
 void iec_compile(struct builder *builder, char *text);
 
 #endif

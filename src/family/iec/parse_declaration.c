@@ -61,7 +61,13 @@ static void parse_named(struct st_parser *parser, struct st_specification *speci
 	const bool is_round = parser->ahead[0].kind == ST_TOKEN_OPEN;
 
 	specification->id = st_parse_identifier(parser, "a type");
-	if (is_string && (st_accept(parser, ST_TOKEN_OPEN_INDEX) || st_accept(parser, ST_TOKEN_OPEN))) {
+	if (strcmp(specification->id.text, "__TYPEOF") == 0 && st_accept(parser, ST_TOKEN_OPEN)) {
+		specification->form = ST_TYPE_OF;
+		specification->ranges = ST_NEW(parser->source, (struct st_range){ .low = st_parse_expression(parser) });
+		if (st_accept(parser, ST_TOKEN_COMMA))
+			specification->ranges->high = st_parse_expression(parser);
+		st_expect(parser, ST_TOKEN_CLOSE);
+	} else if (is_string && (st_accept(parser, ST_TOKEN_OPEN_INDEX) || st_accept(parser, ST_TOKEN_OPEN))) {
 		specification->form = ST_STRING;
 		specification->ranges = ST_NEW(parser->source, (struct st_range){ .low = st_parse_expression(parser) });
 		st_expect(parser, is_round ? ST_TOKEN_CLOSE : ST_TOKEN_CLOSE_INDEX);

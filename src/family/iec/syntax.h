@@ -174,6 +174,7 @@ enum st_form {
 	ST_STRUCT,
 	ST_UNION,
 	ST_STRING,
+	ST_TYPE_OF, /* what the sample `ranges->low` gives where the variable `ranges->high`, if any, is to take it */
 	ST_POINTER,
 	ST_REFERENCE
 };

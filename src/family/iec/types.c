@@ -326,6 +326,37 @@ static const struct type *resolve_string(struct st_compiler *compiler, struct st
 	return wrong;
 }
 
+/* `function.name` stands for that variable of the function. */
+static struct st_expression *check_sample(struct st_compiler *compiler, struct st_expression *sample,
+					  const struct type *hint)
+{
+	const struct st_expression *name = sample->kind == ST_MEMBER ? sample->left : NULL;
+	struct st_definition *function =
+		name && name->kind == ST_NAME ? st_find(compiler, ST_DEFINITIONS, name->id.name) : NULL;
+
+	if (!function || !function->pou || function->pou->syntax->kind != ST_FUNCTION)
+		return st_check(compiler, sample, hint);
+	if (st_is_wrong(st_defined_type(compiler, function, sample->place)))
+		return st_wrong(compiler);
+
+	struct st_variable *variable = st_find(compiler, function->pou->scope.number, sample->id.name);
+	return variable ? st_variable(compiler, variable)
+			: ST_FAIL(compiler, sample->place, "%s has no '%s'", name->id.text, sample->id.text);
+}
+
+/* For the wires of diagrams, which are drawn without types. */
+static const struct type *resolve_type_of(struct st_compiler *compiler, const struct st_range *samples)
+{
+	const uint32_t use_count = compiler->use_count;
+	const struct type *hint = samples->high ? check_sample(compiler, samples->high, NULL)->type : NULL;
+
+	hint = hint && !st_is_wrong(hint) ? hint : NULL;
+
+	const struct type *type = st_tighten(compiler, check_sample(compiler, samples->low, hint), hint)->type;
+	compiler->use_count = use_count;
+	return st_plain(type);
+}
+
 static const struct type *resolve(struct st_compiler *compiler, struct st_specification *specification)
 {
 	struct st_specification *element = specification->element;
@@ -344,6 +375,8 @@ static const struct type *resolve(struct st_compiler *compiler, struct st_specif
 		return wrong;
 	case ST_STRING:
 		return resolve_string(compiler, specification);
+	case ST_TYPE_OF:
+		return resolve_type_of(compiler, specification->ranges);
 	case ST_POINTER:
 	case ST_REFERENCE:
 		return st_pointer_to(compiler,

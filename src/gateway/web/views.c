@@ -54,7 +54,7 @@ static json_t *list_points(const struct program *program, bool (*is_wanted)(cons
 		const struct symbol_use *use = &program->tags.variables->uses[i];
 		struct address location;
 
-		if (!use->symbol && address_parse(family, NULL, use_text(use, program->source).text, &location, NULL))
+		if (!use->symbol && address_parse(family, NULL, use_text(use, program->text).text, &location, NULL))
 			mark_point(used, &location);
 	}
 	for (uint32_t i = 0; i < program->node_count; i++) {
