@@ -8,7 +8,7 @@
 #include "logic/executable.h"
 #include "unit.h"
 
-enum { FUNCTIONS = 3, DEPTH = 2, LETTERS = 4, WORDS = 8, PROGRAMS = 80, RUNS = 3 };
+enum { MAIN = 2, FUNCTIONS = 4, DEPTH = 2, LETTERS = 4, WORDS = 8, PROGRAMS = 80, RUNS = 3 };
 /* A to D are drawn from, and each level of blocks in each function counts in a further letter. DM[1] follows Z. */
 enum { FIRST_WORD = TRI_LETTERS, CELLS = FIRST_WORD + WORDS };
 
@@ -58,6 +58,7 @@ struct model {
 	struct buffer text;
 	uint32_t line;
 	int32_t cells[CELLS];
+	bool is_shifted;
 	uint32_t forced; /* a cell, or CELLS */
 	uint32_t function, fault_line;
 	jmp_buf fault;
@@ -247,17 +248,19 @@ static bool obey(struct model *model, const struct piece *statement)
 static void run_model(struct model *model)
 {
 	if (!setjmp(model->fault))
-		invoke(model, 1);
+		invoke(model, MAIN);
 }
 
-/* The second edition has a further rung on its first line, which moves all code. */
-static void load(struct fixture *fixture, const struct model *model, enum engine_kind engine, bool is_second)
+/* Every other time, a further function stands in the first lines and moves all code. */
+static void load(struct fixture *fixture, struct model *model, enum engine_kind engine)
 {
 	struct buffer source = { 0 };
 	struct report report = { 0 };
 	struct error error;
 
-	buffer_format(&source, "%s\n%s", is_second ? "CUSFN 3 = In2" : "", model->text.data);
+	model->is_shifted = !model->is_shifted;
+	buffer_format(&source, "%s\n%s", model->is_shifted ? "FUNCTION 1\nREFRESH : REFRESH\nENDFUNCTION" : "\n\n",
+		      model->text.data);
 
 	struct program *program = builder_compile(&family_tri, "model", buffer_text(&source), &report);
 	ck_assert_msg(program, "refused:\n%.1000s", buffer_text(&source));
@@ -272,9 +275,10 @@ static struct address address_of(uint32_t cell)
 	return cell < FIRST_WORD ? tri_item(TRI_AREA_VARIABLE, cell) : tri_item(TRI_AREA_DM, cell - FIRST_WORD);
 }
 
-static void run_both(struct model *model, struct fixture *fixture, enum engine_kind engine, bool changes)
+static void run_both(struct model *model, struct fixture *fixture, enum engine_kind engine)
 {
 	struct plc *plc = fixture->plc;
+	bool changes = true;
 
 	for (uint32_t cell = 0; cell < CELLS; cell++) {
 		const struct address address = address_of(cell);
@@ -286,21 +290,23 @@ static void run_both(struct model *model, struct fixture *fixture, enum engine_k
 	fixture_set(fixture, "In1", 1);
 	fixture_scan(fixture, 1);
 	fixture_set(fixture, "In1", 0);
-	if (changes && tri_is_waiting(plc, 1))
-		load(fixture, model, engine, true);
-	while (plc->mode == MODE_RUN && tri_is_waiting(plc, 1))
-		fixture_scan(fixture, 1);
+	for (; plc->mode == MODE_RUN && tri_is_waiting(plc, MAIN); fixture_scan(fixture, 1)) {
+		if (changes && tri_state(plc)->parked[0].task.depth > 0) {
+			load(fixture, model, engine);
+			changes = false;
+		}
+	}
 }
 
 /* Returns whether it ended in a fault. */
 static bool try_program(uint64_t seed, enum engine_kind engine)
 {
-	struct model model = { .seed = seed, .line = 3, .forced = CELLS };
+	struct model model = { .seed = seed, .line = 5, .forced = CELLS };
 	struct fixture *fixture = fixture_create("tri", "");
 	struct plc *plc = fixture->plc;
 
-	buffer_add_text(&model.text, "CUSFN 1 = In1\n");
-	for (uint32_t function = 1; function <= FUNCTIONS; function++) {
+	buffer_add_text(&model.text, "CUSFN 2 = In1\n");
+	for (uint32_t function = MAIN; function <= FUNCTIONS; function++) {
 		model.functions[function] = draw_block(&model, function, DEPTH);
 		buffer_format(&model.text, "FUNCTION %u\n", (unsigned)function);
 		model.line++;
@@ -308,7 +314,7 @@ static bool try_program(uint64_t seed, enum engine_kind engine)
 		buffer_add_text(&model.text, "ENDFUNCTION\n");
 		model.line++;
 	}
-	load(fixture, &model, engine, false);
+	load(fixture, &model, engine);
 	for (uint32_t run = 0; run < RUNS && !model.fault_line; run++) {
 		if (run == RUNS - 1) {
 			model.forced = draw(&model, 2) ? draw(&model, LETTERS) : FIRST_WORD + draw(&model, WORDS);
@@ -316,7 +322,7 @@ static bool try_program(uint64_t seed, enum engine_kind engine)
 			const struct address address = address_of(model.forced);
 			plc_force(plc, &address, &(struct value){ address.view, .integer = model.cells[model.forced] });
 		}
-		run_both(&model, fixture, engine, run == 1);
+		run_both(&model, fixture, engine);
 		ck_assert_msg(plc->fault.line == model.fault_line, "program %u faults at line %u, not %u",
 			      (unsigned)seed, (unsigned)plc->fault.line, (unsigned)model.fault_line);
 		for (uint32_t cell = 0; cell < CELLS; cell++) {
