@@ -17,7 +17,7 @@ struct bound_outputs {
 	struct image bound;
 	struct image safe; /* their safe values */
 	struct image held; /* those whose safe value is "hold" */
-	struct bound_variable *variables; /* freed with the change */
+	struct bound_variable *variables; /* whoever lists the outputs frees them */
 	uint32_t variable_count;
 };
 

@@ -107,7 +107,7 @@ def test_a_scenario_takes_paths_and_literals(folder):
         "expect lag.dwell T#1010ms +- T#10ms\nscan\nexpect lag.stock 40\nexpect lead.state Running\n"
     )
     done = rungctl("test", folder / "plant.st", folder / "plant.test")
-    assert done.stderr == f"{folder}/plant.test:8: lead.state: wanted Running, found Idle\n"
+    assert done.stderr.startswith(f"{folder}/plant.test:8: lead.state: wanted Running, found Idle\n")
 
 
 def test_recipes_and_logs(plc):

@@ -17,6 +17,7 @@ void field_declare(const struct field *field, struct plc *plc)
 	field_list_outputs(field, outputs);
 	plc->safe = outputs->safe.value;
 	plc->held = outputs->held.value;
+	free(outputs->variables);
 	free(outputs);
 }
 
