@@ -434,7 +434,8 @@ static bool write_unit(struct native_writer *writer, const struct code_unit *uni
 		struct code_function function = *unit->functions[i];
 		struct code_step *scheduled =
 			machine->load_lead ? native_schedule(&function, machine->load_lead) : NULL;
-		struct translation translation = { writer, machine, &function, .plan = { machine, &function } };
+		struct translation translation = { writer, machine, &function,
+						   .plan = { .machine = machine, .function = &function } };
 
 		assert(function.number == i);
 		function.steps = scheduled ? scheduled : function.steps;
