@@ -7,7 +7,6 @@
 #include "data/path.h"
 #include "family/families.h"
 #include "family/folder.h"
-#include "family/iec/map.h"
 
 struct plant_link {
 	struct address own, pin;
@@ -17,7 +16,7 @@ struct plant_link {
 
 struct plant *plant_load(const char *path, enum engine_kind engine, struct report *report)
 {
-	struct program *program = family_load(path, &family_iec, NULL, report);
+	struct program *program = family_load(path, family_named("iec", NULL), NULL, report);
 	struct error error;
 
 	if (program && !executable_make(program, engine, &error))

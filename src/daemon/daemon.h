@@ -27,6 +27,8 @@ bool daemon_configure(struct daemon *daemon, const struct overrides *overrides);
 bool daemon_start(struct daemon *daemon, struct error *error);
 /* A part of the start: makes the controller from what the store holds. It may replace `program` and `field`. */
 bool daemon_recover(struct daemon *daemon, struct error *error);
+/* When the config does not fit its program file: binds it to the newest stored program that it fits, if any. */
+void daemon_bind_to_stored(struct daemon *daemon);
 /* Ends the scan, drives the outputs safe, saves, and frees everything. */
 void daemon_destroy(struct daemon *daemon);
 

@@ -70,6 +70,8 @@ static int perform(struct daemon *daemon, enum task task, const struct overrides
 	/* A broken program or entry is no reason to leave outputs on. */
 	if (!is_valid && !(task == TASK_SAFE && daemon->field))
 		return EXIT_INVALID;
+	if (!is_valid)
+		daemon_bind_to_stored(daemon);
 	if (task == TASK_CHECK)
 		return EXIT_SUCCESS;
 	if (task == TASK_SAFE ? !field_make_safe(daemon->field, &error) : !daemon_start(daemon, &error)) {

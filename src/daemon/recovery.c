@@ -34,24 +34,61 @@ static char *recall(const struct daemon *daemon, const struct history_entry *ent
 	return source;
 }
 
+/* Reads the config's bindings again, under this program's names, if they all fit it. */
+static bool bind_to(struct daemon *daemon, const struct program *program, struct error *error)
+{
+	struct config *config = &daemon->config;
+	struct rebinding trial;
+	const bool fits = rebinding_open(&trial, config, program, error);
+
+	if (fits) {
+		field_destroy(daemon->field);
+		free(config->retain.places.ranges);
+		daemon->field = bindings_read(config, &config->settings, &program->tags, &config->retain.places);
+	}
+	rebinding_close(&trial);
+	return fits;
+}
+
 /* The config was read with the configured file's tags. */
 static void bind_to_loaded(struct recovery *recovery)
 {
-	struct daemon *daemon = recovery->daemon;
-	struct config *config = &daemon->config;
-	struct rebinding trial;
 	struct error error;
 
-	if (rebinding_open(&trial, config, daemon->program, &error)) {
-		field_destroy(daemon->field);
-		free(config->retain.places.ranges);
-		daemon->field =
-			bindings_read(config, &config->settings, &daemon->program->tags, &config->retain.places);
-	} else {
+	if (!bind_to(recovery->daemon, recovery->daemon->program, &error)) {
 		log_error("the config does not fit the loaded program: %s", error.text);
 		error_set(&recovery->loss, "the config does not fit the loaded program; reload, or see the log");
 	}
-	rebinding_close(&trial);
+}
+
+void daemon_bind_to_stored(struct daemon *daemon)
+{
+	const struct shelf shelf = { .folder = daemon->config.state_dir, .family_name = daemon->config.family->name };
+	struct history *history = alloc_zeroed(1, sizeof(*history));
+	bool is_bound = false;
+
+	shelf_salvage(&shelf, history);
+	for (uint32_t i = history->count; i-- > 0 && !is_bound;) {
+		const struct history_entry *entry = &history->entries[i];
+		struct report ignored = { 0 };
+		struct error error;
+		char *source = shelf_read(&shelf, entry->hash, &error);
+		struct program *program =
+			source ? builder_compile(daemon->config.family, entry->name, source, &ignored) : NULL;
+		struct program *unused = program;
+
+		is_bound = program && bind_to(daemon, program, &error);
+		if (is_bound) {
+			log_notice("taking the names of the outputs from the stored %s", entry->name);
+			unused = daemon->program;
+			daemon->program = program;
+		}
+		program_free(unused);
+		report_free(&ignored);
+		free(source);
+	}
+	history_clear(history);
+	free(history);
 }
 
 static void resume_loaded(struct recovery *recovery, const struct history_entry *last)

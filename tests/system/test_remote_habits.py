@@ -250,6 +250,18 @@ def test_a_lost_station_is_sent_every_safe_value(rungd):
             wait_until(lambda: (device.coils[0], device.registers[50]) == (0, 4), "the safe values")
 
 
+@pytest.mark.parametrize("edited", ["LD X0\nOUT", "LD X0\nOUT Y0\n"], ids=["broken", "without the tag"])
+def test_safe_finds_an_output_by_the_stored_program(rungd, edited):
+    with Device("tcp") as device:
+        entry = 'address = "pump"; table = "coils"; start = 0;'
+        daemon = rungd("TAG pump Y3\nLD M8000\nOUT pump\n", io(f"{device.keys} {PATIENT}", entry))
+        wait_until(lambda: device.coils[0] == 1 and daemon.status()["retain"]["writes"], "the pump and a save")
+        daemon.kill()
+        daemon.program.write_text(edited)
+        assert run("rungd", "--safe", "-c", daemon.config).returncode == 2
+        assert device.coils[0] == 0
+
+
 def test_safe_fails_unless_every_value_was_taken(rungd):
     with Device("tcp", lambda d, asked: d.refuse(asked, 4) if asked.function == 5 else d.answer(asked)) as device:
         config = rungd("", io(f"{device.keys} {PATIENT}", COIL, OUTPUT + " safe = 4;"), start=False).config
