@@ -29,7 +29,7 @@ TEST(every_visible_address_reads_back_as_it_is_printed)
 		for (const struct area *area = (*family)->areas; area < (*family)->areas + (*family)->area_count;
 		     area++) {
 			for (uint32_t index = 0; !(area->flags & AREA_HIDDEN) && index < area->count;
-			     index += view_words(area->view)) {
+			     index += area_item_width(area)) {
 				const struct address address = address_at(area, index);
 				const struct address_text text = address_format(*family, &address);
 				struct address back;

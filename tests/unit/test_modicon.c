@@ -154,7 +154,7 @@ static void print_block(struct buffer *text, const struct block *block, unsigned
 		if (slot->kinds & TAKES_4X)
 			buffer_format(text, "4%u000}\n", row + 1);
 		else
-			buffer_format(text, "#%u}\n", MIN_OF(constant, slot->most));
+			buffer_format(text, "#%u}\n", MAX_OF(MIN_OF(constant, slot->most), slot->least));
 	}
 }
 
