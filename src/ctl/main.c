@@ -16,7 +16,7 @@ static const struct command {
 	command_function *run;
 } commands[] = {
 	{ "status", "", "mode, program, scan figures, ports, I/O and forces", 0, 0, command_status },
-	{ "get", "ADDRESS...", "print values; D0..D9 is a range", 1, ANY, command_get },
+	{ "get", "[--hex] ADDRESS...", "print values; D0..D9 is a range", 1, ANY, command_get },
 	{ "set", "ADDRESS VALUE...", "write values from an address on", 2, ANY, command_set },
 	{ "force", "ADDRESS VALUE", "hold a value against field and program", 2, 2, command_force },
 	{ "unforce", "ADDRESS|all", "let go of a force", 1, 1, command_unforce },
@@ -35,7 +35,8 @@ static const struct command {
 	{ "test", "PROGRAM SCENARIO...", "run scenarios in virtual time; -c CONFIG, --coverage, --junit FILE", 2, ANY,
 	  command_test },
 	{ "show", "[PROGRAM]", "draw the ladder; with no file, live", 0, ANY, command_show },
-	{ "xref", "ADDRESS [PROGRAM]", "find where an address is read and written", 1, 2, command_xref },
+	{ "why", "ADDRESS", "trace a value back to inputs, timers and forces", 1, 1, command_why },
+	{ "xref", "WHAT [PROGRAM]", "find an address, a constant or an instruction", 1, 2, command_xref },
 	{ "top", "[ADDRESS...]", "a full-screen monitor", 0, ANY, command_top },
 	{ "io", "", "list chips, lines and channels, and their bindings", 0, ANY, command_io },
 	{ "doctor", "[-c CONFIG]", "check this board against a config, and say what to do", 0, 2, command_doctor },

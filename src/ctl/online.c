@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "ctl/ask.h"
+#include "ctl/tools/options.h"
 #include "util/clock.h"
 #include "util/words.h"
 
@@ -28,17 +29,45 @@ static json_t *get_request(const struct invocation *invocation, bool details)
 	return json_pack("{s:s, s:o, s:b}", "command", "get", "addresses", addresses, "details", details);
 }
 
-enum exit_status command_get(const struct invocation *invocation)
+/* Times, enumerators and texts come as strings, and so does a number that JSON has no room for. */
+static bool print_hex(const json_t *json, const char *view)
 {
+	struct value value = { .integer = json_integer_value(json) };
+	const char *text = json_is_string(json) ? json_string_value(json) : "";
+	uint64_t huge = 0;
+
+	while (value.view < VIEW_F64 && strcmp(view_name(value.view), view) != 0)
+		value.view++;
+	if (value.view == VIEW_U64 && number_parse_digits(text, strlen(text), 10, &huge))
+		value.integer = (int64_t)huge;
+	else if (!json_is_integer(json) || view_is_real(value.view))
+		return false;
+	puts(value_format_hex(&value).text);
+	return true;
+}
+
+enum exit_status command_get(const struct invocation *whole)
+{
+	struct invocation invocation = *whole;
+	bool as_hex = false;
 	json_t *reply = NULL;
 
-	if (invocation->json)
-		return perform(invocation, get_request(invocation, true));
+	if (!options_take(&invocation, &(struct tool_option){ "--hex", .flag = &as_hex }, 1))
+		return EXIT_USAGE;
+	if (!invocation.count || (as_hex && invocation.json))
+		return complain(EXIT_USAGE, "usage: rungctl get [--hex] ADDRESS..., --hex without --json");
+	if (invocation.json)
+		return perform(&invocation, get_request(&invocation, true));
 
-	const enum exit_status status = ask_once(invocation, get_request(invocation, false), &reply);
+	const enum exit_status status = ask_once(&invocation, get_request(&invocation, as_hex), &reply);
 	const json_t *values = json_object_get(reply, "values");
-	for (size_t i = 0; i < json_array_size(values); i++)
-		puts(client_spell(json_array_get(values, i), json_array_get(json_object_get(reply, "texts"), i)).text);
+	for (size_t i = 0; i < json_array_size(values); i++) {
+		const json_t *value = json_array_get(values, i),
+			     *view = json_array_get(json_object_get(reply, "views"), i);
+
+		if (!as_hex || !json_is_string(view) || !print_hex(value, json_string_value(view)))
+			puts(client_spell(value, json_array_get(json_object_get(reply, "texts"), i)).text);
+	}
 	json_decref(reply);
 	return status;
 }

@@ -63,11 +63,30 @@ static void print_controller(const json_t *status)
 		  number_format_duration(whole(status, "period_us") * NS_PER_US).text,
 		  holds(status, "realtime") ? "real-time" : "not real-time", whole(status, "scans"),
 		  whole(status, "overruns"));
+	if (json_object_get(status, "plant"))
+		print_row("plant", "%s stands in for the machine", json_get_text(status, "plant"));
 	print_row("engine", "%s", json_get_text(status, "engine"));
 	print_times("latency", json_object_get(status, "latency_us"));
 	print_times("work", json_object_get(status, "scan_us"));
 	print_row("clock", "%s", json_get_text(status, "clock"));
 	print_row("retain", "%s%s", holds(retain, "ok") ? "ok" : "NOT SAVED: ", json_get_text(retain, "error"));
+}
+
+static void print_skips(const json_t *status)
+{
+	const json_t *skipped = json_object_get(status, "skipped"), *places = json_object_get(skipped, "places");
+	long long rest = whole(skipped, "count");
+
+	for (size_t i = 0; i < json_array_size(places); i++) {
+		const json_t *place = json_array_get(places, i);
+
+		print_row("skipped", "%s:%lld: %s, %lld time%s",
+			  json_get_text(json_object_get(status, "program"), "name"), whole(place, "line"),
+			  json_get_text(place, "cause"), whole(place, "count"), whole(place, "count") == 1 ? "" : "s");
+		rest -= whole(place, "count");
+	}
+	if (rest)
+		print_row("skipped", "%lld more at other lines", rest);
 }
 
 static void print_port(json_t *port)
@@ -148,6 +167,7 @@ enum exit_status command_status(const struct invocation *invocation)
 		json_print_line(reply);
 	} else if (reply) {
 		print_controller(reply);
+		print_skips(reply);
 		print_each(reply, "ports", print_port);
 		print_each(reply, "io", print_device);
 		print_pulses(json_object_get(reply, "pulse"));

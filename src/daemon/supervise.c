@@ -107,6 +107,24 @@ static void tell_changes(struct daemon *daemon, struct told *told, int64_t now_n
 	}
 }
 
+/* A program keeps the number of its places that have been logged, so each is once, and anew after a change. */
+static void tell_skips(struct controller *controller)
+{
+	struct error name;
+
+	pthread_mutex_lock(&controller->program_lock);
+	struct program *program = controller_lock(controller)->program;
+	const struct skips skips = program->skips;
+	program->skips.told_count = skips.place_count;
+	controller_unlock(controller);
+	error_set(&name, "%.127s", program->name);
+	pthread_mutex_unlock(&controller->program_lock);
+
+	for (uint32_t i = skips.told_count; i < skips.place_count; i++)
+		log_warning("%s:%" PRIu32 ": an instruction was skipped: %s; rungctl status counts further times",
+			    name.text, skips.places[i].line, skip_cause(&skips.places[i]));
+}
+
 /* It has a thread to itself: a slow reload or a stalled log must not get a controller killed that still scans. */
 static void *feed_watchdog(void *context)
 {
@@ -182,6 +200,7 @@ void daemon_supervise(struct daemon *daemon)
 		if (received == SIGHUP)
 			reload(daemon);
 		tell_changes(daemon, &told, now_ns);
+		tell_skips(&daemon->controller);
 		field_housekeep(daemon->field);
 		if (now_ns >= told.next_zone_ns) {
 			scan_update_zone(&daemon->scan);

@@ -9,6 +9,7 @@
 #include <strings.h>
 
 #include "data/segment.h"
+#include "data/type.h"
 #include "data/typed_value.h"
 #include "util/alloc.h"
 #include "util/number.h"
@@ -133,6 +134,19 @@ struct value_text value_format(const struct value *value)
 		snprintf(out.text, sizeof(out.text), "%" PRIu64, (uint64_t)value->integer);
 	else
 		snprintf(out.text, sizeof(out.text), "%" PRId64, value->integer);
+	return out;
+}
+
+struct value_text value_format_hex(const struct value *value)
+{
+	const unsigned bits = view_bits(value->view);
+	struct value_text out;
+
+	if (value->view == VIEW_BIT || value->view == VIEW_TEXT || view_is_real(value->view) ||
+	    (value->type && (type_is_time(value->type) || value->type->kind == TYPE_ENUM)))
+		return value_format(value);
+	snprintf(out.text, sizeof(out.text), "0x%0*" PRIX64, (int)bits / 4,
+		 (uint64_t)value->integer & UINT64_MAX >> (64 - bits));
 	return out;
 }
 

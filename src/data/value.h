@@ -35,6 +35,8 @@ bool value_parse_at(const char *text, const struct address *address, struct valu
 bool value_from_text(const char *text, size_t length, struct value *value, struct error *error);
 /* What those read back. Text comes in quotes, with escapes for all but printable ASCII. */
 struct value_text value_format(const struct value *value);
+/* An integer as 0x and all the digits of its width. Other values, bits too, are spelt as ever. */
+struct value_text value_format_hex(const struct value *value);
 bool value_equals(const struct value *a, const struct value *b);
 /* A number of any view as a double. */
 double value_as_double(const struct value *value);

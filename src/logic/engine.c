@@ -23,17 +23,35 @@ static const char *function_holding(const struct program *program, const struct 
 	return program->rungs[rung].is_code && program->rungs[rung].title ? program->rungs[rung].title : "";
 }
 
-static void tell_mishap(struct plc *plc, enum mishap mishap, uint16_t detail)
+void call_count_skip(const struct call *call, enum mishap mishap)
 {
+	struct skips *skips = &engine_of(call->plc)->program->skips;
+	const uint32_t line = call->node->line;
+	uint32_t i = 0;
+
+	skips->count++;
+	while (i < skips->place_count && (skips->places[i].line != line || skips->places[i].mishap != mishap))
+		i++;
+	if (i == SKIPS_MAX_PLACES)
+		return;
+	if (i == skips->place_count)
+		skips->places[skips->place_count++] = (struct skip){ .line = line, .mishap = mishap };
+	skips->places[i].count++;
+}
+
+static void tell_mishap(const struct call *call, enum mishap mishap, uint16_t detail)
+{
+	struct plc *plc = call->plc;
 	const struct family *family = engine_of(plc)->program->family;
 
+	call_count_skip(call, mishap);
 	if (family->mishap)
 		family->mishap(plc, mishap, detail);
 }
 
 uint8_t call_mishap(const struct call *call, enum mishap mishap)
 {
-	tell_mishap(call->plc, mishap, 0);
+	tell_mishap(call, mishap, 0);
 	return 0;
 }
 
@@ -73,7 +91,7 @@ static uint8_t execute_with_offsets(struct call call)
 			const struct area *registers =
 				family_area(engine_of(call.plc)->program->family, ROLE_REGISTERS);
 
-			tell_mishap(call.plc, MISHAP_OFFSET,
+			tell_mishap(&call, MISHAP_OFFSET,
 				    (uint16_t)(operands[i].offset_cell - (registers ? registers->base : 0)));
 			return 0;
 		}

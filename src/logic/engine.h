@@ -134,7 +134,8 @@ static inline const struct family_flags *call_flags(const struct call *call)
 	return &engine_of(call->plc)->program->family->flags;
 }
 
-/* Lets the family flag that the instruction was skipped. */
+void call_count_skip(const struct call *call, enum mishap mishap);
+/* The same, and lets the family flag it. */
 uint8_t call_mishap(const struct call *call, enum mishap mishap);
 /* Stops the controller with this node's line. `cause` is copied. */
 uint8_t call_fault(const struct call *call, const char *cause);

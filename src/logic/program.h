@@ -142,6 +142,27 @@ struct driven {
 	const struct driven *next;
 };
 
+enum { SKIPS_MAX_PLACES = 16 };
+
+/* The instructions that were skipped: how often in all, and the first lines at which. */
+struct skips {
+	uint64_t count;
+	uint32_t place_count;
+	uint32_t told_count; /* of those, by whoever logs them */
+	struct skip {
+		uint64_t count;
+		uint32_t line;
+		enum mishap mishap;
+	} places[SKIPS_MAX_PLACES];
+};
+
+static inline const char *skip_cause(const struct skip *skip)
+{
+	return skip->mishap == MISHAP_DIVISION ? "division by zero"
+	       : skip->mishap == MISHAP_OFFSET ? "an offset leads outside its area"
+					       : "an operand is out of range";
+}
+
 struct program {
 	const struct family *family;
 	char *name;
@@ -169,6 +190,7 @@ struct program {
 	uint8_t *shown_wires; /* a copy from the last scan that was asked for them */
 	uint32_t *memory_offsets; /* from `wires`, and one more for the end */
 	uint32_t wire_count, memory_count;
+	struct skips skips;
 
 	/* For online changes. */
 	uint64_t *memory_keys;

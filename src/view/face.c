@@ -129,3 +129,25 @@ void face_describe(const struct program *program, const struct node *node, struc
 	if (face->count == 0 || (node->operand_count == 1 && node->operands[0].kind == OPERAND_INTEGER && !node->row))
 		show_target(program, node, face);
 }
+
+char *face_text(const struct program *program, const struct node *node)
+{
+	struct buffer text = { 0 };
+	struct face face;
+
+	face_describe(program, node, &face);
+	buffer_add_text(&text, face_name(node));
+	for (uint32_t i = 0; i < face.count; i++)
+		buffer_format(&text, " %s", face.operands[i].tag ? face.operands[i].tag->name : face.operands[i].text);
+	text_sanitize(text.data);
+	return buffer_take(&text);
+}
+
+bool face_can_name(const struct program *program, const struct operand *operand)
+{
+	struct address again;
+
+	return operand->kind == OPERAND_ADDRESS && address_room(&operand->address) &&
+	       address_parse(program->family, NULL, address_format(program->family, &operand->address).text, &again,
+			     NULL);
+}

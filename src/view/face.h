@@ -22,6 +22,11 @@ struct face {
 
 void face_describe(const struct program *program, const struct node *node, struct face *face);
 
+/* Its name and operands on one line, with tags for addresses. The caller frees it. */
+char *face_text(const struct program *program, const struct node *node);
+/* Whether the operand is an address that users know, and not a compiler's own. */
+bool face_can_name(const struct program *program, const struct operand *operand);
+
 static inline const char *face_name(const struct node *node)
 {
 	return node->label ? node->label : node->instruction->name;

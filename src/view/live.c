@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "data/value_json.h"
 #include "family/families.h"
 #include "logic/builder.h"
 #include "view/face.h"
@@ -133,4 +134,29 @@ bool live_read(const struct live *live, json_t *values, struct error *error)
 						   json_array_get(json_object_get(reply, "forced"), i)));
 	json_decref(reply);
 	return true;
+}
+
+/* The daemon reads a location in its plain view, whatever the type of the variable there. */
+bool live_value(const json_t *member, const struct address *address, struct value *value)
+{
+	const json_t *json = json_object_get(member, "value");
+
+	if (json_is_integer(json) && !view_is_real(address->view)) {
+		*value = (struct value){ address->view, address->type,
+					 .integer = view_wrap(address->view, json_integer_value(json)) };
+		return true;
+	}
+	return value_from_json(json, address, value, NULL);
+}
+
+struct value_text live_spell(const json_t *member, const struct address *address)
+{
+	struct value_text out = { "nan" };
+	struct value value;
+
+	if (live_value(member, address, &value))
+		return value_format(&value);
+	if (json_object_get(member, "text"))
+		snprintf(out.text, sizeof(out.text), "%s", json_get_text(member, "text"));
+	return out;
 }

@@ -27,5 +27,8 @@ void live_want(const struct live *live, const struct address *address, json_t *v
 void live_want_rung(const struct live *live, const struct ladder_rung *rung, json_t *values);
 /* Makes each member { "value", "view", "forced" }, with "text" too in a program with variables. */
 bool live_read(const struct live *live, json_t *values, struct error *error);
+/* Such a member as a value, and as `rungctl get` prints it. */
+bool live_value(const json_t *member, const struct address *address, struct value *value);
+struct value_text live_spell(const json_t *member, const struct address *address);
 
 #endif

@@ -9,5 +9,12 @@ libfamily_a_SOURCES += \
 	src/view/live.h \
 	src/view/places.c \
 	src/view/source.c \
-	src/view/source.h
+	src/view/source.h \
+	src/view/terms.c \
+	src/view/terms.h \
+	src/view/why.c \
+	src/view/why.h \
+	src/view/why_ladder.c \
+	src/view/why_parts.h \
+	src/view/why_text.c
 tests_unit_run_SOURCES += tests/unit/test_ladder.c

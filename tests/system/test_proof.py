@@ -155,8 +155,10 @@ def test_a_plant_in_a_daemon_follows_its_names(rungd, extension):
     plc.ctl("force", "button", 1)
     wait_until(lambda: plc.get("level")[0] > 50)
     plc.ctl("step")
-    wait_until(lambda: plc.status()["frozen"])
-    assert "the model in" in plc.log()
+    level = plc.get("level")[0]
+    plc.ctl("step", 3)
+    assert plc.get("level") == [level + 3]
+    assert "the model in" in plc.log() and "room.st stands in" in plc.ctl("status")
 
 
 def test_a_plant_never_drives_hardware(folder):

@@ -124,7 +124,7 @@ def test_one_live_frame_shows_power_values_and_forces(rungd):
     assert all(text in plc.ctl("show") for text in ("main.xc: run, 1 forced", "X0=1!", "D0=7"))
     plc.ctl("stop")
     assert "=" not in wire()
-    assert plc.ctl("xref", "D0") == "main.xc:7: write  MOV K7 D0\n"
+    assert plc.ctl("xref", "D0") == "main.xc:7: write  MOV K7 D0  -- D0=7\n"
 
 
 def test_on_a_terminal_it_scrolls_and_follows_changes_and_restarts(rungd):

@@ -81,22 +81,10 @@ static int compare_gaps(const void *first, const void *second)
 
 static json_t *describe_gap(const struct ladder *ladder, const struct gap *gap)
 {
-	struct buffer text = { 0 };
-	struct face face;
+	char *text = gap->node ? face_text(ladder->program, gap->node) : ladder_source_line(ladder, gap->line);
+	json_t *described = json_text(text_trim(text));
 
-	if (gap->node) {
-		face_describe(ladder->program, gap->node, &face);
-		buffer_add_text(&text, face_name(gap->node));
-		for (uint32_t i = 0; i < face.count; i++)
-			buffer_format(&text, " %s",
-				      face.operands[i].tag ? face.operands[i].tag->name : face.operands[i].text);
-	} else {
-		text.data = ladder_source_line(ladder, gap->line);
-	}
-	text_sanitize(text.data);
-
-	json_t *described = json_text(text_trim(text.data));
-	buffer_free(&text);
+	free(text);
 	return described;
 }
 

@@ -18,6 +18,7 @@ struct top {
 	char **names; /* what the user asked for */
 	uint32_t name_count, named_rows;
 	bool lists_program; /* its own addresses follow those */
+	bool shows_hex;
 	enum page page;
 	int32_t cursor, first_row, rows_in_view;
 	char chosen[ADDRESS_MAX_TEXT]; /* the address under the cursor, or "" */
@@ -174,9 +175,10 @@ static enum pen pen_in(bool is_chosen, enum pen pen)
 	return is_chosen && pen != PEN_BAD ? PEN_SELECTED : pen;
 }
 
-static void draw_point(const struct live *live, const struct point *point, const json_t *binding, struct sheet *sheet,
+static void draw_point(const struct top *top, const struct point *point, const json_t *binding, struct sheet *sheet,
 		       uint32_t y, bool is_chosen)
 {
+	const struct live *live = &top->console.follower.live;
 	const struct program *program = live->program;
 	const struct tag *tag = tags_at(&program->tags, &point->address);
 	const char *trouble = trouble_of(live, binding);
@@ -189,7 +191,8 @@ static void draw_point(const struct live *live, const struct point *point, const
 	uint32_t x = sheet_put(sheet, NAME_X, y, plain, address.text);
 	x = sheet_put(sheet, MAX_OF(x + 1, (uint32_t)TAG_X), y, plain, tag ? tag->name : typed);
 	x = sheet_format(sheet, MAX_OF(x + 1, (uint32_t)VALUE_X), y, ink, "%*s%s", VALUE_WIDTH,
-			 value_format(&point->value).text, point->is_forced ? " forced" : "");
+			 (top->shows_hex ? value_format_hex : value_format)(&point->value).text,
+			 point->is_forced ? " forced" : "");
 	x = MAX_OF(x + 1, (uint32_t)NOTE_X);
 	if (trouble)
 		sheet_format(sheet, x, y, PEN_BAD, "FAILED: %s", trouble);
@@ -269,7 +272,7 @@ static bool draw_rows(struct top *top, const struct list *list, struct sheet *sh
 			draw_port(json_array_get(list->ports, (size_t)row), sheet, *y, is_chosen);
 			continue;
 		}
-		draw_point(live, &list->points.items[row], list->bindings ? list->bindings[row] : NULL, sheet, *y,
+		draw_point(top, &list->points.items[row], list->bindings ? list->bindings[row] : NULL, sheet, *y,
 			   is_chosen);
 		if (is_chosen)
 			memcpy(top->chosen, list->points.items[row].name, sizeof(top->chosen));
@@ -410,6 +413,8 @@ static void press(struct console *console, int key)
 	if (key == '\t') {
 		top->page = (top->page + 1) % PAGE_COUNT;
 		top->cursor = 0;
+	} else if (key == 'h') {
+		top->shows_hex = !top->shows_hex;
 	} else if (key == 'a') {
 		console_ask(console, add_name, "address, tag or range to show:");
 	} else if (key == 'z' && !console_refuses_changes(console)) {
@@ -423,6 +428,7 @@ enum exit_status command_top(const struct invocation *invocation)
 	struct invocation rest = *invocation;
 	struct top top = { .console = { .draw = draw, .press = press } };
 	const struct tool_option options[] = { { "--once", .flag = &top.console.once },
+					       { "--hex", .flag = &top.shows_hex },
 					       { "--read-only", .flag = &top.console.read_only } };
 	struct error error;
 
@@ -431,8 +437,8 @@ enum exit_status command_top(const struct invocation *invocation)
 	if (rest.json)
 		return complain(EXIT_USAGE, "top draws for people and has no --json; status has");
 	top.console.help = top.console.read_only
-				   ? "Tab page  a add  q quit"
-				   : "Tab page  s set  f force  u/U unforce  a add  r run  x stop  z zero  q quit";
+				   ? "Tab page  a add  h hex  q quit"
+				   : "Tab  s set  f force  u/U unforce  a add  h hex  r run  x stop  z zero  q quit";
 	top.lists_program = rest.count == 0;
 	for (int i = 0; i < rest.count; i++)
 		*APPEND(top.names, top.name_count) = alloc_string(rest.arguments[i]);

@@ -1,9 +1,10 @@
-/* rungctl xref: the places where a program reads or writes an address. */
+/* rungctl xref: the places where a program reads or writes an address, or has a constant or an instruction. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "ctl/view/follow.h"
+#include "ctl/view/mention.h"
 #include "data/extent.h"
 #include "data/uses.h"
 #include "family/folder.h"
@@ -11,15 +12,19 @@
 #include "view/face.h"
 #include "view/source.h"
 
-enum access { READS = 1, WRITES = 2, STARTS = 4, NAMES = 8, DECLARES = 16 };
+enum access { READS = 1, WRITES = 2, STARTS = 4, NAMES = 8, DECLARES = 16, HAS_CONSTANT = 32, HAS_INSTRUCTION = 64 };
+enum { MOST_LINES_WITH_VALUES = 200 };
 
-static const char *const access_names[] = { "read", "write", "init", "tag", "var" };
+static const char *const access_names[] = { "read", "write", "init", "tag", "var", "const", "instr" };
 
 struct search {
 	const struct ladder *ladder;
 	struct extent wanted[3]; /* a timer or counter brings its value and preset */
 	uint32_t wanted_count;
 	uint8_t *lines; /* a set of enum access for each */
+	struct source_view view; /* in a program with variables */
+	const struct live *live; /* NULL offline */
+	struct error error;
 };
 
 static void note(struct search *search, const struct address *address, uint32_t items, uint32_t line,
@@ -86,17 +91,16 @@ static void search_text(struct search *search, const struct place *wanted)
 {
 	const struct program *program = search->ladder->program;
 	const struct variables *variables = program->tags.variables;
-	struct source_view view;
+	struct source_view *view = &search->view;
 	struct place place = place_root(variables);
 
-	source_open(&view, search->ladder, NULL, NULL);
-	source_choose(&view, wanted);
+	source_choose(view, wanted);
 	note_declarations(search, variables, &place);
-	for (uint32_t i = 0; i < view.scope_count; i++)
-		note_declarations(search, variables, &view.scopes[i].place);
+	for (uint32_t i = 0; i < view->scope_count; i++)
+		note_declarations(search, variables, &view->scopes[i].place);
 	for (uint32_t i = 0; i < variables->use_count; i++) {
 		const struct symbol_use *use = &variables->uses[i];
-		const struct source_scope *scope = source_scope_of(&view, use->scope);
+		const struct source_scope *scope = source_scope_of(view, use->scope);
 		const struct path_context context = { variables, scope ? &scope->place : NULL, .is_lenient = true,
 						      .near = wanted->address.offset };
 		struct use_text name = use_text(use, program->source);
@@ -111,12 +115,92 @@ static void search_text(struct search *search, const struct place *wanted)
 			 (place.type->kind != TYPE_BLOCK || !place.type->line || place.type == wanted->type))
 			note(search, &place.address, items_of(&place), use->line, access);
 	}
-	source_close(&view);
 }
 
-static json_t *list_uses(const struct search *search)
+static void add_value(json_t *values, const char *name, const char *text, const json_t *reading)
 {
-	json_t *uses = json_array();
+	json_array_append_new(values, json_pack("{s:o, s:O?, s:o, s:b}", "name", json_text(name), "value",
+						json_object_get(reading, "value"), "text", json_text(text), "forced",
+						json_is_true(json_object_get(reading, "forced"))));
+}
+
+static json_t *values_in_text(struct search *search, uint32_t line)
+{
+	json_t *lines = source_lines(&search->view, search->live, line, 1, &search->error);
+	const json_t *notes = json_object_get(json_array_get(lines, 0), "values");
+	json_t *values = lines ? json_array() : NULL;
+
+	for (size_t i = 0; i < json_array_size(notes); i++) {
+		const json_t *note = json_array_get(notes, i);
+
+		add_value(values, json_get_text(note, "name"), json_get_text(note, "text"), note);
+	}
+	json_decref(lines);
+	return values;
+}
+
+static void want_line(const struct live *live, uint32_t line, json_t *readings)
+{
+	const struct program *program = live->program;
+
+	for (uint32_t i = 0; i < program->tags.count; i++) {
+		if (program->tags.items[i].line == line)
+			live_want(live, &program->tags.items[i].address, readings);
+	}
+	for (const struct node *node = program->nodes; node < program->nodes + program->node_count; node++) {
+		for (uint8_t k = 0; node->line == line && k < node->operand_count; k++) {
+			const struct operand *operand = &node->operands[k];
+
+			if (!operand->offset_cell && face_can_name(program, operand) &&
+			    (!operand->implied || operand->address.area->role == ROLE_TIMER_VALUES ||
+			     operand->address.area->role == ROLE_COUNTER_VALUES) &&
+			    json_object_size(readings) < SOURCE_MAX_VALUES_A_LINE)
+				live_want(live, &operand->address, readings);
+		}
+	}
+}
+
+static json_t *values_in_rung(struct search *search, uint32_t line)
+{
+	const struct program *program = search->live->program;
+	json_t *readings = json_object();
+
+	want_line(search->live, line, readings);
+
+	json_t *values = live_read(search->live, readings, &search->error) ? json_array() : NULL;
+	for (void *at = json_object_iter(readings); values && at; at = json_object_iter_next(readings, at)) {
+		const json_t *reading = json_object_iter_value(at);
+		struct address address;
+
+		if (!address_parse(program->family, NULL, json_object_iter_key(at), &address, NULL))
+			continue;
+
+		const struct tag *tag = tags_at(&program->tags, &address);
+		add_value(values, tag && tag->address.view == address.view ? tag->name : json_object_iter_key(at),
+			  live_spell(reading, &address).text, reading);
+	}
+	json_decref(readings);
+	return values;
+}
+
+static bool add_use(struct search *search, json_t *uses, uint32_t line, const struct line_origin *origin,
+		    const char *access)
+{
+	char *text = line ? ladder_source_line(search->ladder, line) : alloc_string("has a start value");
+	json_t *use = json_pack("{s:o*, s:i, s:s, s:o}", "file", *origin->file ? json_text(origin->file) : NULL, "line",
+				(int)(*origin->file ? origin->line : line), "access", access, "text",
+				json_text(text_trim(text)));
+
+	free(text);
+	json_array_append_new(uses, use);
+	if (!search->live || !line || json_array_size(uses) > MOST_LINES_WITH_VALUES)
+		return true;
+	return json_object_set_new(use, "values",
+				   (search->view.variables ? values_in_text : values_in_rung)(search, line)) == 0;
+}
+
+static bool list_uses(struct search *search, json_t *uses)
+{
 	const struct ladder *ladder = search->ladder;
 	struct line_origin origin = { 0 };
 
@@ -124,25 +208,17 @@ static json_t *list_uses(const struct search *search)
 		if (line && ladder->program->tags.variables)
 			origin_advance(&origin, ladder->program->source + ladder->line_starts[line - 1]);
 		for (size_t i = 0; i < COUNT_OF(access_names); i++) {
-			if (!(search->lines[line] >> i & 1))
-				continue;
-
-			char *text =
-				line ? ladder_source_line(search->ladder, line) : alloc_string("has a start value");
-			json_array_append_new(uses, json_pack("{s:o*, s:i, s:s, s:o}", "file",
-							      *origin.file ? json_text(origin.file) : NULL, "line",
-							      (int)(*origin.file ? origin.line : line), "access",
-							      access_names[i], "text", json_text(text_trim(text))));
-			free(text);
+			if (search->lines[line] >> i & 1 && !add_use(search, uses, line, &origin, access_names[i]))
+				return false;
 		}
 	}
-	return uses;
+	return true;
 }
 
 static void print_uses(const json_t *uses, const char *file)
 {
 	for (size_t i = 0; i < json_array_size(uses); i++) {
-		const json_t *use = json_array_get(uses, i);
+		const json_t *use = json_array_get(uses, i), *values = json_object_get(use, "values");
 		const int line = (int)json_integer_value(json_object_get(use, "line"));
 		struct error name;
 
@@ -150,53 +226,88 @@ static void print_uses(const json_t *uses, const char *file)
 		fputs(name.text, stdout);
 		if (line)
 			printf(":%d", line);
-		printf(": %-5s  %s\n", json_get_text(use, "access"), json_get_text(use, "text"));
+		printf(": %-5s  %s", json_get_text(use, "access"), json_get_text(use, "text"));
+		for (size_t k = 0; k < json_array_size(values); k++) {
+			const json_t *value = json_array_get(values, k);
+
+			error_set(&name, "%s=%s%s", json_get_text(value, "name"), json_get_text(value, "text"),
+				  json_is_true(json_object_get(value, "forced")) ? "!" : "");
+			printf("%s%s", k ? " " : "  -- ", name.text);
+		}
+		putchar('\n');
 	}
 }
 
-static enum exit_status cross_reference(const struct invocation *invocation, const struct ladder *ladder,
-					const char *file)
+static bool search_address(struct search *search, const char *text, struct error *error)
 {
 	static bool (*const companions[])(const struct family *, struct address *) = { address_to_value,
 										       address_to_preset };
-	const struct program *program = ladder->program;
-	struct search search = { .ladder = ladder };
+	const struct program *program = search->ladder->program;
 	const struct variables *variables = program->tags.variables;
 	struct place place = { 0 };
-	struct error error;
 	uint32_t count = 0;
 
-	if (variables &&
-	    path_resolve(&(struct path_context){ .variables = variables }, invocation->arguments[0], &place, NULL))
+	if (variables && path_resolve(&(struct path_context){ .variables = variables }, text, &place, NULL))
 		count = items_of(&place);
-	else if (!address_parse_range(program->family, &program->tags, invocation->arguments[0], &place.address, &count,
-				      &error))
-		return complain(EXIT_USAGE, "%s", error.text);
+	else if (!address_parse_range(program->family, &program->tags, text, &place.address, &count, error))
+		return false;
 
 	const struct address first = place.address;
 	place.type = first.type;
-	search.wanted[search.wanted_count++] = address_extent(&first, count);
+	search->wanted[search->wanted_count++] = address_extent(&first, count);
 	for (size_t i = 0; i < COUNT_OF(companions); i++) {
 		struct address companion = first;
 
 		if (companions[i](program->family, &companion))
-			search.wanted[search.wanted_count++] = address_extent(&companion, count);
+			search->wanted[search->wanted_count++] = address_extent(&companion, count);
 	}
-	search.lines = alloc_zeroed(ladder->line_count + 1, sizeof(*search.lines));
 	if (variables)
-		search_text(&search, &place);
+		search_text(search, &place);
 	else
-		search_program(&search);
+		search_program(search);
+	return true;
+}
 
-	json_t *uses = list_uses(&search);
-	const bool found = json_array_size(uses) > 0;
-	if (invocation->json)
+/* A name that is no instruction of this program was most likely meant for an address, so the error is that one's. */
+static bool search_for(struct search *search, const char *text, struct error *error)
+{
+	double constant = 0;
+
+	if (search_address(search, text, error))
+		return true;
+	if (mention_parse_constant(text, &constant)) {
+		mention_find_constant(search->ladder, constant, search->lines, HAS_CONSTANT);
+		return true;
+	}
+	mention_find_instruction(search->ladder, text, search->lines, HAS_INSTRUCTION);
+	return memchr(search->lines, HAS_INSTRUCTION, search->ladder->line_count + 1);
+}
+
+static enum exit_status cross_reference(const struct invocation *invocation, const struct ladder *ladder,
+					const struct follower *follower, const char *file)
+{
+	struct search search = { .ladder = ladder,
+				 .lines = alloc_zeroed(ladder->line_count + 1, sizeof(*search.lines)),
+				 .live = follower ? &follower->live : NULL };
+	enum exit_status status = EXIT_DONE;
+	json_t *uses = json_array();
+
+	if (ladder->program->tags.variables)
+		source_open(&search.view, ladder, NULL, NULL);
+	if (!search_for(&search, invocation->arguments[0], &search.error))
+		status = complain(EXIT_USAGE, "%s", search.error.text);
+	else if (!list_uses(&search, uses))
+		status = follow_complain(follower, &search.error);
+	else if (invocation->json)
 		json_print_line(uses);
 	else
 		print_uses(uses, file);
+	if (status == EXIT_DONE && !json_array_size(uses))
+		status = complain(EXIT_REFUSED, "%s does not use %s", file, invocation->arguments[0]);
+	source_close(&search.view);
 	json_decref(uses);
 	free(search.lines);
-	return found ? EXIT_DONE : complain(EXIT_REFUSED, "%s does not use %s", file, invocation->arguments[0]);
+	return status;
 }
 
 enum exit_status command_xref(const struct invocation *invocation)
@@ -208,7 +319,8 @@ enum exit_status command_xref(const struct invocation *invocation)
 
 		status = follow_open(&follower, invocation->socket);
 		if (status == EXIT_DONE)
-			status = cross_reference(invocation, &follower.live.ladder, follower.live.program->name);
+			status = cross_reference(invocation, &follower.live.ladder, &follower,
+						 follower.live.program->name);
 		follow_close(&follower);
 		return status;
 	}
@@ -218,7 +330,7 @@ enum exit_status command_xref(const struct invocation *invocation)
 		struct ladder ladder;
 
 		ladder_open(&ladder, program);
-		status = cross_reference(invocation, &ladder, invocation->arguments[1]);
+		status = cross_reference(invocation, &ladder, NULL, invocation->arguments[1]);
 		ladder_close(&ladder);
 	}
 	program_free(program);

@@ -14,6 +14,7 @@
 struct moment {
 	struct scan_figures figures;
 	struct fault fault;
+	struct skips skips;
 	struct date date;
 	enum mode mode;
 	bool frozen, has_forces;
@@ -78,6 +79,16 @@ static json_t *describe_fault(struct controller *controller, const struct moment
 			 *origin.file ? json_integer(origin.line) : NULL);
 }
 
+static json_t *describe_skips(const struct skips *skips)
+{
+	json_t *places = json_array();
+
+	for (const struct skip *skip = skips->places; skip < skips->places + skips->place_count; skip++)
+		json_array_append_new(places, json_pack("{s:I, s:s, s:I}", "line", (json_int_t)skip->line, "cause",
+							skip_cause(skip), "count", (json_int_t)skip->count));
+	return json_pack("{s:I, s:o}", "count", (json_int_t)skips->count, "places", places);
+}
+
 static json_t *describe_retention(struct keeper *keeper)
 {
 	const struct keeper_status status = keeper_status(keeper);
@@ -96,6 +107,7 @@ static void capture(struct request *request, struct moment *moment)
 	const struct plc *plc = controller_lock(request->controller);
 	moment->figures = *figures;
 	moment->fault = plc->fault;
+	moment->skips = plc->program->skips;
 	moment->date = plc_date(plc);
 	moment->mode = plc->mode;
 	moment->frozen = plc->frozen;
@@ -118,6 +130,9 @@ bool answer_status(struct request *request)
 	reply_with(request, "mode", json_string(plc_mode_name(moment.mode)));
 	reply_with(request, "frozen", json_boolean(moment.frozen));
 	reply_with(request, "fault", describe_fault(request->controller, &moment));
+	reply_with(request, "skipped", describe_skips(&moment.skips));
+	if (daemon->config.plant)
+		reply_with(request, "plant", json_text(daemon->config.plant_path));
 	reply_with(request, "family", json_string(daemon->config.family->name));
 	reply_with(request, "program", describe_program(request->controller));
 	reply_with(request, "scans", json_integer((json_int_t)moment.scans));

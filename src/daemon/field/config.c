@@ -141,6 +141,7 @@ static bool read_addresses(struct reader *reader, const config_setting_t *group,
 		return SETTINGS_FAIL(settings, group, "direction", "%s is an %s", point->label, directions[natural]);
 	if (entry->health && binding->health.view != VIEW_BIT)
 		return SETTINGS_FAIL(settings, group, "health", "'health' must be a bit");
+	binding->health_name = entry->health;
 	point->direction = natural;
 	return true;
 }

@@ -44,6 +44,8 @@ void field_describe(struct field *field, json_t *reply)
 							"direction", point->direction == IO_OUTPUT ? "output" : "input",
 							"driver", point->driver->name, "place", json_text(point->place),
 							"device", describe_device(binding->device, binding)));
+		if (binding->health_name)
+			json_object_set_new(json_array_get(points, i), "health", json_text(binding->health_name));
 	}
 	json_object_set_new(reply, "points", points);
 	for (const struct io_driver *const *driver = io_drivers; *driver; driver++) {

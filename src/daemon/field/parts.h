@@ -17,6 +17,7 @@ struct binding {
 	uint32_t line; /* in the config */
 	/* Under the controller's lock, since an online change may move them. */
 	struct address address, health; /* without an area: a part of the panel; no health bit */
+	const char *health_name; /* as the config has it, or NULL */
 	int64_t safe;
 	bool holds; /* its safe value is "hold" */
 	enum on_loss on_loss;

@@ -80,7 +80,7 @@ static uint8_t divide(const struct call *call)
 	state->divided_by_zero |= divisor == 0;
 	image_set_bit(call->image, GE_COIL(GE_ZERO_DIVISOR_COIL), state->divided_by_zero);
 	if (divisor == 0)
-		return 0;
+		return call_mishap(call, MISHAP_DIVISION);
 
 	const bool fits = dividend / divisor <= UINT16_MAX;
 	image_set_at(call->image, &call->operands[2].address, 1, fits ? dividend % divisor : 0);

@@ -68,6 +68,7 @@ static void flag_error(struct plc *plc, enum idec_error error)
 
 uint8_t idec_fail(const struct call *call, enum idec_error error)
 {
+	call_count_skip(call, MISHAP_RANGE);
 	flag_error(call->plc, error);
 	return 0;
 }

@@ -53,7 +53,7 @@ static uint8_t divide(const struct call *call)
 	if (!get_both(call, &a, &b))
 		return OUT_MIDDLE;
 	if (b == 0)
-		return OUT_BOTTOM;
+		return call_mishap(call, MISHAP_DIVISION) | OUT_BOTTOM;
 	block_set_pair(call, MIDDLE, 2, a / b);
 	block_set_pair(call, MIDDLE, 4,
 		       call_powered(call, MIDDLE) ? (uint32_t)((uint64_t)(a % b) * EMTH_PAIR_BASE / b) : a % b);

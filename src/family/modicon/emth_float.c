@@ -31,6 +31,8 @@ static uint8_t log_error(const struct call *call, enum math_error error)
 {
 	uint16_t *errors = &modicon_state_of(call->plc)->math_errors;
 
+	if (error != MATH_UNDERFLOW)
+		call_count_skip(call, MISHAP_RANGE);
 	*errors = (uint16_t)((uint32_t)block_get(call, BOTTOM, 0) << 8 | (*errors & 0xFFU) | error);
 	return 0;
 }

@@ -32,7 +32,7 @@ uint8_t modicon_divide(const struct call *call)
 	const uint32_t divisor = block_get(call, MIDDLE, 0);
 
 	if (divisor == 0)
-		return OUT_BOTTOM;
+		return call_mishap(call, MISHAP_DIVISION) | OUT_BOTTOM;
 
 	const uint32_t quotient = dividend / divisor, remainder = dividend % divisor;
 	if (quotient >= REGISTER_BASE) {

@@ -104,6 +104,8 @@ static bool load_arguments(struct use *use, const struct keyword *keyword)
 			allowed &= argument->kind == ARGUMENT_FUNCTION || tri_argument_allows(argument, use->number[i]);
 		}
 	}
+	if (!allowed)
+		call_count_skip(call, MISHAP_RANGE);
 	return allowed;
 }
 

@@ -157,6 +157,25 @@ static code_value take_number(struct code_use *use, const struct argument *argum
 	return code_select(function, fits, number, code_i32(function, argument->lowest));
 }
 
+static bool help_count_skip(void *plc, const void *node, union code_word *words)
+{
+	(void)words;
+	call_count_skip(&(struct call){ .plc = plc, .node = node }, MISHAP_RANGE);
+	return true;
+}
+
+static void count_skip_unless(struct lowering *lowering, code_value is_allowed)
+{
+	/* It leaves the image alone, so what is known of that survives it. */
+	static const struct code_helper helper = {
+		"skip", help_count_skip, CODE_VOID, CODE_IN_DATA, CODE_IN_DATA, false
+	};
+	const uint32_t after = code_begin_rare(lowering->function, lower_not(lowering, is_allowed));
+
+	code_help(lowering->function, &helper, lowering->node, NULL, 0);
+	code_end_rare(lowering->function, after);
+}
+
 static bool lower_keyword(struct lowering *lowering)
 {
 	const struct code_keyword *own = lowering->node->data;
@@ -176,6 +195,7 @@ static bool lower_keyword(struct lowering *lowering)
 		use.place.operand = n;
 	if (own->table && lowering->node->operands[1 + own->item_argument].kind != OPERAND_INTEGER)
 		use.place.item = code_with(function, CODE_SUBTRACT, use.number[own->item_argument], 1);
+	count_skip_unless(lowering, is_allowed);
 	if (own->keyword.kind == STATEMENT) {
 		lower_done_if(lowering, lower_not(lowering, is_allowed));
 		own->write(&use);
