@@ -139,6 +139,8 @@ static const char *last_word(const struct why *why, const struct address *addres
 		return "an input, which the plant model may feed";
 	if (area_is_input(address->area))
 		return "an input that no device is bound to";
+	if (role == ROLE_STEPS)
+		return "a step, which moves with its sequencer or shift register";
 	if (role == ROLE_SPECIAL_RELAYS || role == ROLE_SPECIAL_REGISTERS ||
 	    (address->view == VIEW_BIT && family->sets_relay && family->sets_relay(why->program, address)))
 		return "one of the controller's own";

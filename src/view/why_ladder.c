@@ -53,18 +53,34 @@ static bool is_surely_open(struct why *why, const struct node *node)
 }
 
 /* What a node has to do with the state of its wire, or NULL if it only hands that on. */
-static const char *role_of(struct why *why, const struct node *node, bool is_on)
+static const char *role_of(struct why *why, const struct node *node, uint32_t wire)
 {
+	static const char *const outputs[][2] = {
+		{ "has its first output off", "has its first output on" },
+		{ "has its second output off", "has its second output on" },
+		{ "has its third output off", "has its third output on" },
+	};
 	const struct instruction *instruction = node->instruction;
+	const bool is_on = is_live(why, wire);
 
 	if (instruction->shape == SHAPE_JOIN || instruction->shape == SHAPE_HIDDEN || instruction == &core_not ||
 	    instruction == &core_bus)
 		return NULL;
+	if (instruction->outputs > 1)
+		return outputs[wire - node->output][is_on];
 	if (instruction->shape != SHAPE_CONTACT)
 		return is_on ? "passes power" : "passes no power";
 	if (is_on)
 		return "conducts";
 	return is_live(why, node->inputs[0]) || is_surely_open(why, node) ? "BLOCKS" : NULL;
+}
+
+/* A node that is passed over for want of power heeds no other input. */
+static unsigned inputs_heeded(const struct why *why, const struct node *node)
+{
+	const struct instruction *instruction = node->instruction;
+
+	return instruction->flags & RUNS_UNPOWERED || is_live(why, node->inputs[0]) ? instruction->inputs : 1;
 }
 
 static bool input_matters(const struct why *why, const struct node *node, uint32_t input, bool is_on)
@@ -88,17 +104,17 @@ static void explain_power(struct why *why, const struct node *node, json_t *caus
 	} *terms = NULL;
 	uint32_t count = 0;
 
-	for (unsigned i = 0; i < node->instruction->inputs; i++)
+	for (unsigned i = 0; i < inputs_heeded(why, node); i++)
 		wanted[node->inputs[i]] = true;
 	for (uint32_t wire = program->wire_count; causes && wire-- > WIRE_FIRST && count < WHY_MAX_ENTRIES;) {
 		if (!wanted[wire])
 			continue;
 
 		const struct node *source = &program->nodes[why->live->ladder.wire_sources[wire]];
-		const char *role = role_of(why, source, is_live(why, wire));
-		if (role && (!count || terms[count - 1].node != source))
+		const char *role = role_of(why, source, wire);
+		if (role)
 			*APPEND(terms, count) = (struct term){ source, role };
-		for (unsigned i = 0; i < source->instruction->inputs; i++)
+		for (unsigned i = 0; i < (source->instruction == &core_and ? 2 : inputs_heeded(why, source)); i++)
 			wanted[source->inputs[i]] |= input_matters(why, source, source->inputs[i], is_live(why, wire));
 	}
 	free(wanted);
@@ -132,9 +148,8 @@ static const struct node *jump_over(const struct why *why, const struct node *no
 static bool is_call(const struct program *program, const struct node *node)
 {
 	return node->instruction == &core_call ||
-	       (node->instruction->flags & JUMPS && node->instruction != &core_jump &&
-		node->target < program->rung_count && program->rungs[node->target].is_code &&
-		program->rungs[node->target].title);
+	       (node->instruction->flags & JUMPS && node->operand_count == 1 && node->target < program->rung_count &&
+		program->rungs[node->target].is_code && program->rungs[node->target].title);
 }
 
 /* The first rung of the subroutine or function that holds the node; 0 in the main program. */
@@ -273,7 +288,7 @@ static bool acts(const struct why *why, const struct node *node)
 {
 	const struct instruction *instruction = node->instruction;
 
-	for (unsigned i = 0; i < instruction->inputs; i++) {
+	for (unsigned i = 0; i < inputs_heeded(why, node); i++) {
 		if (is_live(why, node->inputs[i]))
 			return true;
 	}

@@ -17,7 +17,11 @@ def warnings(folder, extension, source, *options):
 @pytest.mark.parametrize(
     "extension, source, found",
     [
-        ("xc", "TAG level D100.f32 | LD> level K3 | OUT Y0", "2: 'level' is tagged as f32 at line 1, but LD> takes it as i16"),
+        (
+            "xc",
+            "TAG level D100.f32 | LD> level K3 | OUT Y0",
+            "2: 'level' is tagged as f32 at line 1, but LD> takes it as i16",
+        ),
         ("xc", "TAG secs D200.i32 | LD X0 | INC secs", "3: 'secs' is tagged as i32 at line 1, but INC takes it as i16"),
         ("xc", "TAG n D10 | LD X0 | EADD n K1 D20", "3: 'n' is tagged as i16 at line 1, but EADD takes it as f32"),
         ("xc", "TAG n D10.u16 | LD> n K3 | OUT Y0", "2: 'n' is tagged as u16 at line 1, but LD> takes it as i16"),

@@ -8,7 +8,8 @@ from harness import free_port, rungctl, wait_until
 
 # `motor` needs `ready`, which needs `go` and not `guard`.
 MOTORS = {
-    "xc": "TAG go X0 | TAG guard X1 | TAG ready M0 | TAG motor Y0 | LD go | ANI guard | OUT ready | LD ready | OUT motor",
+    "xc": "TAG go X0 | TAG guard X1 | TAG ready M0 | TAG motor Y0 | LD go | ANI guard | OUT ready | "
+    "LD ready | OUT motor",
     "ge": "TAG go I001 | TAG guard I002 | TAG ready C0100 | TAG motor O017 | STA go | AND NOT guard | OUT ready | "
     "STA ready | OUT motor",
     "idec": "TAG go I0 | TAG guard I1 | TAG ready M0 | TAG motor Q0 | LOD go | ANDN guard | OUT ready | LOD ready | "
@@ -93,7 +94,8 @@ def test_timers_latches_jumps_and_calls(rungd):
 
 def test_a_lost_device(rungd):
     entry = f'driver = "modbus"; connect = "127.0.0.1:{free_port()}"; station = 1; table = "inputs"; start = 0;'
-    plc = start(rungd, "LD X101 | AND M0 | OUT Y0", settings=f'io = ({{ address = "X100"; count = 8; health = "M0"; {entry} }});')
+    settings = f'io = ({{ address = "X100"; count = 8; health = "M0"; {entry} }});'
+    plc = start(rungd, "LD X101 | AND M0 | OUT Y0", settings=settings)
     lines = plc.ctl("why", "Y0").splitlines()
     assert "X101 = 0  -- comes from modbus" in lines[3] and "which is LOST" in lines[3]
     assert "M0 = 0  -- tells the health of modbus" in lines[5]
@@ -108,8 +110,16 @@ def test_a_long_chain_is_cut(rungd):
 
 
 def test_tbasic(rungd):
-    plc = start(rungd, "CUSFN 1 = /In1 | FUNCTION 1 | IF A > 5 THEN | B = C + 1 | ELSE | B = D | ENDIF | ENDFUNCTION", "tri")
+    source = "CUSFN 1 = /In1 | FUNCTION 1 | IF A > 5 THEN | B = C + 1 | ELSE | B = D | ENDIF | ENDFUNCTION"
+    plc = start(rungd, source, "tri")
+    assert plc.ctl("why", "B").count("calls it") == 2
     assert trail(plc, "B") == "B=0 C=0 A=0 In1=0 D=0 A=0 In1=0"
+
+
+def test_a_block_with_several_outputs(rungd):
+    rows = ["[/10001] {40001} {40001} (00001)", ". {#5} {#1}", ". {SUB 40002} {SUB 40003}"]
+    said = start(rungd, " | ".join(["NETWORK", *rows]), "984").ctl("why", "40003")
+    assert "has no power" in said and "has its first output off" in said and "output on" not in said
 
 
 TEXT = """TYPE state : (idle, busy); END_TYPE
@@ -204,10 +214,12 @@ def test_xref_finds_constants_and_instructions(folder, extension, source, wanted
 
 def test_hex(rungd):
     plc = start(rungd, "TAG word D0 | INIT D0 -2 171 | INIT D2.f32 1.5")
-    assert plc.ctl("get", "--hex", "D0..D1", "D0.i32", "D2.f32", "X0").split() == ["0xFFFE", "0x00AB", "0x00ABFFFE", "1.5", "0"]
+    shown = plc.ctl("get", "--hex", "D0..D1", "D0.i32", "D2.f32", "X0")
+    assert shown.split() == ["0xFFFE", "0x00AB", "0x00ABFFFE", "1.5", "0"]
     assert "0xFFFE" in plc.ctl("top", "--once", "--hex") and "0xFFFE" not in plc.ctl("top", "--once")
-    typed = start(rungd, "PROGRAM p VAR b : BYTE := 7; l : LWORD := 16#F000000000000001; t : TIME; END_VAR ; END_PROGRAM", "st")
-    assert typed.ctl("get", "--hex", "b", "l", "t").split() == ["0x07", "0xF000000000000001", typed.ctl("get", "t").strip()]
+    source = "PROGRAM p VAR b : BYTE := 7; l : LWORD := 16#F000000000000001; t : TIME := T#1s; END_VAR ; END_PROGRAM"
+    shown = start(rungd, source, "st").ctl("get", "--hex", "b", "l", "t")
+    assert shown.split() == ["0x07", "0xF000000000000001", "T#1s"]
 
 
 @pytest.mark.parametrize(
