@@ -64,6 +64,7 @@ include src/daemon/field/local.mk
 include src/daemon/doctor/local.mk
 include src/ctl/local.mk
 include src/ctl/host/local.mk
+include src/ctl/import/local.mk
 include src/ctl/view/local.mk
 include src/ctl/tools/local.mk
 include src/gateway/web/local.mk

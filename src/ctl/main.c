@@ -34,6 +34,7 @@ static const struct command {
 	{ "check", "[--dump] PROGRAM...", "report errors and warnings, offline; -c CONFIG", 1, ANY, command_check },
 	{ "test", "PROGRAM SCENARIO...", "run scenarios in virtual time; -c CONFIG, --coverage, --junit FILE", 2, ANY,
 	  command_test },
+	{ "import", "PROJECT", "write a config from an OpenPLC project's devices and pins", 1, ANY, command_import },
 	{ "show", "[PROGRAM]", "draw the ladder; with no file, live", 0, ANY, command_show },
 	{ "why", "ADDRESS", "trace a value back to inputs, timers and forces", 1, 1, command_why },
 	{ "xref", "WHAT [PROGRAM]", "find an address, a constant or an instruction", 1, 2, command_xref },

@@ -9,6 +9,7 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/fuzz.h \
 	tests/fuzz/gateway_config.c \
 	tests/fuzz/host.c \
+	tests/fuzz/import.c \
 	tests/fuzz/main.c \
 	tests/fuzz/master.c \
 	tests/fuzz/mqtt.c \

@@ -328,3 +328,38 @@ def save(folder, files):
 
 XML_SAMPLES = [motor(1, more=True), blocks(), chart(), chart(CODESYS, False), codesys(), data_types()]
 V4_SAMPLES = [v4(), v4(is_early=True)]
+
+MBCONFIG = """Num_Devices = "2"
+Polling_Period = "20"
+Timeout = "2000"
+# Device 0
+device0.name = "belt"
+device0.slave_id = "1"
+device0.protocol = "TCP"
+device0.address = "127.0.0.1"
+device0.IP_Port = "5020"
+device0.Discrete_Inputs_Size = "3"
+device0.Coils_Start = "8"
+device0.Coils_Size = "2"
+device0.Input_Registers_Size = "1"
+device0.Holding_Registers_Read_Start = "7"
+device0.Holding_Registers_Read_Size = "1"
+"""
+MBCONFIG += """device1.slave_id = "4"
+device1.protocol = "RTU"
+device1.address = "line"
+device1.RTU_Baud_Rate = "19200"
+device1.RTU_Parity = "Even"
+device1.RTU_TX_Pause = "5"
+device1.Discrete_Inputs_Size = "8"
+"""
+
+
+def v4_device(port=5020):
+    def group(function, offset, *locations):
+        points = [{"iecLocation": location} for location in locations]
+        return {"functionCode": function, "cycleTime": 20, "offset": offset, "ioPoints": points}
+
+    groups = [group("1", "0x10", "%IX0.0", "%IX4.0", "%IX4.1"), group("5", "3", "%QX0.0")]
+    settings = {"host": "127.0.0.1", "port": port, "timeout": 2000, "slaveId": 1, "ioGroups": groups}
+    return json.dumps({"name": 'the "belt"\n', "protocol": "modbus-tcp", "modbusTcpConfig": settings})
