@@ -1,8 +1,10 @@
 #include "view/ladder.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "family/iec/plcopen/project.h"
 #include "util/text.h"
 #include "view/grid.h"
 
@@ -18,6 +20,13 @@ void ladder_open(struct ladder *ladder, const struct program *program)
 		at = strchrnul(at, '\n');
 	}
 	ladder->line_count = count - 1;
+	if (program->text != program->source) {
+		struct report unused = { 0 };
+
+		ladder->project = project_read(program->name, program->source, &unused);
+		ladder->diagrams = json_object();
+		report_free(&unused);
+	}
 	ladder->wire_sources = alloc_zeroed(program->wire_count, sizeof(*ladder->wire_sources));
 	for (uint32_t i = 0; i < program->node_count; i++) {
 		for (uint8_t k = 0; k < program->nodes[i].instruction->outputs; k++)
@@ -27,6 +36,8 @@ void ladder_open(struct ladder *ladder, const struct program *program)
 
 void ladder_close(struct ladder *ladder)
 {
+	project_free(ladder->project);
+	json_decref(ladder->diagrams);
 	free(ladder->line_starts);
 	free(ladder->wire_sources);
 	*ladder = (struct ladder){ 0 };
@@ -38,7 +49,12 @@ char *ladder_source_line(const struct ladder *ladder, uint32_t line)
 
 	if (line == 0 || line > ladder->line_count)
 		return alloc_string("");
-	for (const char *at = ladder->program->text + ladder->line_starts[line - 1]; *at && *at != '\n'; at++) {
+
+	const char *at = ladder->program->text + ladder->line_starts[line - 1];
+	/* A line that was made of a project's element starts by naming it. */
+	if (ladder->project && strncmp(at, "{place ", strlen("{place ")) == 0 && at[strcspn(at, "}\n")] == '}')
+		at = strchr(at, '}') + 1;
+	for (; *at && *at != '\n'; at++) {
 		if (*at == '\t')
 			buffer_add(&out, "    ", 4 - out.size % 4);
 		else

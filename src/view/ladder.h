@@ -15,6 +15,9 @@ struct ladder {
 	uint32_t *line_starts; /* offsets into the source, and one for its end */
 	uint32_t line_count;
 	uint32_t *wire_sources; /* the node that drives each wire */
+	/* Both are NULL unless the program is a project. See view/diagram.h. */
+	struct project *project;
+	struct json_t *diagrams;
 };
 
 /*

@@ -1,4 +1,6 @@
 libfamily_a_SOURCES += \
+	src/view/diagram.c \
+	src/view/diagram.h \
 	src/view/face.c \
 	src/view/face.h \
 	src/view/graph.c \

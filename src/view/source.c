@@ -233,25 +233,32 @@ static void add_names(struct window *window)
 	}
 }
 
-/* What has no value, say an element beyond the array's end, is left out. */
-static bool read_values(struct window *window, const struct live *live, struct error *error)
+bool source_peek(const struct live *live, json_t *names, json_t *notes, struct error *error)
 {
 	static const char *const keys[][2] = { { "addresses", "address" },
 					       { "values", "value" },
 					       { "texts", "text" },
 					       { "views", "view" },
 					       { "forced", "forced" } };
-	json_t *reply =
-		client_ask(live->client, json_pack("{s:s, s:O}", "command", "peek", "names", window->names), error);
+	json_t *reply = client_ask(live->client, json_pack("{s:s, s:O}", "command", "peek", "names", names), error);
 	const json_t *found = json_object_get(reply, "found");
 	const bool is_answered = reply;
 
 	for (size_t i = 0; i < json_array_size(found); i++) {
-		json_t *note = json_array_get(window->notes, (size_t)json_integer_value(json_array_get(found, i)));
+		json_t *note = json_array_get(notes, (size_t)json_integer_value(json_array_get(found, i)));
 
 		for (size_t k = 0; k < COUNT_OF(keys); k++)
 			json_object_set(note, keys[k][1], json_array_get(json_object_get(reply, keys[k][0]), i));
 	}
+	json_decref(reply);
+	return is_answered;
+}
+
+/* What has no value, say an element beyond the array's end, is left out. */
+static bool read_values(struct window *window, const struct live *live, struct error *error)
+{
+	const bool is_answered = source_peek(live, window->names, window->notes, error);
+
 	for (size_t line = 0; line < window->count; line++) {
 		json_t *values = json_object_get(json_array_get(window->lines, line), "values");
 
@@ -260,7 +267,6 @@ static bool read_values(struct window *window, const struct live *live, struct e
 				json_array_remove(values, i);
 		}
 	}
-	json_decref(reply);
 	return is_answered;
 }
 
@@ -273,10 +279,10 @@ static void add_lines(struct window *window, bool has_values)
 	for (uint32_t line = window->first; line < window->first + window->count; line++) {
 		origin_advance(&origin, ladder->program->text + ladder->line_starts[line - 1]);
 
+		const bool is_heading = origin.is_marker && !(origin.is_pinned && ladder->project);
 		char *text = ladder_source_line(ladder, line);
-		json_t *entry =
-			json_pack("{s:i, s:i, s:o}", "line", (int)line, "number", (int)origin.line,
-				  origin.is_marker ? "file" : "text", json_text(origin.is_marker ? origin.file : text));
+		json_t *entry = json_pack("{s:i, s:i, s:o}", "line", (int)line, "number", (int)origin.line,
+					  is_heading ? "file" : "text", json_text(is_heading ? origin.file : text));
 		if (has_values)
 			json_object_set_new(entry, "values", json_array());
 		json_array_append_new(window->lines, entry);

@@ -43,5 +43,7 @@ json_t *source_instances(const struct variables *variables);
  */
 json_t *source_lines(const struct source_view *view, const struct live *live, uint32_t first, uint32_t count,
 		     struct error *error);
+/* `names` has pairs of an instance and a path. The object in `notes` of each that is found gets its value, as above. */
+bool source_peek(const struct live *live, json_t *names, json_t *notes, struct error *error);
 
 #endif

@@ -2,7 +2,9 @@
 
 #include <string.h>
 
+#include "ctl/view/rungs.h"
 #include "util/control.h"
+#include "view/diagram.h"
 #include "view/source.h"
 
 enum { TEXT_COLUMN = 7, VALUE_COLUMN = 56, WIDEST = 8192 };
@@ -72,6 +74,36 @@ static void draw_line(const struct drawing *drawing, const json_t *line, struct 
 	canvas_finish(&canvas, out);
 }
 
+static bool draw_ladder(const struct drawing *drawing, const struct source_view *view, const struct live *live,
+			const struct pou *pou, struct buffer *out, struct error *error)
+{
+	const json_t *description = diagram_of(drawing->ladder, pou);
+	const char *instance = NULL;
+
+	for (uint32_t i = 0; live && i < view->scope_count; i++) {
+		if (diagram_find(drawing->ladder, view->scopes[i].place.type->name) == pou)
+			instance = view->scopes[i].path;
+	}
+
+	json_t *readings = instance ? diagram_read(live, description, instance, error) : NULL;
+	const bool is_answered = readings || !instance;
+	rungs_draw(drawing, json_array_get(json_object_get(description, "diagrams"), 0), readings,
+		   readings && strcmp(json_get_text(live->status, "mode"), "run") == 0, out);
+	json_decref(readings);
+	return is_answered;
+}
+
+/* The POU of a project for which a line is not shown: it declares a wire, or stands for part of a ladder. */
+static const struct pou *hider_of(const struct project *project, uint32_t line)
+{
+	const struct pou *pou = project ? project->pous : NULL;
+
+	while (pou && (line < pou->wires_line ||
+		       line >= (pou->body->language == LANGUAGE_LD ? pou->end_line : pou->body_line)))
+		pou = pou->next;
+	return pou;
+}
+
 bool listing_draw(const struct drawing *drawing, const struct live *live, uint32_t stretch, struct buffer *out,
 		  struct error *error)
 {
@@ -80,10 +112,17 @@ bool listing_draw(const struct drawing *drawing, const struct live *live, uint32
 		source_open(&view, drawing->ladder, drawing->instance, error)
 			? source_lines(&view, live, view.first_line + stretch * LISTING_STRETCH, LISTING_STRETCH, error)
 			: NULL;
-	const bool is_drawn = lines;
+	bool is_drawn = lines;
 
-	for (size_t i = 0; i < json_array_size(lines); i++)
-		draw_line(drawing, json_array_get(lines, i), out);
+	for (size_t i = 0; is_drawn && i < json_array_size(lines); i++) {
+		const uint32_t line = (uint32_t)json_integer_value(json_object_get(json_array_get(lines, i), "line"));
+		const struct pou *pou = hider_of(drawing->ladder->project, line);
+
+		if (!pou)
+			draw_line(drawing, json_array_get(lines, i), out);
+		else if (line == pou->body_line)
+			is_drawn = draw_ladder(drawing, &view, live, pou, out, error);
+	}
 	json_decref(lines);
 	source_close(&view);
 	return is_drawn;

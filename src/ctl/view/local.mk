@@ -11,6 +11,8 @@ libctl_a_SOURCES += \
 	src/ctl/view/mention.h \
 	src/ctl/view/pager.c \
 	src/ctl/view/pager.h \
+	src/ctl/view/rungs.c \
+	src/ctl/view/rungs.h \
 	src/ctl/view/show.c \
 	src/ctl/view/why.c \
 	src/ctl/view/xref.c

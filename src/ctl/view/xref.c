@@ -103,7 +103,7 @@ static void search_text(struct search *search, const struct place *wanted)
 		const struct source_scope *scope = source_scope_of(view, use->scope);
 		const struct path_context context = { variables, scope ? &scope->place : NULL, .is_lenient = true,
 						      .near = wanted->address.offset };
-		struct use_text name = use_text(use, program->source);
+		struct use_text name = use_text(use, program->text);
 		char *caret = strchrnul(name.text, '^');
 		/* Writing through a pointer only reads the pointer. */
 		const enum access access = use->is_written && !*caret ? WRITES : READS;
@@ -206,7 +206,7 @@ static bool list_uses(struct search *search, json_t *uses)
 
 	for (uint32_t line = 0; line <= ladder->line_count; line++) {
 		if (line && ladder->program->tags.variables)
-			origin_advance(&origin, ladder->program->source + ladder->line_starts[line - 1]);
+			origin_advance(&origin, ladder->program->text + ladder->line_starts[line - 1]);
 		for (size_t i = 0; i < COUNT_OF(access_names); i++) {
 			if (search->lines[line] >> i & 1 && !add_use(search, uses, line, &origin, access_names[i]))
 				return false;

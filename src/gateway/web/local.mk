@@ -1,8 +1,11 @@
 web_page = \
 	src/gateway/web/page/api.js \
+	src/gateway/web/page/diagram.css \
+	src/gateway/web/page/diagram.js \
 	src/gateway/web/page/dialogs.js \
 	src/gateway/web/page/dom.js \
 	src/gateway/web/page/editor.js \
+	src/gateway/web/page/files.js \
 	src/gateway/web/page/health.js \
 	src/gateway/web/page/icon.svg \
 	src/gateway/web/page/index.html \
@@ -12,6 +15,7 @@ web_page = \
 	src/gateway/web/page/main.js \
 	src/gateway/web/page/page.css \
 	src/gateway/web/page/rung.js \
+	src/gateway/web/page/shapes.js \
 	src/gateway/web/page/tables.js \
 	src/gateway/web/page/trend.js
 

@@ -96,10 +96,12 @@ static enum MHD_Result serve_view(struct request *request)
 		upstream_leave(upstream);
 	json_decref(query.watch);
 	return document ? reply_json(request, MHD_HTTP_OK, document)
-			: reply_error(request,
-				      live && request->route->view == view_source ? MHD_HTTP_NOT_FOUND
-										  : MHD_HTTP_SERVICE_UNAVAILABLE,
-				      "%s", error.text);
+			: reply_error(
+				  request,
+				  live && (request->route->view == view_source || request->route->view == view_diagrams)
+					  ? MHD_HTTP_NOT_FOUND
+					  : MHD_HTTP_SERVICE_UNAVAILABLE,
+				  "%s", error.text);
 }
 
 static enum MHD_Result serve_events(struct request *request)
@@ -160,7 +162,14 @@ static unsigned status_of_failure(const json_t *reply)
 static enum MHD_Result pass_on(struct request *request, const json_t *body)
 {
 	struct upstream *upstream = &request->server->upstream;
+	const json_t *source = json_object_get(body, "source");
 	struct error error;
+
+	/* The one that rungd has no part in. */
+	if (strcmp(request->path, "/api/draw") == 0)
+		return reply_json(request, MHD_HTTP_OK,
+				  view_draft(json_get_text(body, "name"), json_get_text(body, "source"),
+					     json_string_length(source)));
 
 	json_t *reply = upstream_write(upstream, make_command(request->route, body), &error);
 	if (!reply)
@@ -193,6 +202,7 @@ static const struct route routes[] = {
 	{ "/api/program", serve_view, .view = view_program },
 	{ "/api/ladder", serve_view, .view = view_ladder },
 	{ "/api/source", serve_view, .view = view_source },
+	{ "/api/diagrams", serve_view, .view = view_diagrams },
 	{ "/api/live", serve_view, .view = view_live },
 	{ "/api/events", .handle = serve_events },
 	{ "/metrics", .handle = serve_metrics },
@@ -203,6 +213,7 @@ static const struct route routes[] = {
 	{ "/api/force", serve_command, HTTP_MAX_BODY, .members = { "address", "value", "text" } },
 	{ "/api/unforce", serve_command, HTTP_MAX_BODY, .members = { "address" } },
 	{ "/api/check", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source" } },
+	{ "/api/draw", serve_command, .max_body = HTTP_MAX_PROGRAM_BODY },
 	{ "/api/load", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source", "replaces" } },
 };
 

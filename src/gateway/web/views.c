@@ -3,8 +3,10 @@
 #include <stdlib.h>
 
 #include "data/uses.h"
+#include "family/families.h"
 #include "util/control.h"
 #include "util/text.h"
+#include "view/diagram.h"
 #include "view/face.h"
 #include "view/source.h"
 
@@ -103,6 +105,17 @@ static void add_variables(const struct variables *variables, json_t *tags)
 	buffer_free(&walk.path);
 }
 
+static json_t *list_drawn(const struct project *project)
+{
+	json_t *names = project ? json_array() : NULL;
+
+	for (const struct pou *pou = project ? project->pous : NULL; pou; pou = pou->next) {
+		if (pou_is_drawn(pou))
+			json_array_append_new(names, json_text(pou->name));
+	}
+	return names;
+}
+
 json_t *view_program(const struct live *live, const struct view_query *query, struct error *error)
 {
 	const struct program *program = live->program;
@@ -114,7 +127,8 @@ json_t *view_program(const struct live *live, const struct view_query *query, st
 		json_array_append_new(tags, describe_address(program, &tag->address, tag));
 	if (program->tags.variables)
 		add_variables(program->tags.variables, tags);
-	return json_pack("{s:o*, s:o, s:s, s:s, s:o, s:i, s:o, s:o, s:o}", "instances",
+	return json_pack("{s:o*, s:o*, s:o, s:s, s:s, s:o, s:i, s:o, s:o, s:o}", "drawn",
+			 list_drawn(live->ladder.project), "instances",
 			 program->tags.variables ? source_instances(program->tags.variables) : NULL, "name",
 			 json_text(program->name), "family", program->family->name, "hash", live->hash, "source",
 			 json_text(program->source), "rungs", (int)program->rung_count, "tags", tags, "inputs",
@@ -231,6 +245,69 @@ json_t *view_ladder(const struct live *live, const struct view_query *query, str
 			 (int)live->program->rung_count, "rungs", rungs);
 }
 
+/* The POU of the instance, if it is drawn. */
+static const struct pou *drawn_pou(const struct live *live, const char *instance)
+{
+	const struct path_context context = { .variables = live->program->tags.variables };
+	struct place place;
+
+	return live->ladder.project && path_resolve(&context, instance, &place, NULL) && place.type->kind == TYPE_BLOCK
+		       ? diagram_find(&live->ladder, place.type->name)
+		       : NULL;
+}
+
+/* Beside a ladder or a block diagram only its declarations are of use. */
+static bool open_source(struct source_view *view, const struct live *live, const char *instance, struct error *error)
+{
+	const struct pou *pou = drawn_pou(live, instance);
+	const bool is_open = source_open(view, &live->ladder, instance, error);
+
+	if (pou && pou->body->language != LANGUAGE_SFC)
+		view->last_line = MIN_OF(view->last_line, pou->wires_line - 1);
+	return is_open;
+}
+
+json_t *view_diagrams(const struct live *live, const struct view_query *query, struct error *error)
+{
+	const struct pou *pou = drawn_pou(live, query->instance);
+
+	pou = pou ? pou : diagram_find(&live->ladder, query->instance);
+	if (!pou) {
+		error_set(error, "'%.100s' is neither a POU that is drawn nor an instance of one", query->instance);
+		return NULL;
+	}
+
+	json_t *document = json_deep_copy(diagram_of(&live->ladder, pou));
+	json_object_set_new(document, "hash", json_string(live->hash));
+	return document;
+}
+
+json_t *view_draft(const char *name, const char *bytes, size_t size)
+{
+	struct report unused = { 0 };
+	char *source = family_decode(bytes, size, &unused);
+	struct project *project = source && project_is_text_of(source) ? project_read(name, source, &unused) : NULL;
+	json_t *pous = json_array();
+
+	for (const struct pou *pou = project ? project->pous : NULL; pou; pou = pou->next) {
+		if (pou_is_drawn(pou))
+			json_array_append_new(pous, diagram_describe(project, pou));
+	}
+	project_free(project);
+	report_free(&unused);
+	free(source);
+	return json_pack("{s:o}", "pous", pous);
+}
+
+static bool add_diagram(const struct live *live, const struct view_query *query, json_t *frame, struct error *error)
+{
+	const struct pou *pou = drawn_pou(live, query->instance);
+
+	return !pou ||
+	       json_object_set_new(frame, "diagram",
+				   diagram_read(live, diagram_of(&live->ladder, pou), query->instance, error)) == 0;
+}
+
 json_t *view_source(const struct live *live, const struct view_query *query, struct error *error)
 {
 	struct source_view view;
@@ -240,7 +317,7 @@ json_t *view_source(const struct live *live, const struct view_query *query, str
 		error_set(error, "a program of the %s family is drawn as a ladder", live->program->family->name);
 		return NULL;
 	}
-	if (source_open(&view, &live->ladder, query->instance, error))
+	if (open_source(&view, live, query->instance, error))
 		document = json_pack("{s:s, s:i, s:i, s:o}", "hash", live->hash, "first_line", (int)view.first_line,
 				     "last_line", (int)view.last_line, "lines",
 				     source_lines(&view, NULL, query->line, query->lines, error));
@@ -256,7 +333,7 @@ static bool add_lines(const struct live *live, const struct view_query *query, j
 	if (!live->program->tags.variables || !query->lines)
 		return true;
 
-	json_t *lines = source_open(&view, &live->ladder, query->instance, NULL)
+	json_t *lines = open_source(&view, live, query->instance, NULL)
 				? source_lines(&view, live, query->line, query->lines, error)
 				: json_array();
 	for (size_t i = json_array_size(lines); i-- > 0;) {
@@ -303,7 +380,8 @@ json_t *view_live(const struct live *live, const struct view_query *query, struc
 
 	json_t *frame = json_pack("{s:s, s:o, s:o, s:o, s:o}", "hash", live->hash, "status",
 				  json_deep_copy(live->status), "power", power, "values", values, "unknown", unknown);
-	if (live_read(live, values, error) && add_lines(live, query, frame, error))
+	if (live_read(live, values, error) && add_lines(live, query, frame, error) &&
+	    add_diagram(live, query, frame, error))
 		return frame;
 	json_decref(frame);
 	return NULL;

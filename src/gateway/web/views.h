@@ -18,7 +18,9 @@ struct view_query {
 /* The result shares nothing with `live`. NULL comes with an error. */
 typedef json_t *view_function(const struct live *live, const struct view_query *query, struct error *error);
 
-view_function view_status, view_program, view_ladder, view_source, view_live;
+view_function view_status, view_program, view_ladder, view_source, view_diagrams, view_live;
+/* The diagrams of a project that need not compile. */
+json_t *view_draft(const char *name, const char *bytes, size_t size);
 
 /* Prometheus's text format. `status` is NULL while the daemon is away. */
 void view_metrics(const json_t *status, struct buffer *out);

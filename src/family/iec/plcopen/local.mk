@@ -1,4 +1,5 @@
 libfamily_a_SOURCES += \
+	src/family/iec/plcopen/arrange.c \
 	src/family/iec/plcopen/chart.c \
 	src/family/iec/plcopen/files.c \
 	src/family/iec/plcopen/model.c \

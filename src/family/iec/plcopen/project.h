@@ -84,6 +84,7 @@ struct pin {
 	const char *name;
 	struct point at; /* from its element's corner */
 	uint8_t modifiers;
+	bool has_neighbour; /* while it is being arranged */
 	struct link *links;
 	struct pin *twin; /* the other side of a VAR_IN_OUT */
 	const char *value; /* an expression for what an output gives, before its modifiers; NULL if nothing needs it */
@@ -161,6 +162,7 @@ void project_free(struct project *project);
 bool project_is_at(const char *path);
 char *project_load(const char *path, const char *dialect, struct report *report);
 
+int32_t coordinate_of(double number);
 /* arrange.c: gives positions to a diagram that has none, and corners to wires that have none. */
 void body_arrange(struct body *body, struct arena *arena);
 

@@ -1,7 +1,9 @@
 // @ts-check
 // The program's text: checked by the controller as it is typed, and loaded as an online change.
+import {showMistakes} from "./diagram.js";
 import {command, confirmThat, isUnlocked, unlock} from "./dialogs.js";
 import {button, byId, html, toast, typed} from "./dom.js";
+import {readProgram} from "./files.js";
 
 const LINE_HEIGHT = 20, PAUSE_MS = 400, OUTDATED = 412, NOT_STORED = 507, MOST_WARNINGS = 3;
 
@@ -15,10 +17,19 @@ export class Editor {
 		this.findings = [];
 		this.lines = [""];
 		this.timer = 0;
+		/** Of the file or folder that has been opened, else empty. */
+		this.name = "";
+		/** @type {Map<import("./api.js").Finding, SVGElement>} */
+		this.marks = new Map();
 
 		this.text.oninput = () => this.edited();
 		this.text.onscroll = () => this.drawBackdrop();
 		new ResizeObserver(() => this.drawBackdrop()).observe(this.text);
+		for (const kind of ["file", "folder"]) {
+			const input = typed(kind, HTMLInputElement);
+			byId(`open-${kind}`).onclick = () => input.click();
+			input.onchange = () => this.open(input).catch(error => toast(error.message));
+		}
 		byId("load").onclick = () => this.load();
 		byId("revert").onclick = async () => {
 			if (await confirmThat("Drop your changes?", "The text goes back to the running program.", "Revert"))
@@ -42,7 +53,23 @@ export class Editor {
 			this.revert();
 	}
 
+	/** @param {HTMLInputElement} input */
+	async open(input) {
+		const files = [...input.files || []];
+		input.value = "";
+		if (!files.length)
+			return;
+		const {name, source} = await readProgram(files);
+		if (this.isChanged() && !this.name &&
+			!await confirmThat("Drop your changes?", `The text becomes that of ${name}.`, "Open"))
+			return;
+		this.name = name;
+		this.text.value = source;
+		this.edited();
+	}
+
 	revert() {
+		this.name = "";
 		this.base = this.running;
 		if (this.isChanged())
 			this.text.value = this.base.source;
@@ -60,18 +87,21 @@ export class Editor {
 	}
 
 	async check() {
-		const source = this.text.value;
+		const source = this.text.value, draft = {name: this.name || this.base.name, source};
 		if (!isUnlocked() || !this.isChanged())
 			return;
-		const {ok, error, findings = []} = await command("check", {name: this.base.name, source});
+		const {ok, error, findings = []} = await command("check", draft);
+		const isProject = /^(\s*<|\{line 1 "project.json"\})/.test(source);
+		const {pous = []} = findings.length && isProject ? await command("draw", draft) : {};
+		const verdict = ok ? "No errors. Not loaded yet." : findings.length ? "It has errors." : error;
 		if (source === this.text.value && this.isChanged())
-			this.showFindings(findings, ok ? "No errors. Not loaded yet." : findings.length ? "It has errors." : error);
+			this.showFindings(findings, verdict, pous);
 	}
 
 	async load() {
 		if (!await unlock())
 			return;
-		const change = {name: this.base.name, source: this.text.value};
+		const change = {name: this.name || this.base.name, source: this.text.value};
 		const {findings = []} = await command("check", change);
 		const warnings = findings.filter(({warning}) => warning).map(({message}) => ` Warning: ${message}.`);
 		const more = warnings.length > MOST_WARNINGS ? ` There are ${warnings.length} warnings in all.` : "";
@@ -84,6 +114,8 @@ export class Editor {
 			outcome = await command("load", change);
 		if (!outcome.ok && outcome.status !== NOT_STORED) {
 			this.showFindings(outcome.findings || [], outcome.error);
+			if (outcome.findings && outcome.findings.some(({warning}) => !warning) && this.name)
+				this.check();
 			return;
 		}
 		toast(outcome.ok ? "The program is loaded." : outcome.error);
@@ -99,15 +131,19 @@ export class Editor {
 	/**
 	 * @param {import("./api.js").Finding[]} findings
 	 * @param {string} verdict
+	 * @param {import("./shapes.js").Drawn[]} pous
 	 */
-	showFindings(findings, verdict) {
+	showFindings(findings, verdict, pous = []) {
+		this.marks = showMistakes(pous, findings);
 		// In the text of a folder, each file follows a line that names it.
 		this.findings = findings.map(finding =>
 			({...finding, line: finding.line + this.lines.indexOf(`{line 1 "${finding.file}"}`) + 1}));
 		byId("verdict").textContent = verdict;
 		byId("findings").replaceChildren(...findings.map(({file, line, warning, message}, i) => {
 			const text = line ? `${file ? `${file}:` : "Line "}${line}: ${message}` : message;
-			const show = () => this.showLine(this.findings[i].line);
+			const mark = this.marks.get(findings[i]);
+			const show = () =>
+				mark ? mark.scrollIntoView({block: "center", inline: "center"}) : this.showLine(this.findings[i].line);
 			return html("li", {}, button(text, show, {class: warning ? "warning" : ""}));
 		}));
 		this.drawBackdrop();

@@ -15,6 +15,10 @@ export class ListingView {
 		/** What is asked for. */
 		this.instance = "";
 		this.line = 0;
+		this.hasChosen = false;
+		/** Whether the program is a project, what is asked for is drawn, and it has lines too. */
+		this.isProject = this.isDrawn = false;
+		this.hasLines = true;
 		/** @type {import("./api.js").Source} */
 		this.source = {hash: "", first_line: 0, last_line: 0, lines: []};
 		/** @type {Map<number, HTMLElement>} */
@@ -22,6 +26,7 @@ export class ListingView {
 
 		picker.onchange = () => {
 			this.instance = picker.value;
+			this.hasChosen = true;
 			this.turnTo(0);
 		};
 		byId("earlier-lines").onclick = () => this.turnTo(this.source.lines[0].line - LINES_PER_PAGE);
@@ -35,17 +40,26 @@ export class ListingView {
 	}
 
 	/**
-	 * An instance that a new program lacks gives way to the whole text.
+	 * An instance that a new program lacks gives way to the whole text, and in a project to its first diagram.
 	 * @param {import("./api.js").Program} program
 	 */
-	offer({instances, source}) {
+	offer({instances, source, drawn}) {
 		const picker = typed("instance", HTMLSelectElement);
-		const chosen = (instances || []).find(i => i.name === this.instance);
+		// A function's diagram has no instance, and so no values.
+		const loose = (drawn || []).filter(name => !(instances || []).some(({type}) => type === name));
+		const offered = [...instances || [], ...loose.map(name => ({name, type: "", last_line: 0}))];
+		/** @type {(choice: {name: string, type: string}) => boolean} */
+		const isDrawn = ({name, type}) => (drawn || []).includes(type || name);
+		const chosen = offered.find(i => i.name === this.instance) ||
+			(this.instance || !this.hasChosen ? offered.find(isDrawn) : undefined);
+		this.isProject = Boolean(drawn);
+		this.isDrawn = Boolean(chosen && isDrawn(chosen));
+		this.hasLines = !chosen || Boolean(chosen.type);
 		this.instance = chosen ? chosen.name : "";
-		if (this.line > (chosen ? chosen.last_line : source.split("\n").length - 1))
+		if (this.line > (chosen ? chosen.last_line : drawn ? Infinity : source.split("\n").length - 1))
 			this.line = 0;
-		picker.replaceChildren(html("option", {value: ""}, "The whole program"),
-			...(instances || []).map(({name, type}) => html("option", {value: name}, `${name} : ${type}`)));
+		picker.replaceChildren(html("option", {value: ""}, drawn ? "The whole program, as text" : "The whole program"),
+			...offered.map(({name, type}) => html("option", {value: name}, type ? `${name} : ${type}` : name)));
 		picker.value = this.instance;
 		byId("listing").hidden = !instances;
 		byId("rungs").hidden = Boolean(instances);
@@ -55,7 +69,7 @@ export class ListingView {
 	/** @returns {Record<string, string>} */
 	query() {
 		const {instance, line} = this;
-		return byId("listing").hidden ? {} : {instance, line: String(line), lines: String(LINES_PER_PAGE)};
+		return byId("listing").hidden || !this.hasLines ? {} : {instance, line: String(line), lines: String(LINES_PER_PAGE)};
 	}
 
 	/** @param {import("./api.js").Source} source */
@@ -66,13 +80,13 @@ export class ListingView {
 		byId("lines").replaceChildren(...lines.map(({line, number, text, file}) => {
 			if (file)
 				return html("h3", {}, file);
-			const label = html("a", {title: "Go to this line in the editor"}, String(number));
+			const label = html("a", this.isProject ? {} : {title: "Go to this line in the editor"}, String(number));
 			const margin = html("span", {class: "values"});
-			label.onclick = () => this.actions.showLine(line);
+			label.onclick = () => this.isProject || this.actions.showLine(line);
 			this.margins.set(line, margin);
 			return html("div", {"data-line": line}, label, html("div", {}, html("code", {}, text || ""), margin));
 		}));
-		byId("line-pages").hidden = lines.length > last - first;
+		byId("line-pages").hidden = !this.hasLines || lines.length > last - first;
 		typed("earlier-lines", HTMLButtonElement).disabled = !lines.length || lines[0].line <= first;
 		typed("later-lines", HTMLButtonElement).disabled = !lines.length || lines[lines.length - 1].line >= last;
 	}

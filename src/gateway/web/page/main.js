@@ -1,6 +1,7 @@
 // @ts-check
 // Ties the views to the event stream, and fetches the program again whenever it changes.
 import {Stream, get} from "./api.js";
+import {DiagramView} from "./diagram.js";
 import {confirmCommand, editPoint, learnAccess, toggleLock} from "./dialogs.js";
 import {byId} from "./dom.js";
 import {Editor} from "./editor.js";
@@ -32,6 +33,7 @@ const editor = new Editor();
 const tables = new Tables({pick, changed: listen});
 const stream = new Stream(onFrame, onLoss);
 const listing = new ListingView({pick, showLine, turn});
+const diagrams = new DiagramView(pick);
 const ladder = new LadderView({
 	pick,
 	showLine,
@@ -75,7 +77,11 @@ async function fetchProgram() {
 	const lines = () => String(new URLSearchParams(listing.query())), asked = lines();
 	/** @type {import("./api.js").Source} */
 	const source = asked ? await get(`source?${asked}`) : {...listing.source, hash: program.hash, lines: []};
+	const {instance} = listing;
+	const drawn = listing.isDrawn ? await get(`diagrams?${new URLSearchParams({instance})}`) : null;
 	await learnAccess();
+	if (instance !== listing.instance || (drawn && drawn.hash !== program.hash))
+		return;
 	if (page.hash !== program.hash || source.hash !== program.hash || wanted !== firstRung || asked !== lines())
 		return;
 	const operands = page.rungs.flatMap(rung => rung.items).flatMap(({face}) => face ? face.operands : []);
@@ -83,6 +89,7 @@ async function fetchProgram() {
 	editor.show(program);
 	ladder.show(program.instances ? {...page, total: 0} : page);
 	listing.show(source);
+	diagrams.show(drawn);
 	shown = program.hash;
 	listen();
 }
@@ -94,6 +101,7 @@ function onFrame(frame) {
 		readings = frame.values;
 		ladder.paint(frame);
 		listing.paint(frame);
+		diagrams.paint(frame);
 		tables.paint(frame);
 	} else if (!isFetching) {
 		isFetching = true;
