@@ -302,24 +302,25 @@ bool why_ladder_writers(struct why *why, const struct address *address, json_t *
 	enum { MOST_WRITERS = 64 };
 	const struct program *program = why->program;
 	const struct extent wanted = address_extent(address, 1);
-	const struct node *writers[MOST_WRITERS], *last = NULL;
 	struct value value = { 0 };
-	uint32_t count = 0;
+	uint32_t writers[MOST_WRITERS], count = 0, last = MOST_WRITERS;
 
-	for (const struct node *node = program->nodes; node < program->nodes + program->node_count; node++) {
+	for (uint32_t at = 0; at < program->node_count; at++) {
+		const struct node *node = &program->nodes[at];
+
 		if (!writes(node, wanted))
 			continue;
 		why->is_cut |= count == MOST_WRITERS;
 		if (count == MOST_WRITERS)
 			break;
-		writers[count++] = node;
+		writers[count++] = at;
 		if (why->live->wires && !program->rungs[rung_of(program, node)].is_code && acts(why, node) &&
 		    is_solved(why, node))
-			last = node;
+			last = count - 1;
 	}
 	why_read(why, address, &value);
 	for (uint32_t i = 0; i < count; i++) {
-		const struct node *node = writers[i];
+		const struct node *node = &program->nodes[writers[i]];
 
 		if (program->rungs[rung_of(program, node)].is_code)
 			explain_statement(why, node, causes);
@@ -329,7 +330,7 @@ bool why_ladder_writers(struct why *why, const struct address *address, json_t *
 			explain_unsolved(why, node, causes);
 		else
 			explain_rung(why, node,
-				     node == last      ? STANDING_LAST
+				     i == last	       ? STANDING_LAST
 				     : acts(why, node) ? STANDING_OVERRIDDEN
 						       : STANDING_IDLE,
 				     value.integer, causes);

@@ -56,6 +56,8 @@ def assert_program_and_scenario(folder, name, source, steps, saved=SAVED):
 @pytest.mark.offline
 @pytest.mark.parametrize("path", EXAMPLES, ids=names(EXAMPLES))
 def test_programs_and_scenarios(folder, path):
+    for plant in re.findall(r"^plant (\S+)", path.with_suffix(".test").read_text(), flags=re.M):
+        (folder / plant).write_text((path.parent / plant).read_text())
     assert_program_and_scenario(folder, path.name, path.read_text(), path.with_suffix(".test").read_text())
 
 

@@ -101,7 +101,7 @@ static void search_statements(const struct ladder *ladder, struct wanted wanted,
 	char *text = statements_of(ladder), before = ' ';
 	uint32_t line = 1;
 
-	for (char *at = text, *end = text; *at; at = end + (end == at)) {
+	for (char *at = text, *end = NULL; *at; at = end + (end == at)) {
 		for (end = at; is_in_token(*end) && strncmp(end, "..", 2) != 0;)
 			end++;
 
