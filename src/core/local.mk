@@ -16,8 +16,14 @@ libcore_a_SOURCES += \
 	src/core/patch.h \
 	src/core/plc.c \
 	src/core/plc.h \
+	src/core/recorder.c \
+	src/core/recorder.h \
 	src/core/startup.c \
 	src/core/startup.h \
+	src/core/tap.c \
+	src/core/tap.h \
+	src/core/trigger.c \
+	src/core/trigger.h \
 	src/core/usage.c \
 	src/core/usage.h
 

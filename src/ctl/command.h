@@ -34,6 +34,7 @@ command_function command_run, command_stop, command_step, command_load, command_
 command_function command_clear, command_diff, command_history, command_rollback;
 command_function command_io, command_doctor, command_trace, command_host;
 command_function command_show, command_xref, command_why, command_top;
-command_function command_screen, command_recipe, command_log, command_backup, command_restore, command_import;
+command_function command_screen, command_recipe, command_log, command_capture, command_backup, command_restore,
+	command_import;
 
 #endif

@@ -1,13 +1,10 @@
-/* The commands that are one request to the daemon, and watch. */
+/* The commands that are one request to the daemon. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "ctl/ask.h"
 #include "ctl/tools/options.h"
-#include "util/clock.h"
 #include "util/words.h"
-
-#define WATCH_PERIOD_NS (10 * NS_PER_MS)
 
 static enum exit_status perform(const struct invocation *invocation, json_t *request)
 {
@@ -141,56 +138,5 @@ enum exit_status command_upload(const struct invocation *invocation)
 	const enum exit_status status = ask_once(invocation, client_request("upload"), &reply);
 	print_source(json_get_text(reply, "source"));
 	json_decref(reply);
-	return status;
-}
-
-static void print_change(const struct invocation *invocation, const char *name, json_t *value, const json_t *text)
-{
-	const struct timespec now = clock_timespec(clock_wall_ns());
-	struct tm local;
-	char time[48];
-	const size_t length = strftime(time, sizeof(time), "%F %T", localtime_r(&now.tv_sec, &local));
-
-	snprintf(time + length, sizeof(time) - length, ".%03d", (int)(now.tv_nsec / NS_PER_MS));
-	if (!invocation->json) {
-		printf("%s %s %s\n", time, name, client_spell(value, text).text);
-		return;
-	}
-
-	json_t *change = json_pack("{s:s, s:o, s:O}", "time", time, "address", json_text(name), "value", value);
-	json_print_line(change);
-	json_decref(change);
-}
-
-static void print_changes(const struct invocation *invocation, const json_t *reply, const json_t *previous)
-{
-	const json_t *values = json_object_get(reply, "values"), *before = json_object_get(previous, "values");
-	const bool has_ranges = json_array_size(values) != (size_t)invocation->count;
-
-	for (size_t i = 0; i < json_array_size(values); i++) {
-		const char *address = json_string_value(json_array_get(json_object_get(reply, "addresses"), i));
-
-		if (!json_equal(json_array_get(values, i), json_array_get(before, i)))
-			print_change(invocation, has_ranges ? address : invocation->arguments[i],
-				     json_array_get(values, i), json_array_get(json_object_get(reply, "texts"), i));
-	}
-}
-
-enum exit_status command_watch(const struct invocation *invocation)
-{
-	struct client client = { .socket = invocation->socket };
-	json_t *previous = NULL, *reply = NULL;
-	enum exit_status status = EXIT_DONE;
-
-	while (status == EXIT_DONE && fflush(stdout) == 0) {
-		if (previous)
-			clock_sleep_until(clock_now_ns() + WATCH_PERIOD_NS);
-		status = ask_daemon(&client, get_request(invocation, true), &reply);
-		print_changes(invocation, reply, previous);
-		json_decref(previous);
-		previous = reply;
-	}
-	json_decref(previous);
-	client_close(&client);
 	return status;
 }

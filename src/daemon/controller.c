@@ -10,6 +10,7 @@ void controller_init(struct controller *controller, struct config *config)
 {
 	thread_init_mutex(&controller->lock);
 	pthread_mutex_init(&controller->program_lock, NULL);
+	pthread_mutex_init(&controller->recorders_lock, NULL);
 	pthread_mutex_init(&controller->change_lock, NULL);
 	controller->config = config;
 	configured_init(&controller->configured, config->program, config->dialect);

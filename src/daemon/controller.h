@@ -9,7 +9,7 @@
 #include "store/payload.h"
 #include "util/report.h"
 
-/* The locks are taken in the order change_lock, program_lock, lock. */
+/* The locks are taken in the order change_lock, program_lock, recorders_lock, lock. */
 struct controller {
 	/* Guards *plc. It inherits priority; hold it for a bounded copy only. plc->family never changes. */
 	pthread_mutex_t lock;
@@ -18,6 +18,10 @@ struct controller {
 	/* Keeps plc->program alive, so that its tags and source can be read without `lock`. */
 	pthread_mutex_t program_lock;
 	struct history history; /* its newest entry is plc->program */
+
+	/* Keeps the recorders and their taps alive, and guards what their readers use. */
+	pthread_mutex_t recorders_lock;
+	struct recorder *recorders; /* the list changes under `lock` too, so either will do for reading it */
 
 	/* One change of program at a time. Whoever holds it may read what program_lock guards, but for sources. */
 	pthread_mutex_t change_lock;

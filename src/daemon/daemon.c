@@ -8,6 +8,7 @@
 #include "daemon/port/ports.h"
 #include "daemon/realtime.h"
 #include "daemon/rebinding.h"
+#include "daemon/recorders.h"
 #include "family/families.h"
 #include "family/review.h"
 #include "util/clock.h"
@@ -105,6 +106,8 @@ void daemon_destroy(struct daemon *daemon)
 
 	control_server_destroy(daemon->control);
 	scan_stop(&daemon->scan);
+	while (daemon->controller.recorders)
+		recorders_remove(&daemon->controller, daemon->controller.recorders);
 	if (daemon->field)
 		field_destroy(daemon->field);
 	if (daemon->ports)

@@ -1,8 +1,11 @@
 libdaemon_a_SOURCES += \
 	src/daemon/configured.c \
 	src/daemon/configured.h \
+	src/daemon/control/capture.c \
 	src/daemon/control/data.c \
 	src/daemon/control/data.h \
+	src/daemon/control/frames.c \
+	src/daemon/control/frames.h \
 	src/daemon/control/program.c \
 	src/daemon/control/read.c \
 	src/daemon/control/request.c \
@@ -10,6 +13,8 @@ libdaemon_a_SOURCES += \
 	src/daemon/control/server.c \
 	src/daemon/control/server.h \
 	src/daemon/control/status.c \
+	src/daemon/control/subscribe.c \
+	src/daemon/control/symbols.c \
 	src/daemon/controller.c \
 	src/daemon/controller.h \
 	src/daemon/daemon.c \
@@ -22,6 +27,8 @@ libdaemon_a_SOURCES += \
 	src/daemon/realtime.h \
 	src/daemon/rebinding.c \
 	src/daemon/rebinding.h \
+	src/daemon/recorders.c \
+	src/daemon/recorders.h \
 	src/daemon/recovery.c \
 	src/daemon/scan.c \
 	src/daemon/scan.h \

@@ -8,6 +8,7 @@
 #include "daemon/keeper.h"
 #include "daemon/port/ports.h"
 #include "daemon/realtime.h"
+#include "daemon/recorders.h"
 #include "util/clock.h"
 #include "util/thread.h"
 
@@ -148,8 +149,11 @@ static int64_t cycle(struct scan *scan, const struct timing *timing, int64_t wok
 	if (scan->plant)
 		plant_cycle(scan->plant, plc, scan_time(scan, woke_ns));
 	scan->solving_since_ns = clock_now_ns();
-	plc_cycle(plc, scan_time(scan, woke_ns));
+
+	const int64_t zone_ns = atomic_load(&scan->zone_s) * NS_PER_S;
+	const bool has_scanned = plc_cycle(plc, scan_time(scan, woke_ns));
 	field_from_image(scan->field, plc);
+	recorders_after_cycle(scan->controller, plc->local_ns - zone_ns, has_scanned);
 	note_wishes(scan, plc);
 	ports_after_cycle(scan->ports, plc);
 	keeper_after_cycle(scan->controller->keeper, plc);

@@ -6,6 +6,7 @@
 #include "daemon/field/field.h"
 #include "daemon/keeper.h"
 #include "daemon/rebinding.h"
+#include "daemon/recorders.h"
 #include "data/retained.h"
 #include "family/families.h"
 #include "family/folder.h"
@@ -104,13 +105,16 @@ static struct program *commit(struct transaction *transaction, struct controller
 
 	/* The keeper holds program_lock too while it captures, so it sees data and history as a pair. */
 	pthread_mutex_lock(&controller->program_lock);
+	recorders_begin_change(controller, change->program, rebinding->field);
 	struct plc *plc = controller_lock(controller);
 	if (!transaction->restored || plc->mode != MODE_RUN) {
 		rebinding_commit(rebinding, controller);
+		recorders_commit(controller);
 		old = transaction->restored ? change_restore(change, plc, &transaction->restored->snapshot)
 					    : change_commit(change, plc);
 	}
 	controller_unlock(controller);
+	recorders_end_change(controller);
 	if (old) {
 		record(transaction, &controller->history, change->program);
 		controller->history.configured_hash = file_hash;

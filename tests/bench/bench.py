@@ -13,6 +13,7 @@ from collections.abc import Callable
 import engine
 import pulses
 import service
+import subscriptions
 from figures import Figures
 
 Part = Callable[[pathlib.Path], Figures]
@@ -28,6 +29,7 @@ def parts(programs: list[pathlib.Path]) -> dict[str, Part]:
         "growth": engine.growth,
         "latency": service.latency,
         "watched": service.watched,
+        "subscribed": subscriptions.subscribed,
         "modbus": service.modbus,
         "change": service.change,
         "footprint": service.footprint,

@@ -3,6 +3,11 @@ CLEANFILES += tests/bench/modbus_tcp$(EXEEXT)
 tests_bench_modbus_tcp_SOURCES = tests/bench/modbus_tcp.c
 tests_bench_modbus_tcp_LDADD = libutil.a $(MODBUS_LIBS) -lm
 
+EXTRA_PROGRAMS += tests/bench/tap
+CLEANFILES += tests/bench/tap$(EXEEXT)
+tests_bench_tap_SOURCES = tests/bench/tap.c
+tests_bench_tap_LDADD = $(base_libraries)
+
 EXTRA_DIST += \
 	tests/bench/bench.py \
 	tests/bench/emulated.py \
@@ -34,13 +39,14 @@ EXTRA_DIST += \
 	tests/bench/pulses.py \
 	tests/bench/service.py \
 	tests/bench/structured.py \
+	tests/bench/subscriptions.py \
 	tests/bench/timing.py \
 	tests/bench/workload.py
 dist_man_MANS += man/rungd-performance.7
 
 # BENCH names the parts to run, by default all, and the paths of other kernels.
 .PHONY: bench bench-arm64 bench-armhf
-bench: all tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/system/probe.so$(EXEEXT)
+bench: all tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/bench/tap$(EXEEXT) tests/system/probe.so$(EXEEXT)
 	$(python_with_harness) $(srcdir)/tests/bench/bench.py $(BENCH)
 bench-arm64 bench-armhf: dist
 	$(srcdir)/tests/cross/check-cross $(@:bench-%=%) $(distdir).tar.gz bench $(abspath $(BENCH))

@@ -145,6 +145,13 @@ def rungctl_page(shell, rungd, cable):
     return commands("rungctl.1")[:1]
 
 
+def capture_page(shell, rungd, cable):
+    plc = rungd(BLOCKS["rungctl-capture.1"][0])
+    shell.talk_to(plc.socket)
+    shell.replay(commands("rungctl-capture.1")[0])
+    return commands("rungctl-capture.1")
+
+
 def host_page(shell, rungd, cable):
     copying, reading, renumbering = shown = commands("rungctl-host.1")
     old = old_controller(rungd, shell, cable, "ge", 1, "INIT R400 1234\nINIT C800 1\n", extension="ge")
@@ -209,6 +216,7 @@ def web_page(shell, rungd, cable):
 SESSIONS = {
     "README.md": readme,
     "rungctl.1": rungctl_page,
+    "rungctl-capture.1": capture_page,
     "rungctl-host.1": host_page,
     "rungctl-tools.1": tools_page,
     "rungd-hostlink.7": hostlink_page,

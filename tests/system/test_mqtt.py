@@ -105,6 +105,20 @@ def daemon(rungd, plant):
     plant.stop_gateway()
 
 
+def test_pulses_of_one_scan_are_published(plant, rungd):
+    source = "TAG blink M0\nTAG peak D0\nLD X0\nANI blink\nOUT blink\nLD M8000\nMOV K0 peak\nLDP X0\nMOV K-9 peak\n"
+    daemon = rungd(source)
+    daemon.ask("step")
+    plant.start_broker()
+    plant.start_gateway(daemon, 'tags = [ "blink", "peak" ];')
+    plant.expect("mode", "frozen")
+    daemon.set("X0", 1)
+    daemon.ask("step", scans=80)
+    wait_until(lambda: plant.heard("value/blink") == ["0"] + ["1", "0"] * 40)
+    assert plant.heard("value/peak") == ["0", "-9", "0"]
+    plant.stop_gateway()
+
+
 def test_publishes_changes_only(plant, daemon):
     daemon.set("X0", 1)
     plant.expect("value/motor", "1")
@@ -290,5 +304,5 @@ def test_variables_go_by_name(rungd, plant):
     plant.expect("value/fine", "0.123456789012")
     assert plant.write("dwell", "T#90s") == ""
     plant.expect("value/dwell", '"T#1m30s"')
-    assert "pair is not published: each value has its own topic" in plant.log()
+    assert "pair is not published: it is several values" in plant.log()
     plant.stop_gateway()

@@ -36,7 +36,11 @@ def start(rungd, folder, source, extension="xc", **environment):
 
 
 def keep_busy(plc, port, sources, code=None):
-    """Clients, retentive writes, program changes, mode changes and the plain evaluator."""
+    """Clients, retentive writes, program changes, mode changes, a capture and the plain evaluator."""
+    outputs = {".xc": "Y0", ".ge": "O001", ".984": "00001", ".idec": "Q0", ".tri": "Out1", ".st": "%QX0.0"}
+    place = outputs[plc.program.suffix]
+    plc.ask("cancel", name="busy")
+    assert plc.ask("capture", name="busy", addresses=[place], trigger=f"{place} rises and {place} falls")["ok"]
     with connect(port) as client:
         for number, source in enumerate(sources):
             assert plc.ask("load", name=plc.program.name, source=source).get("code") == code

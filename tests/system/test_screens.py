@@ -142,6 +142,19 @@ def test_top_sets_forces_and_changes_the_mode(rungd, terminal):
     assert top.quit() == 0
 
 
+def test_top_counts_pulses_of_one_scan(rungd, terminal):
+    plc = rungd("LD X0\nANI M0\nOUT M0\n")
+    plc.ask("step")
+    top = terminal(plc, "top", "M0")
+    top.see(r"M0 +0")
+    plc.set("X0", 1)
+    plc.ask("step", scans=80)
+    top.see(r"M0 +0 +80 changes")
+    top.press("z")
+    top.see(r"M0 +0 *\n")
+    assert top.quit() == 0
+
+
 def test_top_shows_io_and_ports_and_follows_changes_and_restarts(rungd, terminal):
     port = free_port()
     plc = rungd(

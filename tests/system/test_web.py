@@ -213,6 +213,21 @@ def test_the_stream_and_metrics_ride_out_a_restart(rungd):
             wait_until(lambda: next(stream)[0] == "offline")
 
 
+def test_the_stream_tells_of_pulses_between_its_frames(rungd):
+    plc = rungd("LDP X0\nOUT Y0\n")
+    with serve(plc) as web, listen(web, "watch=Y0") as response:
+        stream = events(response)
+        next(stream)
+
+        def pulse():
+            for level in 0, 1:
+                plc.set("X0", level)
+                plc.wait_scans()
+            return next(stream)[1]["values"]["Y0"]
+
+        assert wait_until(lambda: (reading := pulse()).get("changes") and reading)["high"] == 1
+
+
 def test_streams_are_limited_and_given_back(rungd):
     with serve(rungd(PROGRAM)) as web:
         with contextlib.ExitStack() as stack:

@@ -6,17 +6,18 @@
 #include "ctl/tools/options.h"
 #include "ctl/tools/output.h"
 #include "ctl/tools/points.h"
+#include "ctl/tools/stream.h"
 #include "util/clock.h"
 #include "util/ending.h"
 
 #define USAGE "usage: rungctl log [--period TIME] [--on-change] [--count ROWS] [--output FILE] ADDRESS..."
-#define CHANGE_PERIOD_NS (10 * NS_PER_MS)
 #define RETRY_NS (250 * NS_PER_MS)
 
 enum { MOST_COLUMNS = 1000 };
 
 struct logger {
-	int64_t period_ns, rows_wanted;
+	int64_t period_ns; /* 0: every scan */
+	int64_t rows_wanted;
 	bool on_change;
 	struct follower follower;
 	struct points points;
@@ -25,7 +26,7 @@ struct logger {
 	struct log_file file; /* without a path for standard output */
 	int64_t rows;
 	bool is_cut_off, cannot_write;
-	uint64_t failed_writes;
+	uint64_t failed_writes, lost_scans;
 };
 
 /* Without a value the field is empty. */
@@ -34,6 +35,15 @@ static void add_field(struct buffer *fields, const struct value *value)
 	buffer_add_char(fields, ',');
 	if (value)
 		output_add_csv_value(fields, value);
+}
+
+static void note_contact(struct logger *logger, bool has_values, const char *cause)
+{
+	if (has_values && logger->is_cut_off)
+		complain(EXIT_DONE, "values are coming again");
+	else if (!has_values && !logger->is_cut_off)
+		complain(EXIT_DONE, "%s; the log has a gap until that is over", cause);
+	logger->is_cut_off = !has_values;
 }
 
 static bool sample(struct logger *logger, struct buffer *fields)
@@ -45,11 +55,7 @@ static bool sample(struct logger *logger, struct buffer *fields)
 	/* The daemon may have been restarted since the last sample, and be back already. */
 	if (!answered && !logger->is_cut_off)
 		answered = points_read(&logger->follower.live, points->items, points->count, &error);
-	if (answered && logger->is_cut_off)
-		complain(EXIT_DONE, "values are coming again");
-	else if (!answered && !logger->is_cut_off)
-		complain(EXIT_DONE, "%s; the log has a gap until that is over", error.text);
-	logger->is_cut_off = !answered;
+	note_contact(logger, answered, error.text);
 	for (uint32_t i = 0; i < points->count; i++)
 		add_field(fields, answered ? &points->items[i].value : NULL);
 	return answered;
@@ -63,12 +69,12 @@ static bool put(struct logger *logger, const struct buffer *lines, struct error 
 	       FAIL(error, "cannot write the output: %s", strerror(errno));
 }
 
-static void write_row(struct logger *logger, const char *fields)
+static void write_row(struct logger *logger, int64_t wall_ns, const char *fields)
 {
 	struct buffer row = { 0 };
 	struct error error;
 
-	buffer_format(&row, "%s%s\n", output_time(clock_wall_ns()).text, fields);
+	buffer_format(&row, "%s%s\n", output_time(wall_ns).text, fields);
 
 	const bool written = put(logger, &row, &error);
 	if (written && logger->cannot_write)
@@ -85,16 +91,22 @@ static void write_row(struct logger *logger, const char *fields)
 }
 
 /* One row of empty fields marks a gap, however long. */
-static void take_row(struct logger *logger)
+static void offer_row(struct logger *logger, int64_t wall_ns, struct buffer *fields, bool has_values)
+{
+	if ((has_values && !logger->on_change) || strcmp(buffer_text(fields), buffer_text(&logger->written)) != 0) {
+		write_row(logger, wall_ns, buffer_text(fields));
+		logger->rows += has_values;
+	}
+	buffer_free(fields);
+}
+
+static void offer_gap(struct logger *logger, int64_t wall_ns)
 {
 	struct buffer fields = { 0 };
-	const bool answered = sample(logger, &fields);
 
-	if ((answered && !logger->on_change) || strcmp(buffer_text(&fields), buffer_text(&logger->written)) != 0) {
-		write_row(logger, buffer_text(&fields));
-		logger->rows += answered;
-	}
-	buffer_free(&fields);
+	for (uint32_t i = 0; i < logger->points.count; i++)
+		add_field(&fields, NULL);
+	offer_row(logger, wall_ns, &fields, false);
 }
 
 static bool is_finished(const struct logger *logger)
@@ -103,23 +115,98 @@ static bool is_finished(const struct logger *logger)
 	       (logger->cannot_write && !logger->file.path);
 }
 
-static enum exit_status keep_logging(struct logger *logger)
+static void log_scan(struct logger *logger, const struct feed *feed)
 {
-	int64_t due_ns = clock_now_ns();
+	const int64_t lost = feed_number(feed, "lost");
+	const char *missing = NULL;
+	struct buffer fields = { 0 };
+
+	for (size_t i = 0; !missing && i < feed->count; i++)
+		missing = feed_value(feed, i) ? NULL : json_get_text(feed->values[i].change, "error");
+	if (lost)
+		complain(EXIT_DONE, "fell behind: the changes of %" PRId64 " scans are lost", lost);
+	logger->lost_scans += (uint64_t)lost;
+	note_contact(logger, !missing, missing ? missing : "");
+	if (lost || missing)
+		offer_gap(logger, stream_time_ns(feed));
+	if (missing)
+		return;
+	for (size_t i = 0; i < feed->count; i++)
+		stream_add_csv(&fields, feed, i);
+	offer_row(logger, stream_time_ns(feed), &fields, true);
+}
+
+static bool subscribe(struct logger *logger, struct feed *feed, struct error *error)
+{
+	json_t *names = json_array();
+
+	for (uint32_t i = 0; i < logger->points.count; i++)
+		json_array_append_new(names, json_text(logger->points.items[i].name));
+	feed_open(feed, names);
+
+	json_t *reply = client_ask(
+		&logger->follower.client,
+		json_pack("{s:s, s:o, s:b}", "command", "subscribe", "addresses", names, "lenient", 1), error);
+	const bool is_accepted = reply;
+	json_decref(reply);
+	return is_accepted;
+}
+
+static void log_every_scan(struct logger *logger)
+{
+	struct feed feed = { 0 };
 	struct error error;
 
+	for (bool is_subscribed = false, is_last = false; !is_finished(logger) && !is_last;) {
+		/* What has happened up to the signal still belongs in the log. */
+		is_last = ending_is_asked();
+
+		json_t *request = is_last ? client_request("changes") : stream_changes(), *reply = NULL;
+		if (is_subscribed || subscribe(logger, &feed, &error))
+			reply = client_ask(&logger->follower.client, json_incref(request), &error);
+		json_decref(request);
+		is_subscribed = reply;
+		feed_take(&feed, reply);
+		while (!is_finished(logger) && feed_next(&feed))
+			log_scan(logger, &feed);
+		if (is_subscribed)
+			continue;
+		note_contact(logger, false, error.text);
+		offer_gap(logger, clock_wall_ns());
+		ending_sleep_until(clock_now_ns() + RETRY_NS);
+	}
+	feed_close(&feed);
+}
+
+static void log_samples(struct logger *logger)
+{
+	int64_t due_ns = clock_now_ns();
+
 	while (!is_finished(logger) && ending_sleep_until(due_ns)) {
-		take_row(logger);
+		struct buffer fields = { 0 };
+		const bool answered = sample(logger, &fields);
+
+		offer_row(logger, clock_wall_ns(), &fields, answered);
 
 		/* Samples keep to their beat; those that are already late are skipped, not made up. */
 		const int64_t earliest_ns = clock_now_ns() + (logger->is_cut_off ? RETRY_NS : 0);
 		due_ns += ((earliest_ns - due_ns) / logger->period_ns + 1) * logger->period_ns;
 	}
+}
+
+static enum exit_status keep_logging(struct logger *logger)
+{
+	struct error error;
+
+	(logger->period_ns ? log_samples : log_every_scan)(logger);
 	if (!log_file_close(&logger->file, &error))
 		return complain(EXIT_REFUSED, "%s", error.text);
 	if (logger->failed_writes)
 		return complain(EXIT_REFUSED, "the log is not complete: %" PRIu64 " of its writes failed",
 				logger->failed_writes);
+	if (logger->lost_scans)
+		return complain(EXIT_REFUSED, "the log is not complete: it lacks the changes of %" PRIu64 " scans",
+				logger->lost_scans);
 	return EXIT_DONE;
 }
 
@@ -166,8 +253,8 @@ enum exit_status command_log(const struct invocation *invocation)
 		return complain(EXIT_USAGE, USAGE);
 	if (logger.file.path && strcmp(logger.file.path, "-") == 0)
 		logger.file.path = NULL;
-	if (!logger.period_ns)
-		logger.period_ns = logger.on_change ? CHANGE_PERIOD_NS : NS_PER_S;
+	if (!logger.period_ns && !logger.on_change)
+		logger.period_ns = NS_PER_S;
 
 	enum exit_status status = follow_open(&logger.follower, rest.socket);
 	if (status == EXIT_DONE)

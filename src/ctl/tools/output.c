@@ -165,19 +165,24 @@ void output_add_csv_text(struct buffer *out, const char *bytes, size_t size)
 	add_csv(out, bytes, size, false);
 }
 
+void output_add_csv_spelling(struct buffer *out, const char *spelling)
+{
+	if (strchr("'\"", *spelling))
+		add_csv(out, spelling, strlen(spelling), false);
+	else
+		buffer_add_text(out, spelling);
+}
+
 void output_add_csv_value(struct buffer *out, const struct value *value)
 {
-	const struct value_text spelling = value_format(value);
 	char safe[VALUE_MAX_TEXT + 1] = "";
 
 	if (value->view == VIEW_TEXT) {
 		memcpy(safe, value->text, value->length);
 		text_sanitize(safe);
 		add_csv(out, value->text, value->length, value->type && memcmp(safe, value->text, value->length) == 0);
-	} else if (strchr("'\"", *spelling.text)) {
-		add_csv(out, spelling.text, strlen(spelling.text), false);
 	} else {
-		buffer_add_text(out, spelling.text);
+		output_add_csv_spelling(out, value_format(value).text);
 	}
 }
 

@@ -1,8 +1,10 @@
 /* rungctl top: its pages of values, I/O, ports and forces, and its keys. */
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "client/feed.h"
 #include "ctl/tools/console.h"
 #include "ctl/tools/options.h"
 #include "ctl/tools/top_summary.h"
@@ -24,6 +26,7 @@ struct top {
 	char chosen[ADDRESS_MAX_TEXT]; /* the address under the cursor, or "" */
 	char subject[ADDRESS_MAX_TEXT]; /* of the open question; the list may move on meanwhile */
 	const char *pending; /* the command that awaits a yes */
+	struct feed feed; /* of the page's rows, in view or not */
 
 	/* These follow from the program, and from the daemon's config. */
 	char *listed_hash;
@@ -203,6 +206,30 @@ static void draw_point(const struct top *top, const struct point *point, const j
 		sheet_put(sheet, x, y, plain, points_comment(program, &point->address));
 }
 
+/* Values are followed in every scan, so the count shows a pulse that was over before it could be drawn. */
+static void follow_rows(struct top *top, const struct points *points)
+{
+	json_t *names = json_array();
+
+	for (uint32_t i = 0; i < points->count; i++)
+		json_array_append_new(names, json_text(points->items[i].name));
+	feed_follow(&top->feed, top->console.follower.live.client, names, NULL);
+}
+
+static void draw_activity(const struct feed *feed, size_t row, struct sheet *sheet, uint32_t y, bool is_chosen)
+{
+	const bool is_lost = row < feed->count && strcmp(feed_quality(feed, row), "lost") == 0;
+	const uint64_t count = row < feed->count ? feed->values[row].count : 0;
+	char text[48] = " DEVICE LOST";
+
+	if (!is_lost)
+		snprintf(text, sizeof(text), " %" PRIu64 "%s change%s", count, feed->lost ? "+" : "",
+			 count == 1 ? "" : "s");
+	if ((is_lost || count) && sheet->width > NOTE_X + strlen(text) + 7)
+		sheet_put(sheet, sheet->width - 1 - (uint32_t)strlen(text), y,
+			  pen_in(is_chosen, is_lost ? PEN_BAD : PEN_FAINT), text);
+}
+
 static void draw_port(const json_t *port, struct sheet *sheet, uint32_t y, bool is_chosen)
 {
 	static const struct {
@@ -261,6 +288,8 @@ static bool draw_rows(struct top *top, const struct list *list, struct sheet *sh
 	if (shown > 0 && !list->ports &&
 	    !points_read(live, list->points.items + top->first_row, (uint32_t)shown, error))
 		return false;
+	if (!top->console.once)
+		follow_rows(top, &list->points);
 	if (count > room && sheet->width > NOTE_X)
 		sheet_format(sheet, NOTE_X, *y - 1, PEN_FAINT, "row %d of %d", top->cursor + 1, count);
 	for (int32_t row = top->first_row; row < top->first_row + shown; row++, (*y)++) {
@@ -274,6 +303,8 @@ static bool draw_rows(struct top *top, const struct list *list, struct sheet *sh
 		}
 		draw_point(top, &list->points.items[row], list->bindings ? list->bindings[row] : NULL, sheet, *y,
 			   is_chosen);
+		if (!list->bindings || !trouble_of(live, list->bindings[row]))
+			draw_activity(&top->feed, (size_t)row, sheet, *y, is_chosen);
 		if (is_chosen)
 			memcpy(top->chosen, list->points.items[row].name, sizeof(top->chosen));
 	}
@@ -418,6 +449,7 @@ static void press(struct console *console, int key)
 	} else if (key == 'a') {
 		console_ask(console, add_name, "address, tag or range to show:");
 	} else if (key == 'z' && !console_refuses_changes(console)) {
+		feed_settle(&top->feed);
 		console_send(console, json_pack("{s:s, s:b}", "command", "status", "reset", 1),
 			     "the figures start again");
 	}
@@ -451,6 +483,7 @@ enum exit_status command_top(const struct invocation *invocation)
 	free(top.names);
 	free(top.listed_hash);
 	json_decref(top.bindings);
+	feed_close(&top.feed);
 	points_free(&top.values);
 	follow_close(&top.console.follower);
 	return status;

@@ -10,7 +10,10 @@ enum { REQUEST_MAX_VALUES = 65536 };
 struct caller {
 	char name[32]; /* for the log */
 	atomic_bool is_leaving; /* a command that waits should give up */
+	struct recorder *subscription, *capture; /* that end with the connection */
 };
+
+void caller_leave(struct caller *caller, struct controller *controller);
 
 /* Not stored is the only one with which something has changed. */
 enum failure { FAILURE_INVALID, FAILURE_REFUSED, FAILURE_NOT_STORED };
@@ -45,6 +48,8 @@ typedef bool answer_function(struct request *request);
 
 answer_function answer_status;
 answer_function answer_get, answer_peek, answer_set, answer_force, answer_unforce;
+answer_function answer_symbols, answer_subscribe, answer_changes;
+answer_function answer_capture, answer_captures, answer_fetch, answer_fire, answer_cancel;
 answer_function answer_load, answer_reload, answer_rollback, answer_history;
 answer_function answer_upload, answer_configured, answer_wires, answer_backup, answer_restore;
 

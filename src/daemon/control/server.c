@@ -98,6 +98,7 @@ static void *serve(void *argument)
 			break;
 	}
 	admit_size(client, 0);
+	caller_leave(&client->caller, &client->server->daemon->controller);
 	buffer_free(&received);
 	atomic_store(&client->finished, true);
 	thread_ring_bell(client->server->bell);

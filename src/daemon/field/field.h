@@ -10,6 +10,7 @@
 
 struct field;
 struct findings;
+struct tap_source;
 
 /*
  * Reads the `io` list and the `panel` group, either of which may be NULL, and opens nothing. Errors
@@ -31,6 +32,8 @@ bool field_make_safe(struct field *field, struct error *error);
 bool field_plan_moves(const struct field *field, const struct field *next, struct moves *moves, struct report *report);
 /* `outputs` starts zeroed. */
 void field_list_outputs(const struct field *field, struct bound_outputs *outputs);
+/* Where each entry lies in `next`, which may be the field itself, and its health. The caller frees the list. */
+struct tap_source *field_list_sources(const struct field *field, const struct field *next, uint32_t *count);
 void field_follow(struct field *field, const struct field *next, struct plc *plc); /* locked */
 /* Then, unlocked: messages name the new addresses too. */
 void field_relabel(struct field *field, const struct field *next);

@@ -1,6 +1,7 @@
 /* Lets the bindings follow their tags in an online change. The devices stay open, and never notice. */
 #include <string.h>
 
+#include "core/tap.h"
 #include "daemon/field/parts.h"
 
 static void fill(struct image *image, const struct binding *binding, int64_t value)
@@ -24,6 +25,21 @@ void field_list_outputs(const struct field *field, struct bound_outputs *outputs
 		fill(&outputs->bound, binding, -1);
 		fill(binding->holds ? &outputs->held : &outputs->safe, binding, binding->holds ? -1 : binding->safe);
 	}
+}
+
+struct tap_source *field_list_sources(const struct field *field, const struct field *next, uint32_t *count)
+{
+	struct tap_source *sources = NULL;
+
+	*count = 0;
+	for (size_t i = 0; i < field->point_count; i++) {
+		const struct binding *twin = binding_of(next->points[i]);
+
+		if (twin->address.area)
+			*APPEND(sources, *count) = (struct tap_source){ twin->address, twin->point.count,
+									&binding_of(field->points[i])->seemed_healthy };
+	}
+	return sources;
 }
 
 /* A driver takes these facts from the address once, when it is configured. */

@@ -2,7 +2,7 @@
 #ifndef RUNGD_GATEWAY_MQTT_GATEWAY_H
 #define RUNGD_GATEWAY_MQTT_GATEWAY_H
 
-#include "client/client.h"
+#include "client/feed.h"
 #include "gateway/mqtt/broker.h"
 
 struct tag_state {
@@ -14,16 +14,16 @@ struct gateway {
 	const struct mqtt_options *options;
 	struct broker broker;
 	struct client client;
+	struct feed feed;
 	struct tag_state *states; /* one for each of the options' tags */
 	char mode[16]; /* as published */
-	char program_hash[24]; /* of the program in which the tags were looked up */
 	int64_t window_start_ns;
 	uint32_t commands_in_window;
 };
 
-/* Publishes the mode if it has changed, and looks the tags up in a new program. */
+/* Takes in what has changed. Publishes the mode if it is another, and the values if the program is. */
 void values_follow_controller(struct gateway *gateway);
-/* Publishes the values that have changed, all from one scan. */
+/* Publishes the values that have changed, all from one scan, each after any pulses that it has had. */
 void values_publish(struct gateway *gateway);
 void values_forget(struct gateway *gateway);
 

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "client/feed.h"
 #include "gateway/web/http.h"
 #include "util/clock.h"
 
@@ -12,7 +13,33 @@ struct stream {
 	struct view_query query;
 	struct buffer pending;
 	int64_t due_ns;
+	struct client client; /* its own, since a subscription belongs to a connection */
+	struct feed feed;
 };
+
+/* What the watched values have done since the last frame, which may have been over before this one. */
+static void add_activity(struct stream *stream, json_t *frame)
+{
+	struct feed *feed = &stream->feed;
+
+	if (!json_array_size(stream->query.watch) ||
+	    !feed_follow(feed, &stream->client, json_incref(stream->query.watch), NULL))
+		return;
+	for (size_t i = 0; i < feed->count; i++) {
+		const struct feed_value *value = &feed->values[i];
+		json_t *reading = json_object_get(json_object_get(frame, "values"), feed_name(feed, i));
+
+		if (strcmp(feed_quality(feed, i), "lost") == 0)
+			json_object_set_new(reading, "lost", json_true());
+		if (value->count > 1)
+			json_object_update_new(reading,
+					       json_pack("{s:I, s:O*, s:O*}", "changes", (json_int_t)value->count,
+							 "low", value->low, "high", value->high));
+	}
+	if (feed->lost)
+		json_object_set_new(frame, "lost", json_integer((json_int_t)feed->lost));
+	feed_settle(feed);
+}
 
 static void add_event(struct stream *stream)
 {
@@ -23,6 +50,8 @@ static void add_event(struct stream *stream)
 
 	if (live)
 		upstream_leave(upstream);
+	if (frame)
+		add_activity(stream, frame);
 	buffer_format(&stream->pending, "event: %s\ndata: ", frame ? "frame" : "offline");
 	reply_add_json(&stream->pending, frame ? frame : json_pack("{s:o}", "error", json_text(error.text)));
 	buffer_add_char(&stream->pending, '\n');
@@ -53,6 +82,8 @@ static void close_stream(void *context)
 	struct stream *stream = context;
 
 	stream->server->streams--;
+	feed_close(&stream->feed);
+	client_close(&stream->client);
 	json_decref(stream->query.watch);
 	buffer_free(&stream->pending);
 	free(stream);
@@ -63,7 +94,10 @@ enum MHD_Result events_serve(struct request *request, struct view_query query)
 	struct stream *stream = alloc_zeroed(1, sizeof(*stream));
 	struct MHD_Response *response = NULL;
 
-	*stream = (struct stream){ .server = request->server, .query = query };
+	*stream = (struct stream){ .server = request->server,
+				   .query = query,
+				   .client = { .socket = request->server->upstream.reader.socket,
+					       .overlooks_restarts = true } };
 	if (request->server->streams++ < HTTP_MAX_STREAMS)
 		response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_SIZE, read_stream, stream,
 							     close_stream);

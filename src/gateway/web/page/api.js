@@ -13,7 +13,8 @@
  * @typedef {{line: number, title: string | null, comment: string | null, master: {name: string, line: number} | null,
  *     too_large: boolean, rows: number, columns: number, items: Item[], source: string[]}} Rung
  * @typedef {{hash: string, first: number, total: number, rungs: Rung[]}} Ladder
- * @typedef {{value: number | string | null, view: string, forced: boolean, text?: string}} Reading
+ * @typedef {{value: number | string | null, view: string, forced: boolean, text?: string, lost?: boolean,
+ *     changes?: number, low?: number, high?: number}} Reading
  * @typedef {{line: number, number: number, text?: string, file?: string, instance?: string,
  *     values?: (Reading & {name: string, address: string})[]}} Line
  * @typedef {{hash: string, first_line: number, last_line: number, lines: Line[]}} Source

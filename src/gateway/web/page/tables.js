@@ -89,6 +89,9 @@ export class Tables {
 			element.setAttribute("aria-label", `${point.name || point.address}: ${formatValue(reading)}`);
 			element.classList.toggle("on", !lamp.hidden && reading.value === 1);
 			element.classList.toggle("forced", reading.forced);
+			element.classList.toggle("bad", Boolean(reading.lost));
+			element.classList.toggle("pulsed", Boolean(reading.changes));
+			element.title = reading.lost ? "device lost" : point.comment;
 		}});
 		return element;
 	}
@@ -108,13 +111,14 @@ export class Tables {
 			html("div", {}, html("b", {}, point.name || address), note, value, remove), trend.element);
 		return {element, paint: ({values, unknown}) => {
 			const reading = values.get(address), mistake = unknown.get(address);
-			note.className = mistake ? "error" : "note";
-			setText(note, mistake || point.comment);
+			const trouble = mistake || (reading && reading.lost ? "device lost" : "");
+			note.className = trouble ? "error" : "note";
+			setText(note, trouble || point.comment);
 			setText(value, formatValue(reading));
 			element.classList.toggle("forced", Boolean(reading && reading.forced));
 			trend.element.hidden = !reading || typeof reading.value === "string";
 			if (reading && typeof reading.value === "number")
-				trend.add(reading.value);
+				trend.add([reading.low, reading.high, reading.value].flatMap(at => at === undefined ? [] : at));
 		}};
 	}
 

@@ -29,10 +29,11 @@ export class Trend {
 		return runs;
 	}
 
-	/** @param {number} value */
-	add(value) {
+	/** @param {number[]} levels all that it has been at since the last time, the present one last */
+	add(levels) {
 		const now = performance.now();
-		this.samples = [...this.samples.filter(sample => now - sample.time < SPAN_MS), {time: now, value}];
+		this.samples = [...this.samples.filter(sample => now - sample.time < SPAN_MS),
+			...levels.map(value => ({time: now, value}))];
 
 		const values = this.samples.map(sample => sample.value), most = Math.max(...values);
 		const low = Math.min(...values) === most ? Math.min(0, most) : Math.min(...values);
