@@ -81,6 +81,7 @@ def scenarios():
                 yield bytes([number]) + steps[len("scenario") :].replace("; ", "\n").encode()
     for text in python_strings("tests/system/test_files.py"):
         yield b"\0\n" + text.encode()
+    yield b"\0never Y0 1 and D0 > D1\nalways mode run or D2.f32 != 1.5 +- 1\nuntil D0 >= 4 within 50ms\nplant a.st\n"
 
 
 def exchanges(line, bodies):

@@ -12,7 +12,7 @@ PROGRAM sump
   VAR
     inflow : REAL := 25.0;            // in litres a second
     depth : LREAL := 1.5;             // in metres
-    jammed1, jammed2 : BOOL;
+    jammed1, jammed2 : BOOL; (* nowarn: scenarios set them *)
     outflow : REAL;
     last : TIME;
   END_VAR
