@@ -46,8 +46,10 @@ def assert_copies(path, text, read, saved=SAVED):
 def assert_program_and_scenario(folder, name, source, steps, saved=SAVED):
     program, scenario = folder / name, folder / "steps.test"
     scenario.write_text(steps)
+    # Structured Text is shown with its line numbers, which some ways of saving change.
+    view = "check" if program.suffix == ".st" else "show"
     shown, tested = assert_copies(
-        program, source, lambda: [rungctl("show", program), rungctl("test", program, scenario)], saved
+        program, source, lambda: [rungctl(view, program), rungctl("test", program, scenario)], saved
     )
     assert (shown[0], tested[0]) == (0, 0)
     assert assert_copies(scenario, steps, lambda: [rungctl("test", program, scenario)]) == [tested]
@@ -56,6 +58,8 @@ def assert_program_and_scenario(folder, name, source, steps, saved=SAVED):
 @pytest.mark.offline
 @pytest.mark.parametrize("path", EXAMPLES, ids=names(EXAMPLES))
 def test_programs_and_scenarios(folder, path):
+    for plant in path.parent.glob("plant.st"):
+        (folder / plant.name).write_text(plant.read_text())
     for plant in re.findall(r"^plant (\S+)", path.with_suffix(".test").read_text(), flags=re.M):
         (folder / plant).write_text((path.parent / plant).read_text())
     assert_program_and_scenario(folder, path.name, path.read_text(), path.with_suffix(".test").read_text())

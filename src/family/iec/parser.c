@@ -296,9 +296,9 @@ void st_parse(struct st_source *source, const char *text, struct st_place start,
 {
 	static const enum st_word starts[] = { WORD_FUNCTION, WORD_FUNCTION_BLOCK, WORD_PROGRAM },
 				  ends[] = { WORD_END_FUNCTION, WORD_END_FUNCTION_BLOCK, WORD_END_PROGRAM };
-	struct st_parser *parser =
-		ST_NEW(source, (struct st_parser){ .source = source,
-						   .lexer = { source, text, text, start.line, start.library } });
+	struct st_parser *parser = ST_NEW(
+		source, (struct st_parser){ .source = source,
+					    .lexer = { source, text, text, start.line, .library = start.library } });
 	struct st_declaration **types = &syntax->types, **globals = &syntax->globals;
 	struct st_pou_syntax **pous = &syntax->pous;
 

@@ -7,9 +7,10 @@
 #include "family/modicon/network.h"
 #include "family/modicon/special.h"
 
-#define TABLE(name, role, view, base, flags) \
+#define TABLE(name, role, view, base, more) \
 	{ \
-		name, role, view, base, MODICON_REFERENCES, 1, 4, NUMBERING_DECIMAL, AREA_EXACT_DIGITS | (flags) \
+		name, role, view, base, MODICON_REFERENCES, 1, 4, NUMBERING_DECIMAL, \
+			.flags = AREA_EXACT_DIGITS | (more) \
 	}
 
 const struct area modicon_areas[MODICON_AREA_COUNT] = {
