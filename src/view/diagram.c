@@ -124,7 +124,7 @@ static json_t *describe_element(struct drafter *drafter, const struct element *e
 
 static void add_wires(struct drafter *drafter, const struct pin *pin, json_t *wires)
 {
-	for (const struct link *link = pin ? pin->links : NULL; link; link = link->next) {
+	for (const struct wire *link = pin ? pin->links : NULL; link; link = link->next) {
 		const struct pin *output = link->output;
 		const int value = link->from->kind == ELEMENT_LEFT_RAIL ? DIAGRAM_ALWAYS
 				  : link->from->kind == ELEMENT_STEP

@@ -37,6 +37,7 @@ TARGETS = {
     "st": Target(seeds.structured_text, "src/family/iec/*.c"),
     "plcopen": Target(seeds.plcopen, "src/family/iec/plcopen/*.c"),
     "openplc": Target(seeds.openplc, "src/family/iec/plcopen/v4*.c"),
+    "import": Target(seeds.devices, "src/ctl/import/devices.c"),
     "scenario": Target(seeds.scenarios, "src/ctl/scenario/*.c"),
     "modbus": Target(seeds.modbus, "src/proto/modbus/*.c", is_text=False),
     "master": Target(seeds.modbus_replies, "src/proto/modbus/*.c", is_text=False),

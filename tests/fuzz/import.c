@@ -3,13 +3,14 @@
 #include <stdlib.h>
 
 #include "ctl/import/devices.h"
+#include "family/families.h"
 #include "fuzz.h"
 #include "util/text.h"
 
 void fuzz_import(struct reader *input, const char *variant)
 {
 	struct report report = { 0 };
-	struct import import = { 0 };
+	struct import import = { .family = family_named("iec", NULL) };
 	char *text = text_decode(input->at, input->left, &report);
 	config_t config;
 

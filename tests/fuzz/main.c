@@ -22,6 +22,7 @@ static const struct target {
 	{ "st", fuzz_program, "iec" },
 	{ "plcopen", fuzz_program, "iec" },
 	{ "openplc", fuzz_program, "iec" },
+	{ "import", fuzz_import, NULL },
 	{ "scenario", fuzz_scenario, NULL },
 	{ "modbus", fuzz_protocol, "modbus" },
 	{ "master", fuzz_master, NULL },

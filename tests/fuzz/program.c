@@ -1,13 +1,14 @@
 /* The input is a program. If it compiles it is drawn, and run both in the interpreter and as native code. */
 #include <stdlib.h>
 
-#include "ctl/view/draw.h"
+#include "ctl/view/rungs.h"
 #include "data/path.h"
 #include "family/families.h"
 #include "fuzz.h"
 #include "logic/builder.h"
 #include "util/checksum.h"
 #include "util/text.h"
+#include "view/diagram.h"
 
 enum { SCANS = 24, MOST_DISTURBANCES = 5 };
 
@@ -48,6 +49,13 @@ static void draw(const struct program *program, uint64_t *dice)
 		ladder_lay_out(&ladder, i, &rung);
 		draw_rung(&drawing, &rung, &out);
 		ladder_rung_free(&rung);
+	}
+	for (const struct pou *pou = ladder.project ? ladder.project->pous : NULL; pou; pou = pou->next) {
+		const json_t *diagrams =
+			pou_is_drawn(pou) ? json_object_get(diagram_of(&ladder, pou), "diagrams") : NULL;
+
+		if (pou->body->language == LANGUAGE_LD)
+			rungs_draw(&drawing, json_array_get(diagrams, 0), NULL, fancy, &out);
 	}
 	draw_tags(&drawing, &out);
 	ladder_close(&ladder);

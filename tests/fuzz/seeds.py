@@ -65,6 +65,10 @@ def openplc():
         yield "".join(f'{{line 1 "{name}"}}\n{text}\n' for name, text in files.items()).encode()
 
 
+def devices():
+    yield from (diagrams()["MBCONFIG"].encode(), diagrams()["v4_device"]().encode())
+
+
 def projects():
     for text in python_strings("tests/system/test_tri.py"):
         if "~END_CIRCUIT~" in text and "TRiLOGI" in text:

@@ -117,6 +117,15 @@ def test_an_edge_contact_watches_without_power(folder):
 
 
 @offline
+def test_a_function_can_be_drawn(folder):
+    fbd = Sheet("FBD")
+    fbd.write("twice", (3, 0), (fbd.block("MUL", (1, 0), {"IN1": "x", "IN2": "2"}), "OUT"))
+    function = pou(tag("returnType", "<REAL/>") + variables("x:REAL", "inputVars"), fbd, name="twice", kind="function")
+    main = pou("r:REAL n:INT=5 ok", text("r := twice(1.25); n := MOVE(EN := TRUE, ENO => ok);"))
+    passes(folder, project(function, main), "scan; expect r 2.5; expect n 0")
+
+
+@offline
 @pytest.mark.parametrize("interval", ["T#250ms", "PT0.25S", "00:00:00.250000"])
 def test_intervals(folder, interval):
     source = project(pou("t:TIME", text("t := TIME();"))).replace("T#10ms", interval)
@@ -178,6 +187,7 @@ MISTAKES = {
         + "<!-- {dialect standard} -->",
         "action 'go'",
     ),
+    "hidden": (diagrams.codesys().replace('"spent"', '"go"'), "main: GVL.go is hidden by its own variable"),
     "entity": ('<!DOCTYPE p [<!ENTITY e SYSTEM "other.xml">]><project>&e;</project>', "a DOCTYPE is not allowed"),
     "cut": (diagrams.motor()[:900], "damaged or cut short"),
     "other": ("<TcPlcObject/>", "this is not PLCopen XML"),

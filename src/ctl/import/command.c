@@ -118,7 +118,7 @@ static bool take_pin(struct job *job, const char *first, uint32_t n, const char 
 		return false;
 	keymap_put(&job->import.bound, import_key(&address), 0);
 	import_begin(&job->import.io, *comment);
-	buffer_format(&job->import.io, "address = \"%s\"; ", address_format(&family_iec, &address).text);
+	buffer_format(&job->import.io, "address = \"%s\"; ", address_format(job->import.family, &address).text);
 	*comment = NULL;
 	return true;
 }
@@ -145,26 +145,33 @@ static void add_pins(struct job *job)
 				"driver = \"pwm\"; chip = \"pwmchip0\"; channel = 0; range = [0, 65535]; }");
 }
 
+/* Whatever its type. */
+static const char *name_at(const struct tags *tags, const struct address *address)
+{
+	for (uint32_t i = 0; i < tags->count; i++) {
+		if (tags->items[i].address.area == address->area && tags->items[i].address.index == address->index)
+			return tags->items[i].name;
+	}
+	return "";
+}
+
 static json_t *list_unbound(const struct job *job)
 {
 	json_t *list = json_array();
 
-	for (const struct area *area = family_iec.areas; area < family_iec.areas + family_iec.area_count; area++) {
+	for (const struct area *area = job->import.family->areas;
+	     area < job->import.family->areas + job->import.family->area_count; area++) {
 		const struct address first = address_at(area, 0);
 
 		for (uint32_t i = 0; (area_is_input(area) || area_is_output(area)) && i < area->count;
 		     i += address_width(&first)) {
 			const struct address address = address_at(area, i);
-			const char *name = "";
 
 			if (!is_unbound(job, &address))
 				continue;
-			for (const struct tag *tag = job->program->tags.items;
-			     tag < job->program->tags.items + job->program->tags.count && !*name; tag++)
-				name = tag->address.area == area && tag->address.index == i ? tag->name : "";
 			json_array_append_new(list, json_pack("{s:s, s:o}", "address",
-							      address_format(&family_iec, &address).text, "name",
-							      json_text(name)));
+							      address_format(job->import.family, &address).text, "name",
+							      json_text(name_at(&job->program->tags, &address))));
 		}
 	}
 	return list;
@@ -235,9 +242,10 @@ static enum exit_status run(const struct invocation *invocation, struct job *job
 
 	if (!job->program)
 		return EXIT_USAGE;
-	if (job->program->family != &family_iec)
+	if (!job->program->tags.variables)
 		return complain(EXIT_USAGE, "%s is no OpenPLC project: it is of the %s family", job->project,
 				job->program->family->name);
+	job->import.family = job->program->family;
 	if (!read_devices(job))
 		return EXIT_USAGE;
 	job->usage = usage_of(job->program);

@@ -115,7 +115,7 @@ static void add_block(struct device *device, const struct block *block)
 	if (block->first.index + block->count * address_width(&block->first) > block->first.area->count ||
 	    block->start + block->count > UINT16_MAX + 1) {
 		report_error(device->report, 0, "%.60s: its %s do not fit from %s on", device->name, block->table,
-			     address_format(&family_iec, &block->first).text);
+			     address_format(device->import->family, &block->first).text);
 		return;
 	}
 	for (int64_t i = 0; i < block->count; i++) {
@@ -123,7 +123,7 @@ static void add_block(struct device *device, const struct block *block)
 
 		if (keymap_get(&device->import->bound, import_key(&item), &unused)) {
 			report_error(device->report, 0, "%.60s: %s is bound twice", device->name,
-				     address_format(&family_iec, &item).text);
+				     address_format(device->import->family, &item).text);
 			return;
 		}
 		keymap_put(&device->import->bound, import_key(&item), 0);
@@ -132,8 +132,8 @@ static void add_block(struct device *device, const struct block *block)
 	device->is_named = true;
 	buffer_format(
 		io, "address = \"%s\"; count = %d; driver = \"modbus\"; table = \"%s\"; start = %d; period = \"%dms\";",
-		address_format(&family_iec, &block->first).text, (int)block->count, block->table, (int)block->start,
-		(int)MAX_OF(block->period_ms, 1));
+		address_format(device->import->family, &block->first).text, (int)block->count, block->table,
+		(int)block->start, (int)MAX_OF(block->period_ms, 1));
 	if (block->is_output ? !area_is_output(block->first.area) : !area_is_input(block->first.area))
 		buffer_format(io, " direction = \"%s\";", block->is_output ? "output" : "input");
 	buffer_format(io, "%s\n    %s }", block->holds && !block->is_output ? " on_loss = \"hold\";" : "",

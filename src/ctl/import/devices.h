@@ -9,6 +9,7 @@
 enum { IMPORT_MAX_DEVICES = 128 };
 
 struct import {
+	const struct family *family;
 	struct buffer io, ports; /* the entries of those lists */
 	struct keymap bound; /* by import_key() */
 	uint32_t device_count;

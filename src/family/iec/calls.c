@@ -121,6 +121,11 @@ static bool order_arguments(struct st_compiler *compiler, struct st_argument *ar
 		least += *at == ' ';
 	for (const struct st_argument *argument = arguments; argument; argument = argument->next)
 		call->count++;
+	/* OpenPLC's editor leaves out the inputs that have no wire, and they are 0. */
+	if (call->count < least && (!arguments || arguments->id.name) && st_is_openplc(compiler, call->id.place)) {
+		st_warn(compiler, call->id.place, "%s takes %s; what is missing is 0", call->id.text, shown);
+		call->count = least;
+	}
 	if (call->count < least || (call->count > least && !takes_more)) {
 		st_report(compiler, call->id.place, "%s takes %s%u argument%s%s%s", call->id.text,
 			  takes_more ? "at least " : "", (unsigned)least, least == 1 ? "" : "s", least ? ": " : "",
@@ -138,6 +143,10 @@ static bool order_arguments(struct st_compiler *compiler, struct st_argument *ar
 			return false;
 		}
 		call->arguments[position] = argument->value;
+	}
+	for (uint32_t i = 0; i < call->count; i++) {
+		if (!call->arguments[i])
+			call->arguments[i] = st_loose(compiler, 0, call->id.place);
 	}
 	return true;
 }

@@ -50,7 +50,7 @@ static void size_up(struct element *element, int32_t lanes)
 /* An end goes beside the pin of a block that it takes, if it is the first there. */
 static void align_with_output(struct element *element)
 {
-	const struct link *link = element->inputs->links;
+	const struct wire *link = element->inputs->links;
 
 	if (!link || link->next || link->from->kind != ELEMENT_BLOCK || link->output->has_neighbour)
 		return;
@@ -72,7 +72,7 @@ static void place(struct plan *plan, struct element *element)
 	for (struct pin *pin = element->inputs; pin; pin = pin->next) {
 		const int32_t lane = plan->lanes;
 
-		for (const struct link *link = pin->links; link && element->kind != ELEMENT_CONTINUATION;
+		for (const struct wire *link = pin->links; link && element->kind != ELEMENT_CONTINUATION;
 		     link = link->next) {
 			if (link->from->kind == ELEMENT_LEFT_RAIL)
 				continue;
@@ -101,8 +101,8 @@ static void place(struct plan *plan, struct element *element)
 
 static void place_beside(struct element *element)
 {
-	const struct link *condition = element->condition ? element->condition->links : NULL;
-	const struct link *step = element->kind == ELEMENT_ACTIONS ? element->inputs->links : NULL;
+	const struct wire *condition = element->condition ? element->condition->links : NULL;
+	const struct wire *step = element->kind == ELEMENT_ACTIONS ? element->inputs->links : NULL;
 
 	if (condition) {
 		size_up(condition->from, 1);
@@ -115,7 +115,7 @@ static void place_beside(struct element *element)
 		for (const struct association *action = element->associations; action; action = action->next)
 			element->size.y = coordinate_of(element->size.y + 22.0);
 	}
-	for (const struct link *link = is_of_chart(element) ? element->inputs->links : NULL; link; link = link->next) {
+	for (const struct wire *link = is_of_chart(element) ? element->inputs->links : NULL; link; link = link->next) {
 		struct element *bar = is_bar(element) ? element : link->from;
 		const struct element *other = bar == element ? link->from : element;
 		const int32_t x = other->at.x + other->size.x / 2, right = MAX_OF(bar->at.x + bar->size.x, x);
@@ -135,7 +135,7 @@ static void place_all(struct body *body)
 		element->prepared = element->computed = 0;
 	for (const struct element *element = body->elements; element; element = element->next) {
 		for (const struct pin *pin = element->inputs; pin; pin = pin->next) {
-			for (const struct link *link = pin->links; link; link = link->next)
+			for (const struct wire *link = pin->links; link; link = link->next)
 				link->from->computed |= element->kind != ELEMENT_RIGHT_RAIL &&
 							element->kind != ELEMENT_ACTIONS &&
 							element->kind != ELEMENT_CONTINUATION;
@@ -178,13 +178,13 @@ static struct point pin_point(const struct element *element, const struct pin *p
 	return (struct point){ element->at.x + (is_output ? element->size.x : 0), element->at.y + pin->at.y };
 }
 
-static void set_points(struct link *link, struct arena *arena, const struct point *points, uint32_t count)
+static void set_points(struct wire *link, struct arena *arena, const struct point *points, uint32_t count)
 {
 	link->points = arena_copy(arena, points, count * sizeof(*points));
 	link->point_count = count;
 }
 
-static void route_down(const struct element *element, struct link *link, struct point to, struct point from,
+static void route_down(const struct element *element, struct wire *link, struct point to, struct point from,
 		       struct arena *arena)
 {
 	if (is_bar(link->from) && to.x >= link->from->at.x && to.x <= link->from->at.x + link->from->size.x)
@@ -196,7 +196,7 @@ static void route_down(const struct element *element, struct link *link, struct 
 	set_points(link, arena, (struct point[]){ to, { to.x, y }, { from.x, y }, from }, 4);
 }
 
-static void route(const struct element *element, const struct pin *pin, struct link *link, struct arena *arena)
+static void route(const struct element *element, const struct pin *pin, struct wire *link, struct arena *arena)
 {
 	const struct element *source = link->from;
 	struct point to = pin_point(element, pin, false), from = pin_point(source, link->output, true);
@@ -242,7 +242,7 @@ static bool touches(struct point point, const struct element *element)
 static void route_pin(const struct body *body, const struct element *element, const struct pin *pin,
 		      struct arena *arena)
 {
-	for (struct link *link = pin ? pin->links : NULL; link; link = link->next) {
+	for (struct wire *link = pin ? pin->links : NULL; link; link = link->next) {
 		if (link->point_count < 2 || !body->is_placed ||
 		    !touches(link->points[link->point_count - 1], link->from))
 			route(element, pin, link, arena);

@@ -71,7 +71,7 @@ static bool descend(struct chart *chart, const struct element *element)
 /* The steps or the transitions that lead to an element, through any branches. */
 static void gather(struct chart *chart, const struct element *element, enum element_kind kind, struct list *found)
 {
-	for (const struct link *link = element->inputs->links; link && descend(chart, element); link = link->next) {
+	for (const struct wire *link = element->inputs->links; link && descend(chart, element); link = link->next) {
 		const enum element_kind met = link->from->kind;
 
 		if (met == kind)
@@ -86,6 +86,7 @@ static void gather(struct chart *chart, const struct element *element, enum elem
 }
 
 static void meet(struct chart *chart, struct element *element);
+static void find_condition(struct chart *chart, struct element *transition);
 
 static void lead_to(struct chart *chart, const struct element *element, struct element *step)
 {
@@ -107,6 +108,10 @@ static void meet(struct chart *chart, struct element *element)
 		lead_to(chart, element, element);
 	else
 		gather(chart, element, ELEMENT_STEP, &element->node->before);
+	if (element->kind == ELEMENT_TRANSITION && element->node->before.first)
+		find_condition(chart, element);
+	else if (element->kind == ELEMENT_TRANSITION)
+		tr_warn(chart->translator, element->spot, "no step leads to it, so it does nothing");
 	for (const struct member *step = element->node->before.first; step; step = step->next) {
 		meet(chart, step->element);
 		add(chart, &step->element->node->after, element);
@@ -166,7 +171,7 @@ static void find_condition(struct chart *chart, struct element *transition)
 	const struct body *body = transition->body
 					  ? transition->body
 					  : body_named(translator, translator->pou->transitions, transition->text);
-	const struct link *link = transition->condition ? transition->condition->links : NULL;
+	const struct wire *link = transition->condition ? transition->condition->links : NULL;
 
 	/* CODESYS wires the name of a transition to it, as if that were a variable. */
 	if (link && !link->next && link->from->kind == ELEMENT_INPUT)
@@ -345,12 +350,6 @@ void tr_write_chart(struct translator *translator, struct body *body)
 	}
 	for (struct element *element = body->elements; element; element = element->next)
 		join_up(&chart, element);
-	for (struct element *element = body->elements; element; element = element->next) {
-		if (element->kind == ELEMENT_TRANSITION && element->node->before.first)
-			find_condition(&chart, element);
-		else if (element->kind == ELEMENT_TRANSITION)
-			tr_warn(translator, element->spot, "no step leads to it, so it does nothing");
-	}
 	chart.has_errors = translator->report->errors;
 	for (uint32_t i = 0; i < chart.step_count; i++) {
 		if (chart.steps[i]->is_initial)

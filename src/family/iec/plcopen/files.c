@@ -149,7 +149,7 @@ static void refuse_extensions(const char *folder, struct report *report)
 
 		if (strcmp(slash, "/baseconfnode.xml") != 0)
 			continue;
-		if (strstr(name, "@c_ext/") || strstr(name, "@py_ext/"))
+		if (strstr(name, "_ext/"))
 			report_error(report, 0,
 				     "the extension %.*s is in C or Python, which is not supported; name plc.xml to do "
 				     "without it",

@@ -33,7 +33,8 @@ struct element *tr_add_element(struct translator *translator, struct body *body,
 		return NULL;
 
 	struct element *element =
-		MAKE(translator, (struct element){ .kind = kind, .index = body->element_count++, .text = "" });
+		MAKE(translator, (struct element){ .kind = kind, .index = body->element_count, .text = "" });
+	body->element_count++;
 	if (kind != ELEMENT_BLOCK) {
 		element->inputs = MAKE(translator, (struct pin){ .name = "" });
 		element->outputs = MAKE(translator, (struct pin){ .name = "" });
@@ -82,7 +83,7 @@ int32_t coordinate_of(double number)
 }
 
 /* Old files name no output, and only end the wire on it. */
-static struct pin *output_of(const struct link *link)
+static struct pin *output_of(const struct wire *link)
 {
 	const struct element *from = link->from;
 	const char *name = link->from_pin ? link->from_pin + strspn(link->from_pin, " ") : "";
@@ -108,8 +109,8 @@ struct index {
 static void connect_pin(struct translator *translator, const struct index *index, const struct element *element,
 			struct pin *pin)
 {
-	for (struct link **at = &pin->links; *at;) {
-		struct link *link = *at;
+	for (struct wire **at = &pin->links; *at;) {
+		struct wire *link = *at;
 		uint32_t found = 0;
 
 		link->from = keymap_get(&index->by_id, link->from_id, &found) ? index->elements[found] : NULL;
@@ -143,9 +144,9 @@ static void connect_element(struct translator *translator, const struct index *i
 		connect_pin(translator, index, element, pin);
 	if (element->condition)
 		connect_pin(translator, index, element, element->condition);
-	if (element->kind == ELEMENT_CONTINUATION &&
+	if (element->kind == ELEMENT_CONTINUATION && element->inputs &&
 	    keymap_get(&index->connectors, name_key(element->text, strlen(element->text)), &found))
-		element->inputs->links = MAKE(translator, (struct link){ .from = index->elements[found],
+		element->inputs->links = MAKE(translator, (struct wire){ .from = index->elements[found],
 									 .output = index->elements[found]->outputs });
 }
 

@@ -146,7 +146,7 @@ static const char *read_output(struct network *network, struct element *element,
 	}
 }
 
-static const char *read_link(struct network *network, const struct link *link)
+static const char *read_link(struct network *network, const struct wire *link)
 {
 	struct element *from = link->from;
 
@@ -177,7 +177,7 @@ static const char *read_wires(struct network *network, const struct element *ele
 	}
 	if (!input->links->next)
 		return read_link(network, input->links);
-	for (const struct link *link = input->links; link && tr_spend(translator, any.size / 64); link = link->next)
+	for (const struct wire *link = input->links; link && tr_spend(translator, any.size / 64); link = link->next)
 		buffer_format(&any, "%s%s", any.size ? " OR " : "", operand(translator, read_link(network, link)));
 
 	const char *value = tr_say(translator, "%s", buffer_text(&any));
@@ -189,7 +189,7 @@ static void call(struct network *network, struct element *block);
 
 static void prepare_wires(struct network *network, const struct pin *input, const struct pull *pull)
 {
-	for (const struct link *link = input->links; link && descend(network, link->from); link = link->next) {
+	for (const struct wire *link = input->links; link && descend(network, link->from); link = link->next) {
 		struct element *from = link->from;
 		const bool is_new = from->prepared != pull->stamp;
 
@@ -302,7 +302,7 @@ static const char *read_input(struct network *network, struct element *element, 
 static void assign(struct network *network, struct element *element)
 {
 	struct translator *translator = network->translator;
-	const struct link *link = element->inputs->links;
+	const struct wire *link = element->inputs->links;
 
 	prepare(network, element, element->inputs, element->modifiers);
 
@@ -379,15 +379,19 @@ static struct buffer *begin(struct network *network, const char *name, struct sp
 static void finish(struct network *network, struct spot spot, struct buffer *held, struct buffer *out)
 {
 	struct translator *translator = network->translator;
-	const char *armed = tr_stable_name(
-		translator, tr_say(translator, "%s %llx", network->name, (unsigned long long)network->edges));
 
 	translator->out = out;
-	tr_declare(translator, spot, armed, "BOOL");
-	tr_line(translator, spot, "IF NOT %s THEN (* the first call with these edges *)", armed);
-	buffer_add_text(out, buffer_text(&network->arming));
-	tr_line(translator, spot, "\t%s := TRUE; %s := TRUE;", armed, network->called);
-	tr_line(translator, spot, "END_IF;");
+	if (network->arming.size) {
+		const char *armed = tr_stable_name(
+			translator, tr_say(translator, "%s %llx", network->name, (unsigned long long)network->edges));
+
+		tr_declare(translator, spot, armed, "BOOL");
+		tr_line(translator, spot, "IF NOT %s THEN (* the first call with these edges *)", armed);
+		buffer_add_text(out, network->arming.data);
+		tr_line(translator, spot, "\t%s := TRUE;", armed);
+		tr_line(translator, spot, "END_IF;");
+	}
+	tr_line(translator, spot, "%s := TRUE; (* it has been called *)", network->called);
 	buffer_add_text(out, buffer_text(held));
 	buffer_free(held);
 	buffer_free(&network->arming);

@@ -58,7 +58,7 @@ static void note(struct history *history, const char *variable, bool writes)
 static void note_reads(struct history *history, const struct element *element, uint32_t depth)
 {
 	for (const struct pin *pin = element->inputs; pin && depth < PROJECT_MAX_PATH; pin = pin->next) {
-		for (const struct link *link = pin->links; link && tr_spend(history->translator, 1);
+		for (const struct wire *link = pin->links; link && tr_spend(history->translator, 1);
 		     link = link->next) {
 			struct element *from = link->from;
 

@@ -50,7 +50,9 @@ void project_free(struct project *project)
 
 static bool is_repeated(const struct report *report, const struct finding *finding)
 {
-	for (const struct finding *other = report->findings; other < report->findings + report->count; other++) {
+	for (uint32_t i = 0; i < report->count; i++) {
+		const struct finding *other = &report->findings[i];
+
 		if (other->line == finding->line && other->column == finding->column &&
 		    strcmp(other->message.text, finding->message.text) == 0 &&
 		    strcmp(other->file ? other->file : "", finding->file ? finding->file : "") == 0)

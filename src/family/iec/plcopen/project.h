@@ -69,8 +69,8 @@ struct spot {
 };
 
 /* A wire, kept at the input that it ends in. */
-struct link {
-	struct link *next;
+struct wire {
+	struct wire *next;
 	uint64_t from_id;
 	const char *from_pin; /* may be NULL */
 	struct point *points; /* from the input back to the output; there may be none */
@@ -85,7 +85,7 @@ struct pin {
 	struct point at; /* from its element's corner */
 	uint8_t modifiers;
 	bool has_neighbour; /* while it is being arranged */
-	struct link *links;
+	struct wire *links;
 	struct pin *twin; /* the other side of a VAR_IN_OUT */
 	const char *value; /* an expression for what an output gives, before its modifiers; NULL if nothing needs it */
 	const char *pulse; /* the variable that holds its edge */

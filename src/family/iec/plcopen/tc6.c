@@ -41,6 +41,17 @@ static void refuse_objects(struct translator *translator, struct spot spot, cons
 		tr_error(translator, spot, "EXTENDS and IMPLEMENTS are not supported: there is no inheritance");
 }
 
+static void note_locals(struct translator *translator, const struct xml *interface)
+{
+	XML_EACH (list, interface) {
+		XML_EACH (variable, xml_is(list, "externalVars") ? NULL : list) {
+			const char *name = xml_get(variable, "name");
+
+			keymap_put(&translator->locals, name_key(name, strlen(name)), 0);
+		}
+	}
+}
+
 static void write_pou(struct translator *translator, const struct xml *node)
 {
 	const struct spot spot = tr_spot(translator, node->line, xml_get(node, "name"));
@@ -57,6 +68,7 @@ static void write_pou(struct translator *translator, const struct xml *node)
 	if (body && xml_is(body->next, "body"))
 		tr_error(translator, spot, "a POU with several bodies is not supported");
 	refuse_objects(translator, spot, node);
+	note_locals(translator, interface);
 	pou->last_line = node->last_line;
 	pou->body = tc6_read_body(translator, body, NULL);
 	pou->actions = read_named(translator, xml_child(node, "actions"));
@@ -74,6 +86,8 @@ static void write_pou(struct translator *translator, const struct xml *node)
 		tc6_write_variables(translator, pou->name, list);
 	}
 	tr_write_pou(translator, pou);
+	keymap_free(&translator->locals);
+	translator->locals = (struct keymap){ 0 };
 	tr_line(translator, (struct spot){ node->last_line, spot.label }, "END_%s", word);
 }
 

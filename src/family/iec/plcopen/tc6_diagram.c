@@ -80,22 +80,22 @@ static void read_input(struct reader *reader, const struct element *element, str
 {
 	struct translator *translator = reader->translator;
 	const struct element *variable = add_variable(reader, element, point, ELEMENT_INPUT);
-	struct link **tail = &pin->links;
+	struct wire **tail = &pin->links;
 
 	while (*tail && tr_spend(translator, 1))
 		tail = &(*tail)->next;
 	pin->at = point_of(xml_child(point, "relPosition"));
 	if (variable) {
-		*tail = MAKE(translator, (struct link){ .from_id = variable->id });
+		*tail = MAKE(translator, (struct wire){ .from_id = variable->id });
 		return;
 	}
 	XML_EACH (connection, point) {
 		if (!xml_is(connection, "connection"))
 			continue;
 
-		struct link *link = *tail = MAKE(
+		struct wire *link = *tail = MAKE(
 			translator,
-			(struct link){ .from_id = id_of(reader, element->spot, connection, "refLocalId"),
+			(struct wire){ .from_id = id_of(reader, element->spot, connection, "refLocalId"),
 				       .from_pin = tr_say(translator, "%s", xml_get(connection, "formalParameter")) });
 		tail = &link->next;
 		XML_EACH (position, connection)
@@ -135,7 +135,7 @@ static void read_pins(struct reader *reader, struct element *block, const struct
 		struct element *variable = add_variable(reader, block, point, ELEMENT_OUTPUT);
 		if (variable)
 			variable->inputs->links =
-				MAKE(translator, (struct link){ .from_id = block->id, .from_pin = pin->name });
+				MAKE(translator, (struct wire){ .from_id = block->id, .from_pin = pin->name });
 	}
 }
 

@@ -176,14 +176,22 @@ static const char *past_string(const char *text)
 }
 
 /* Copies a word, a string or a sign. All globals share one scope here, so the names of their lists are left out. */
-static const char *copy_token(const struct translator *translator, const char *at, bool is_member, struct buffer *out)
+static const char *copy_token(struct translator *translator, const char *at, bool is_member, struct buffer *out)
 {
 	const size_t length = word_length(at);
 	const char *end = *at == '\'' || *at == '"' ? past_string(at) : at + MAX_OF(length, 1);
 	uint32_t unused = 0;
 
-	if (length && *end == '.' && !is_member && keymap_get(&translator->lists, name_key(at, length), &unused))
+	if (length && *end == '.' && !is_member && keymap_get(&translator->lists, name_key(at, length), &unused) &&
+	    !keymap_get(&translator->locals, name_key(at, length), &unused)) {
+		const size_t member = word_length(end + 1);
+
+		if (keymap_get(&translator->locals, name_key(end + 1, member), &unused))
+			tr_error(translator, tr_spot(translator, translator->pou->line, translator->pou->name),
+				 "%.*s is hidden by its own variable of that name; rename one of them",
+				 (int)MIN_OF(length + 1 + member, 100U), at);
 		return end + 1;
+	}
 	buffer_add(out, at, (size_t)(end - at));
 	return end;
 }

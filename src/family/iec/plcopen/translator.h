@@ -26,6 +26,7 @@ struct translator {
 
 	/* Of the POU being written. */
 	struct pou *pou;
+	struct keymap locals; /* by name_key(), while there are `lists` */
 	struct buffer wires; /* their declarations */
 	struct keymap names; /* how often each key has been given to a variable */
 	uint32_t wire_count, stamp;
@@ -70,7 +71,6 @@ struct pin *tr_add_pin(struct translator *translator, const struct element *elem
 		       const char *name);
 struct pin *pin_named(struct pin *pins, const char *name);
 struct body *body_named(struct translator *translator, struct body *bodies, const char *name);
-int32_t coordinate_of(double number);
 /* Finds what each wire comes from. One that comes from nothing is reported and dropped. */
 void tr_connect(struct translator *translator, struct body *body);
 /* Writes what follows a POU's declarations, but for its END_ word. */

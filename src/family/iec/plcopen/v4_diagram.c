@@ -165,13 +165,13 @@ static void add_link(struct reader *reader, struct element *from, const char *ou
 	if (!pin)
 		return;
 
-	struct link **tail = &pin->links;
+	struct wire **tail = &pin->links;
 	for (; *tail && tr_spend(reader->translator, 1); tail = &(*tail)->next) {
 		if ((*tail)->from_id == from->id && (is_ladder || strcmp((*tail)->from_pin, output) == 0))
 			return;
 	}
 	*tail = MAKE(reader->translator,
-		     (struct link){ .from_id = from->id, .from_pin = tr_say(reader->translator, "%s", output) });
+		     (struct wire){ .from_id = from->id, .from_pin = tr_say(reader->translator, "%s", output) });
 }
 
 static void read_links(struct reader *reader, const json_t *nodes, const json_t *edges)

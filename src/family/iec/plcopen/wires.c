@@ -121,7 +121,7 @@ static const char *wanted_for(struct translator *translator, const struct elemen
 /* An expression of the type that comes in at a pin. A result that feeds itself adapts, as a number does. */
 static const char *sample_of(struct translator *translator, const struct pin *pin, uint32_t depth)
 {
-	const struct link *link = pin->links;
+	const struct wire *link = pin->links;
 
 	if (!link || depth > PROJECT_MAX_PATH)
 		return "0";

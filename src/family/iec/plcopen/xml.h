@@ -29,6 +29,7 @@ bool xml_flag(const struct xml *node, const char *name);
 /* What CODESYS keeps under addData with a name that ends in "/`name`", or NULL. */
 const struct xml *xml_extra(const struct xml *node, const char *name);
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `child` */
 #define XML_EACH(child, node) for (const struct xml *child = xml_first(node); (child); (child) = (child)->next)
 
 #endif

@@ -4,7 +4,8 @@
 /**
  * @typedef {{address: string, name: string | null, comment: string}} Point
  * @typedef {{name: string, family: string, hash: string, source: string, rungs: number, tags: Point[],
- *     inputs: Point[], outputs: Point[], instances?: {name: string, type: string, last_line: number}[]}} Program
+ *     inputs: Point[], outputs: Point[], instances?: {name: string, type: string, last_line: number}[],
+ *     drawn?: string[]}} Program
  * @typedef {{text: string, address?: string, words?: number, tag?: string, comment?: string}} Operand
  * @typedef {{symbol: string, sense: "power" | "on" | "off", placed: boolean, operands: Operand[]}} Face
  * @typedef {{row: number, signal: number}} Port
@@ -27,9 +28,10 @@
  *     ports: {name: string, protocol: string, open: boolean}[], forces: {address: string}[],
  *     io: {name: string, driver: string, healthy: boolean, error: string | null}[]}} Status
  * @typedef {{hash: string, status: Status, power: string[], values: Readings, unknown: Map<string, string>,
- *     lines?: Line[]}} Frame
+ *     lines?: Line[], diagram?: import("./shapes.js").Values}} Frame
  * @typedef {{line: number, file?: string, warning: boolean, message: string}} Finding
- * @typedef {{ok: boolean, status: number, error: string, findings?: Finding[]}} Outcome
+ * @typedef {{ok: boolean, status: number, error: string, findings?: Finding[],
+ *     pous?: import("./shapes.js").Drawn[]}} Outcome
  */
 
 const SILENCE_MS = 3000;

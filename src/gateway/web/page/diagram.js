@@ -50,7 +50,8 @@ export class DiagramView {
 
 	/** @param {import("./api.js").Frame} frame */
 	paint({diagram = [], status: {mode, fault}}) {
-		const faulty = fault && fault.file === this.file ? this.places.filter(({line}) => line === fault.file_line) : [];
+		const faulty = fault && fault.file === this.file ? this.places.filter(({line}) =>
+			line === fault.file_line) : [];
 		this.values = diagram;
 		this.painters.forEach(paint => paint(diagram, mode === "run" && diagram.length > 0));
 		for (const place of this.places)
@@ -66,7 +67,8 @@ export class DiagramView {
  */
 export function showMistakes(pous, findings) {
 	/** @type {(shape: import("./shapes.js").Shape) => import("./api.js").Finding[]} */
-	const at = shape => findings.filter(({line, message}) => line === shape.line && message.startsWith(`${shape.label}: `));
+	const at = shape => findings.filter(({line, message}) =>
+		line === shape.line && message.startsWith(`${shape.label}: `));
 	const marked = new Map();
 	byId("mistakes").replaceChildren(...pous.flatMap(drawn => drawn.diagrams
 		.filter(({elements}) => elements.some(shape => at(shape).length)).map(diagram => {

@@ -37,7 +37,8 @@ function choose(paths) {
  */
 export async function readProgram(files) {
 	const [folder] = files[0].webkitRelativePath.split("/");
-	const byPath = new Map(files.map(file => [folder ? file.webkitRelativePath.slice(folder.length + 1) : file.name, file]));
+	const byPath = new Map(files.map(file => [folder ? file.webkitRelativePath.slice(folder.length + 1) : file.name,
+		file]));
 	const paths = folder ? choose([...byPath.keys()].filter(path => !/(^|\/)\./.test(path)).sort()) : [files[0].name];
 	const chosen = paths.map(path => byPath.get(path) || files[0]);
 	if (!paths.length)

@@ -69,7 +69,8 @@ export class ListingView {
 	/** @returns {Record<string, string>} */
 	query() {
 		const {instance, line} = this;
-		return byId("listing").hidden || !this.hasLines ? {} : {instance, line: String(line), lines: String(LINES_PER_PAGE)};
+		return byId("listing").hidden || !this.hasLines ? {} : {instance, line: String(line),
+			lines: String(LINES_PER_PAGE)};
 	}
 
 	/** @param {import("./api.js").Source} source */

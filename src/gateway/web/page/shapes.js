@@ -44,7 +44,8 @@ class Drawing {
 	/** @type {(x: number, y: number) => void} */
 	cover(x, y) {
 		const {left, top, right, bottom} = this.box;
-		this.box = {left: Math.min(left, x), top: Math.min(top, y), right: Math.max(right, x), bottom: Math.max(bottom, y)};
+		this.box = {left: Math.min(left, x), top: Math.min(top, y), right: Math.max(right, x),
+			bottom: Math.max(bottom, y)};
 	}
 
 	/** @type {(text: string, x: number, y: number, anchor?: string, kind?: string) => SVGTextElement} */
@@ -62,7 +63,8 @@ class Drawing {
 
 	/** @type {(x: number, y: number, width: number, height: number, kind?: string) => SVGRectElement} */
 	rect(x, y, width, height, kind = "box") {
-		return this.group.appendChild(svg("rect", {x, y, width: Math.max(width, 0), height: Math.max(height, 0), class: kind}));
+		return this.group.appendChild(svg("rect", {x, y, width: Math.max(width, 0), height: Math.max(height, 0),
+			class: kind}));
 	}
 
 	/**
@@ -101,7 +103,8 @@ class Drawing {
 		const bow = `a${height * 0.7} ${height * 0.7} 0 0`;
 		this.rect(left, y, right - left, height, "face");
 		this.path(kind === "coil" ? `M${left + 1} ${y}${bow} 0 0 ${height}M${right - 1} ${y}${bow} 1 0 ${height}`
-			: `M${x} ${level}H${left}m0 ${-height / 2}v${height}M${x + width} ${level}H${right}m0 ${-height / 2}v${height}`);
+			: `M${x} ${level}H${left}m0 ${-height / 2}v${height}` +
+				`M${x + width} ${level}H${right}m0 ${-height / 2}v${height}`);
 		this.text(mark, middle, level + 4, "middle", "symbol");
 		this.text(text, middle, y - 4, "middle", "tag");
 		this.bind(this.group, value, kind === "contact" && mark === "/" ? 0 : 1);
@@ -131,7 +134,8 @@ class Drawing {
 			: kind.startsWith("con") ? `>${text}>` : mark ? `${mark === "/" ? "NOT" : mark} ${text}` : text;
 		const spare = Math.max(words.length * LETTER + 4 - width, 0), left = kind === "input" ? x - spare : x;
 		this.rect(left, y, width + spare, height);
-		this.text(words, left + (width + spare) / 2, y + height / 2 + (value >= 0 && height >= 26 ? 1 : 4), "middle", "tag");
+		this.text(words, left + (width + spare) / 2, y + height / 2 + (value >= 0 && height >= 26 ? 1 : 4), "middle",
+			"tag");
 		if (value >= 0)
 			this.value(value, left + (width + spare) / 2, y + height + (height >= 26 ? -2 : 10), "middle");
 		this.bind(this.group, value);
@@ -161,8 +165,8 @@ class Drawing {
 			this.bind(box, value);
 			this.path(`M${x + split} ${top}v${row}`, "");
 			this.text(heads[i], x + 4, top + row / 2 + 4, "start", "symbol");
-			lines.forEach((line, k) => this.text(cut(line, Math.max(Math.floor((width - split) / LETTER), 14)), x + split + 3,
-				top + row / 2 + 4 + LINE * (k - (lines.length - 1) / 2), "start"));
+			lines.forEach((line, k) => this.text(cut(line, Math.max(Math.floor((width - split) / LETTER), 14)),
+				x + split + 3, top + row / 2 + 4 + LINE * (k - (lines.length - 1) / 2), "start"));
 		});
 	}
 
@@ -184,7 +188,8 @@ class Drawing {
 			this.painters.push((_, isRunning) => rail.classList.toggle("live", isRunning && kind === "left rail"));
 		} else if (kind === "transition") {
 			this.path(`M${middle} ${y}v${height}M${x} ${y + height / 2}h${width}`, "outline bar");
-			wrap(text, 48).slice(0, 3).forEach((line, i) => this.text(line, x + width + 4, y + height / 2 + 4 + LINE * i, "start"));
+			wrap(text, 48).slice(0, 3).forEach((line, i) =>
+				this.text(line, x + width + 4, y + height / 2 + 4 + LINE * i, "start"));
 			this.bind(this.group, shape.value);
 		} else if (kind === "jump to step") {
 			this.path(`M${middle - 6} ${y}h12l-6 11z`);
@@ -237,8 +242,11 @@ export function drawDiagram({elements, wires}, pick) {
 	});
 	if (!elements.length)
 		drawing.cover(0, 0);
-	const {left, top, right, bottom} = drawing.box, [width, height] = [right - left + 2 * MARGIN, bottom - top + MARGIN];
+	const {left, top, right, bottom} = drawing.box;
+	const [width, height] = [right - left + 2 * MARGIN, bottom - top + MARGIN];
 	root.setAttribute("viewBox", `${left - MARGIN} ${top - MARGIN / 2} ${width} ${height}`);
 	root.setAttribute("width", String(width));
-	return {element: root, groups, paint: (values, isRunning) => drawing.painters.forEach(paint => paint(values, isRunning))};
+	/** @type {Painter} */
+	const paint = (values, isRunning) => drawing.painters.forEach(each => each(values, isRunning));
+	return {element: root, groups, paint};
 }
