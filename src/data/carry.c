@@ -22,6 +22,11 @@ struct conversion {
 	bool is_lost;
 };
 
+struct removed_step {
+	struct address address;
+	bool is_active;
+};
+
 struct carry {
 	const struct variables *from;
 	struct variables *to;
@@ -30,7 +35,8 @@ struct carry {
 	struct copy *copies; /* in the order of `from` */
 	struct copy *pointers;
 	struct conversion *conversions;
-	uint32_t copy_count, pointer_count, conversion_count;
+	struct removed_step *removed_steps;
+	uint32_t copy_count, pointer_count, conversion_count, removed_step_count;
 
 	struct keymap reported;
 	bool has_dropped_forces;
@@ -145,6 +151,10 @@ static void match_members(struct carry *carry, const struct place *from, const s
 		const struct symbol *member = &from->type->members[i];
 		const struct symbol *twin = type_member(to->type, member->name, strlen(member->name));
 
+		if (!twin && carry->source == CARRY_ALL && member->type->kind == TYPE_BLOCK && member->type->count &&
+		    member->type->members[0].flags & SYMBOL_TOKEN)
+			APPEND(carry->removed_steps, carry->removed_step_count)->address =
+				place_member(carry->from, from, member).address;
 		if (!twin || (member->flags | twin->flags) & SYMBOL_EXTERNAL)
 			continue;
 
@@ -194,6 +204,7 @@ void carry_destroy(struct carry *carry)
 		free(carry->conversions[i].looked);
 	free(carry->copies);
 	free(carry->pointers);
+	free(carry->removed_steps);
 	free(carry->conversions);
 	keymap_free(&carry->reported);
 	free(carry);
@@ -222,6 +233,8 @@ static bool convert(const struct carry *carry, const struct conversion *conversi
 
 void carry_look(struct carry *carry, const struct image *image)
 {
+	for (uint32_t i = 0; i < carry->removed_step_count; i++)
+		carry->removed_steps[i].is_active = carry->from->segment.bytes[carry->removed_steps[i].address.offset];
 	for (uint32_t i = 0; i < carry->conversion_count; i++) {
 		struct conversion *conversion = &carry->conversions[i];
 
@@ -355,8 +368,28 @@ static void warn_of_force(void *context, const struct address *address)
 	buffer_free(&name);
 }
 
+static void warn_of_stall(const struct removed_step *step, struct report *report)
+{
+	struct buffer name = { 0 };
+
+	path_format(&step->address, &name);
+	report_warning(report, 0,
+		       "the step %s is active but not in the new program, so its chart stalls; set another step's X, "
+		       "or stop and run",
+		       buffer_text(&name));
+	buffer_free(&name);
+}
+
 void carry_report(struct carry *carry, struct report *report)
 {
+	for (uint32_t i = 0, unused = 0; i < carry->removed_step_count; i++) {
+		const struct removed_step *step = &carry->removed_steps[i];
+
+		if (step->is_active && !keymap_get(&carry->reported, (uintptr_t)step, &unused)) {
+			keymap_put(&carry->reported, (uintptr_t)step, 0);
+			warn_of_stall(step, report);
+		}
+	}
 	for (uint32_t i = 0, unused = 0; i < carry->conversion_count; i++) {
 		const struct conversion *conversion = &carry->conversions[i];
 

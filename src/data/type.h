@@ -64,6 +64,7 @@ enum symbol_flag {
 	SYMBOL_REFERENCE = 1 << 10, /* VAR_IN_OUT: its type is a pointer */
 	SYMBOL_PROGRAM = 1 << 11, /* an instance of a program: addresses may leave its name out */
 	SYMBOL_CLOCKED = 1 << 12, /* a TIME that is a reading of the logic clock, which starts at 0 in every run */
+	SYMBOL_TOKEN = 1 << 13, /* the first member of a step: while it is on, losing the step stalls its chart */
 };
 
 struct symbol {

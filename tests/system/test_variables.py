@@ -282,3 +282,18 @@ def test_the_web_api_serves_text_and_values(plc):
             ("main.lag.run", "0"),
         ]
         assert [value["text"] for value in frame["values"].values()] == ["4", "T#1s"] and "lag" in frame["unknown"]
+
+
+def test_removing_an_active_step_is_warned_of(rungd):
+    chart = """PROGRAM p VAR go : BOOL; END_VAR
+    INITIAL_STEP idle : END_STEP TRANSITION FROM idle TO fill := go; END_TRANSITION
+    STEP fill : END_STEP TRANSITION FROM fill TO idle := NOT go; END_TRANSITION END_PROGRAM"""
+    plc = rungd(chart, extension="st")
+    plc.program.write_text(chart.replace("fill", "pour"))
+    assert "stalls" not in rungctl("-s", plc.socket, "load", "--dry-run", plc.program).stderr
+    plc.set("go", 1)
+    plc.wait_for("fill.X", 1)
+    assert rungctl("-s", plc.socket, "load", plc.program).stderr.count("the step p.fill is active") == 1
+    plc.set("pour.X", 1)
+    plc.set("go", 0)
+    plc.wait_for("idle.X", 1)

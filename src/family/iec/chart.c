@@ -97,7 +97,8 @@ static const struct type *step_type(struct st_compiler *compiler)
 
 		type->is_step = true;
 		type->scope = NEW(compiler, (struct st_scope){ .number = st_new_scope(compiler) });
-		st_declare_hidden(compiler, type->scope, "X", ST_TYPE(BOOL))->flags = SYMBOL_OUTPUT | SYMBOL_WRITTEN;
+		st_declare_hidden(compiler, type->scope, "X", ST_TYPE(BOOL))->flags =
+			SYMBOL_OUTPUT | SYMBOL_WRITTEN | SYMBOL_TOKEN;
 		st_declare_hidden(compiler, type->scope, "T", ST_TYPE(TIME))->flags = SYMBOL_OUTPUT | SYMBOL_WRITTEN;
 		st_declare_hidden(compiler, type->scope, "X$", ST_TYPE(BOOL));
 		st_lay_out(compiler, type, (struct st_place){ 0 });
