@@ -84,6 +84,10 @@ void origin_advance(struct line_origin *origin, const char *line)
 		return;
 	*origin = (struct line_origin){ .line = number, .is_marker = true, .is_pinned = is_place };
 	memcpy(origin->file, open + 1, MIN_OF((size_t)(close - open - 1), sizeof(origin->file) - 1));
+
+	const char *label = is_place ? close + 1 + strcspn(close + 1, "\"}\n") : "";
+	if (*label == '"')
+		memcpy(origin->label, label + 1, MIN_OF(strcspn(label + 1, "\"\n"), sizeof(origin->label) - 1));
 }
 
 struct line_origin origin_of_line(const char *text, uint32_t line)
@@ -104,7 +108,8 @@ struct error origin_format(const char *name, const char *text, uint32_t line)
 	const struct line_origin origin = origin_of_line(text, line);
 	struct error place;
 
-	error_set(&place, "%.128s:%u", *origin.file ? origin.file : name, (unsigned)origin.line);
+	error_set(&place, "%.128s:%u%s%s%s", *origin.file ? origin.file : name, (unsigned)origin.line,
+		  *origin.label ? " (" : "", origin.label, *origin.label ? ")" : "");
 	return place;
 }
 

@@ -98,3 +98,28 @@ def test_a_project_that_does_not_compile_is_drawn(rungd):
         assert [each["text"] for each in elements if finding["message"].startswith(each["label"] + ":")] == ["stopp"]
         assert web.post("draw", name="x", source="<project")["pous"] == []
         web.post("draw", 401, None, **draft)
+
+
+def longest(language):
+    sheet = Sheet(language, is_placed=False)
+    last = sheet.step("s", (0, 0), initialStep="true") if language == "SFC" else sheet.read("n")
+    for number in range(999 if language == "SFC" else 490):
+        if language == "SFC":
+            last = sheet.step(f"s{number}", (0, 0), sheet.transition("n = 0", (0, 0), last))
+        else:
+            last = sheet.block("ADD", (0, 0), {"IN1": last, "IN2": "1"}), "OUT"
+    if language != "SFC":
+        sheet.write("m", (0, 0), last)
+    # The last element first makes the deepest walks.
+    sheet.items.reverse()
+    return project(pou("n:INT m:INT", sheet)).replace("T#10ms", "T#1ms")
+
+
+@needs_web
+@pytest.mark.parametrize("language, name, value", [("SFC", "s998.X", 1), ("FBD", "m", 490)])
+def test_the_longest_diagrams_are_loaded_and_drawn(rungd, folder, language, name, value):
+    plc = rungd(diagrams.motor(), extension="xml", scan='period = "1ms"; watchdog = "10s";')
+    plc.ctl("load", save(folder / "p", {"plc.xml": longest(language)}))
+    plc.wait_for(name, value)
+    with serve(plc) as web:
+        assert len(frame_of(web, "i")[0]["diagrams"][0]["elements"]) > 900

@@ -117,6 +117,28 @@ def test_an_edge_contact_watches_without_power(folder):
 
 
 @offline
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_as_windows_saves_it(folder, encoding):
+    for name, content in (diagrams.v4() | {"export.xml": diagrams.chart()}).items():
+        save(folder, {name: ""})
+        (folder / name).write_text(content, encoding=encoding, newline="\r\n")
+    for path, steps in (folder, V4), (folder / "export.xml", CHART):
+        (folder / "steps.test").write_text(steps.replace("; ", "\n"))
+        assert rungctl("test", path, folder / "steps.test").returncode == 0
+
+
+@offline
+def test_a_fault_names_its_element_and_documentation_silences_a_warning(folder):
+    source = drawn(lambda ld: ld.coil("q", (2, 0), ld.contact("1 / n > 0 OR a", (1, 0), ld.rail)), "a q n:INT")
+    (folder / "steps.test").write_text("scan\nexpect q 0")
+    done = rungctl("test", put(folder, source), folder / "steps.test")
+    assert "(main, contact 2 (1 / n > 0 OR a))" in done.stderr + done.stdout
+    assert "never written" in rungctl("check", folder / "project").stderr
+    silenced = source.replace('name="a">', 'name="a"><documentation><p>From the panel, nowarn</p></documentation>')
+    assert rungctl("check", put(folder, silenced)).stderr == ""
+
+
+@offline
 def test_a_function_can_be_drawn(folder):
     fbd = Sheet("FBD")
     fbd.write("twice", (3, 0), (fbd.block("MUL", (1, 0), {"IN1": "x", "IN2": "2"}), "OUT"))

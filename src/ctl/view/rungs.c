@@ -285,7 +285,8 @@ static void draw_element(struct band *band, const struct item *item)
 	const uint32_t row = row_of(band, level_of(band, item)), middle = (left + right) / 2;
 	const struct error text = caption(band, item->json, "text");
 	const char *mark = json_get_text(item->json, "mark");
-	const bool is_coil = is(item, "coil"), is_on = reads(band, item->json, is_coil || *mark != '/');
+	const bool is_coil = is(item, "coil"), senses_edge = !is_coil && (*mark == 'P' || *mark == 'N');
+	const bool is_on = !senses_edge && reads(band, item->json, is_coil || *mark != '/');
 	const bool is_forced = json_is_true(json_object_get(reading_of(band, item->json), "forced"));
 	struct error face;
 

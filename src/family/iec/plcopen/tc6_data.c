@@ -137,7 +137,9 @@ static void write_members(struct translator *translator, const char *owner, cons
 		const struct spot spot =
 			tr_spot(translator, variable->line,
 				tr_say(translator, "%s, variable %s", owner, xml_get(variable, "name")));
-		tr_line(translator, spot, "\t%s", declaration_of(translator, spot, variable));
+		const bool is_silenced = strstr(xml_text(xml_child(variable, "documentation")), "nowarn");
+		tr_line(translator, spot, "\t%s%s", declaration_of(translator, spot, variable),
+			is_silenced ? " (* nowarn *)" : "");
 	}
 }
 

@@ -92,7 +92,7 @@ export class Editor {
 			return;
 		const {ok, error, findings = []} = await command("check", draft);
 		const isProject = /^(\s*<|\{line 1 "project.json"\})/.test(source);
-		const {pous = []} = findings.length && isProject ? await command("draw", draft) : {pous: undefined};
+		const pous = findings.length && isProject ? (await command("draw", draft)).pous : [];
 		const verdict = ok ? "No errors. Not loaded yet." : findings.length ? "It has errors." : error;
 		if (source === this.text.value && this.isChanged())
 			this.showFindings(findings, verdict, pous);

@@ -107,7 +107,8 @@ class Drawing {
 				`M${x + width} ${level}H${right}m0 ${-height / 2}v${height}`);
 		this.text(mark, middle, level + 4, "middle", "symbol");
 		this.text(text, middle, y - 4, "middle", "tag");
-		this.bind(this.group, value, kind === "contact" && mark === "/" ? 0 : 1);
+		// An edge contact is not closed just because its variable is on.
+		this.bind(this.group, value, kind === "coil" || !mark ? 1 : mark === "/" ? 0 : -1);
 	}
 
 	/** @param {Shape} shape */
