@@ -414,6 +414,8 @@ bool address_expand(const struct family *family, const struct tags *tags, const 
 	if (is_path(tags, text) && resolve(tags, text, &place, NULL)) {
 		struct walk walk = { .variables = tags->variables, .visit = expand_place, .context = sink };
 
+		/* The wire of a diagram is in no list, but can be asked for by its name. */
+		place.flags &= (uint16_t)~SYMBOL_HIDDEN;
 		path_walk(&walk, &place);
 		buffer_free(&walk.path);
 		return !walk.is_over || FAIL(error, "more values than the limit of %u", sink->limit);

@@ -33,9 +33,9 @@ struct terms_name terms_name(const struct terms *terms, const struct st_expressi
 	       first->kind == ST_DEREFERENCE)
 		first = first->left;
 	if ((first->kind == ST_NAME || first->kind == ST_LOCATION) && first->place.line - 1 < ladder->line_count)
-		snprintf(
-			name.text, sizeof(name.text), "%.*s", expression->span ? expression->span : first->place.length,
-			ladder->program->source + ladder->line_starts[first->place.line - 1] + first->place.column - 1);
+		snprintf(name.text, sizeof(name.text), "%.*s",
+			 expression->span ? expression->span : first->place.length,
+			 ladder->program->text + ladder->line_starts[first->place.line - 1] + first->place.column - 1);
 	return name;
 }
 

@@ -200,7 +200,7 @@ json_t *why_add_statement(struct why *why, json_t *causes, uint32_t line, const 
 		return NULL;
 
 	const struct line_origin origin =
-		why->text ? origin_of_line(program->source, line) : (struct line_origin){ .line = line };
+		why->text ? origin_of_line(program->text, line) : (struct line_origin){ .line = line };
 	char *source = node ? face_text(program, node) : ladder_source_line(&why->live->ladder, line);
 	json_t *entry =
 		json_pack("{s:o, s:i, s:o, s:s, s:[]}", "file", json_text(*origin.file ? origin.file : program->name),

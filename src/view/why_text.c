@@ -34,10 +34,10 @@ struct why_text *why_text_open(const struct program *program)
 {
 	struct why_text *text = alloc_zeroed(1, sizeof(*text));
 
-	text->source = (struct st_source){ .text = program->source, .report = &text->ignored };
+	text->source = (struct st_source){ .text = program->text, .report = &text->ignored };
 	text->found = json_object();
 	st_names_start(&text->source.names, &text->source.arena);
-	st_parse(&text->source, program->source, (struct st_place){ .line = 1 }, false, &text->syntax);
+	st_parse(&text->source, program->text, (struct st_place){ .line = 1 }, false, &text->syntax);
 	return text;
 }
 

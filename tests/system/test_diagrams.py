@@ -45,6 +45,7 @@ def test_show_is_live(rungd):
     shown = plc.ctl("show", "--ascii", "--once")
     assert "start!" in shown and "=(*)" in shown and "ET=T#50ms" in shown and "starts=1" in shown
     assert "plc.xml" not in shown and ":= TON" not in shown
+    assert "FORCED" in plc.ctl("why", "lamp")
     assert any("starts :=" in line for line in plc.ctl("xref", "starts").splitlines())
 
 
@@ -103,7 +104,7 @@ def test_a_project_that_does_not_compile_is_drawn(rungd):
 def longest(language):
     sheet = Sheet(language, is_placed=False)
     last = sheet.step("s", (0, 0), initialStep="true") if language == "SFC" else sheet.read("n")
-    for number in range(999 if language == "SFC" else 490):
+    for number in range(399 if language == "SFC" else 190):
         if language == "SFC":
             last = sheet.step(f"s{number}", (0, 0), sheet.transition("n = 0", (0, 0), last))
         else:
@@ -116,10 +117,10 @@ def longest(language):
 
 
 @needs_web
-@pytest.mark.parametrize("language, name, value", [("SFC", "s998.X", 1), ("FBD", "m", 490)])
+@pytest.mark.parametrize("language, name, value", [("SFC", "s398.X", 1), ("FBD", "m", 190)])
 def test_the_longest_diagrams_are_loaded_and_drawn(rungd, folder, language, name, value):
     plc = rungd(diagrams.motor(), extension="xml", scan='period = "1ms"; watchdog = "10s";')
     plc.ctl("load", save(folder / "p", {"plc.xml": longest(language)}))
     plc.wait_for(name, value)
     with serve(plc) as web:
-        assert len(frame_of(web, "i")[0]["diagrams"][0]["elements"]) > 900
+        assert len(frame_of(web, "i")[0]["diagrams"][0]["elements"]) > 380

@@ -176,8 +176,8 @@ def series(ld, count):
 
 
 def fan(ld):
-    last = series(ld, 400)
-    for _ in range(3000):
+    last = series(ld, 190)
+    for _ in range(6000):
         ld.coil("q", (2, 0), last)
 
 
@@ -215,7 +215,7 @@ MISTAKES = {
     "other": ("<TcPlcObject/>", "this is not PLCopen XML"),
     "empty": ("", "this is not XML"),
     "deep": ("<project>" + "<a>" * 100, "nested deeper than the limit of 100"),
-    "long": (drawn(lambda ld: ld.coil("q", (2, 0), series(ld, 600))), "than the limit of 500"),
+    "long": (drawn(lambda ld: ld.coil("q", (2, 0), series(ld, 600))), "than the limit of 200"),
     "wide": (drawn(fan), "larger than the limit"),
     "extension": ({"plc.xml": diagrams.motor(), "c@c_ext/baseconfnode.xml": ""}, "the extension c@c_ext is in C"),
     "v4 name": (changed(LADDER, '"stop"', '"stopp"'), "main, rung 1, contact stopp: 'stopp' is not declared"),

@@ -55,7 +55,7 @@ static char *statements_of(const struct ladder *ladder)
 {
 	const struct program *program = ladder->program;
 	bool *is_code = alloc_zeroed(ladder->line_count + 2, sizeof(*is_code));
-	char *text = alloc_string(program->source);
+	char *text = alloc_string(program->text);
 	uint32_t line = 1;
 
 	for (const struct rung *rung = program->rungs; rung < program->rungs + program->rung_count; rung++) {

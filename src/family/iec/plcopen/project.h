@@ -13,8 +13,9 @@
 enum {
 	PROJECT_MAX_ELEMENTS = 100000,
 	PROJECT_MAX_PINS = 256, /* on one side of a block */
-	PROJECT_MAX_PATH = 500, /* elements that feed one another */
-	PROJECT_MAX_STEPS = 1000, /* of one chart, and of one transition */
+	PROJECT_MAX_PATH = 200, /* elements that feed one another */
+	PROJECT_MAX_STEPS =
+		400, /* of one chart. The walks are recursive, so a thread's stack bounds this and the path. */
 	PROJECT_MAX_COORDINATE = 10000000,
 	PROJECT_MAX_WORK = 64 * 1024 * 1024, /* about the bytes that translating it writes */
 };
