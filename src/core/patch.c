@@ -115,7 +115,7 @@ bool patch_meets_force(const struct patch *patch, const struct image *image, str
 			}
 		}
 	}
-	for (const struct range *run = patch->runs; run < patch->runs + patch->run_count; run++) {
+	for (const struct range *run = patch->runs; run < END_OF(patch->runs, patch->run_count); run++) {
 		for (uint32_t index = run->index; index < (uint32_t)run->index + run->count; index++) {
 			if (cells_get(&patch->mask.value, run->area, index) &
 			    cells_get(&image->forced, run->area, index)) {
@@ -177,7 +177,7 @@ bool patch_apply(const struct patch *patch, struct image *image, const struct ce
 
 	for (uint32_t i = 0; i < patch->spans.count; i++)
 		changed |= apply_to_variables(patch, &image->segment, patch->spans.items[i]);
-	for (const struct range *run = patch->runs; run < patch->runs + patch->run_count; run++) {
+	for (const struct range *run = patch->runs; run < END_OF(patch->runs, patch->run_count); run++) {
 		const uint32_t first = (uint32_t)run->area->base + run->index;
 
 		changed |= (area_holds_bits(run->area) ? apply_to_bits : apply_to_words)(patch, image, watched, first,

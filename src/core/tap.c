@@ -119,7 +119,7 @@ static void lay_out(struct tap *tap, size_t space)
 {
 	struct spans all = { 0 };
 
-	for (const struct tap_value *value = tap->values; value < tap->values + tap->count; value++) {
+	for (const struct tap_value *value = tap->values; value < END_OF(tap->values, tap->count); value++) {
 		if (!value->trouble && space_of(&value->address) == space)
 			spans_add(&all, span_of(&value->address, 1).offset, value->size);
 	}
@@ -137,7 +137,7 @@ static void lay_out(struct tap *tap, size_t space)
 			tap->value_bytes += all.items[i].size;
 		}
 	}
-	for (struct tap_value *value = tap->values; value < tap->values + tap->count; value++) {
+	for (struct tap_value *value = tap->values; value < END_OF(tap->values, tap->count); value++) {
 		if (value->trouble || space_of(&value->address) != space)
 			continue;
 

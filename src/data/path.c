@@ -242,7 +242,7 @@ static bool read_within_programs(struct reader *reader, struct place *place, boo
 	const struct symbol *owner = NULL;
 	const struct reader start = *reader;
 
-	for (const struct symbol *program = root.type->members; program < root.type->members + root.type->count;
+	for (const struct symbol *program = root.type->members; program < END_OF(root.type->members, root.type->count);
 	     program++) {
 		if (!(program->flags & SYMBOL_PROGRAM) || !visible_member(program->type, start.next))
 			continue;

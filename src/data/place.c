@@ -130,7 +130,7 @@ void path_walk(struct walk *walk, const struct place *place)
 
 static const struct symbol *member_holding(const struct type *type, uint32_t offset)
 {
-	for (const struct symbol *member = type->members; member < type->members + type->count; member++) {
+	for (const struct symbol *member = type->members; member < END_OF(type->members, type->count); member++) {
 		if (symbol_takes_room(member) && offset - member->offset < member->type->size)
 			return member;
 	}

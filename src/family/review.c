@@ -184,7 +184,7 @@ static void review_operands(struct review *review)
 {
 	const struct program *program = review->program;
 
-	for (const struct rung *rung = program->rungs; rung < program->rungs + program->rung_count; rung++) {
+	for (const struct rung *rung = program->rungs; rung < END_OF(program->rungs, program->rung_count); rung++) {
 		/* Statements take a variable as it is. */
 		for (uint32_t at = rung->first_node; !rung->is_code && at < rung->first_node + rung->node_count; at++) {
 			const struct node *node = &program->nodes[at];
@@ -257,7 +257,7 @@ static void review_relays(struct review *review)
 {
 	const struct program *program = review->program;
 
-	for (const struct node *node = program->nodes; node < program->nodes + program->node_count; node++) {
+	for (const struct node *node = program->nodes; node < END_OF(program->nodes, program->node_count); node++) {
 		const struct operand *operand = node->operands;
 		uint32_t line = 0;
 
@@ -306,7 +306,8 @@ static void review_variables(struct review *review, const struct variables *vari
 	struct walk walk = { .variables = variables, .visit = review_variable, .context = review };
 	const struct place root = place_root(variables);
 
-	for (const struct symbol_use *use = variables->uses; use < variables->uses + variables->use_count; use++) {
+	for (const struct symbol_use *use = variables->uses; use < END_OF(variables->uses, variables->use_count);
+	     use++) {
 		const uintptr_t key = use->symbol ? (uintptr_t)use_symbol(variables, use) : 0;
 		uint32_t line = use->line;
 

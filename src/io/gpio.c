@@ -225,7 +225,8 @@ static bool read_chip(struct io_device *device, struct error *error)
 	struct state *state = device->state;
 	const int64_t now_ns = clock_now_ns();
 
-	for (struct gpio_request *request = state->requests; request < state->requests + state->count; request++) {
+	for (struct gpio_request *request = state->requests; request < END_OF(state->requests, state->count);
+	     request++) {
 		uint64_t levels = 0;
 
 		if (request->setups->is_output)
@@ -252,7 +253,8 @@ static bool write_chip(struct io_device *device, struct error *error)
 
 	if (state->expander.requests)
 		return expander_write(&state->expander, error);
-	for (struct gpio_request *request = state->requests; request < state->requests + state->count; request++) {
+	for (struct gpio_request *request = state->requests; request < END_OF(state->requests, state->count);
+	     request++) {
 		uint64_t levels = 0;
 
 		if (!request->setups->is_output)

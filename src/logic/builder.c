@@ -303,7 +303,7 @@ static void lay_out_memories(struct program *program)
 	uint32_t *offsets = alloc_zeroed(program->memory_count + 1, sizeof(*offsets));
 
 	/* First the size of each state, one place on. */
-	for (const struct node *node = program->nodes; node < program->nodes + program->node_count; node++)
+	for (const struct node *node = program->nodes; node < END_OF(program->nodes, program->node_count); node++)
 		offsets[node->memory + 1] = MAX_OF(offsets[node->memory + 1], node->instruction->state_size);
 	offsets[0] = program->wire_count;
 	for (uint32_t i = 0; i <= program->memory_count; i++) {

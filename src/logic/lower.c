@@ -353,7 +353,7 @@ static void lower_node(struct walk *walk, const struct node *node)
 
 static void find_far_wires(const struct program *program, struct wire *wires)
 {
-	for (const struct rung *rung = program->rungs; rung < program->rungs + program->rung_count; rung++) {
+	for (const struct rung *rung = program->rungs; rung < END_OF(program->rungs, program->rung_count); rung++) {
 		for (uint32_t at = rung->first_node; at < rung->first_node + rung->node_count; at++) {
 			const struct node *node = &program->nodes[at];
 
@@ -380,7 +380,7 @@ static void lower_entries(struct lowering *lowering, struct program *program)
 	entries[program->rung_count] = true;
 	for (uint32_t i = 0; i < program->routine_count; i++)
 		entries[MIN_OF(program->routines[i].rung, program->rung_count)] = true;
-	for (const struct node *node = program->nodes; node < program->nodes + program->node_count; node++) {
+	for (const struct node *node = program->nodes; node < END_OF(program->nodes, program->node_count); node++) {
 		if (node->instruction->flags & JUMPS) {
 			entries[target_of(program, node)] |= !node->instruction->lower;
 			label_in(lowering, &lowering->labels[target_of(program, node)]);

@@ -5,6 +5,8 @@
 #include <stddef.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+/* Of a growing array, which is NULL while it is empty: C does not let even 0 be added to that. */
+#define END_OF(items, count) ((count) ? (items) + (count) : (items))
 #define MIN_OF(a, b) ((a) < (b) ? (a) : (b))
 #define MAX_OF(a, b) ((a) > (b) ? (a) : (b))
 

@@ -163,7 +163,7 @@ static uint32_t routine_of(const struct program *program, const struct node *nod
 			start--;
 		return start;
 	}
-	for (const struct node *call = program->nodes; call < program->nodes + program->node_count; call++) {
+	for (const struct node *call = program->nodes; call < END_OF(program->nodes, program->node_count); call++) {
 		if (call->instruction == &core_call && call->target <= rung)
 			start = MAX_OF(start, call->target);
 	}
@@ -180,7 +180,7 @@ static bool explain_calls(struct why *why, uint32_t routine, json_t *causes)
 	const struct program *program = why->program;
 	bool is_called = false;
 
-	for (const struct node *call = program->nodes; call < program->nodes + program->node_count; call++) {
+	for (const struct node *call = program->nodes; call < END_OF(program->nodes, program->node_count); call++) {
 		if (call->target != routine || !is_call(program, call))
 			continue;
 

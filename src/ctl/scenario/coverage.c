@@ -53,7 +53,7 @@ static void add_nodes(struct coverage *coverage)
 	const struct program *program = coverage->program;
 	bool *starts = alloc_zeroed(program->node_count + 1, sizeof(*starts));
 
-	for (const struct rung *rung = program->rungs; rung < program->rungs + program->rung_count; rung++) {
+	for (const struct rung *rung = program->rungs; rung < END_OF(program->rungs, program->rung_count); rung++) {
 		starts[rung->first_node] |= rung->is_code && rung->title;
 		for (uint32_t at = rung->first_node; at < rung->first_node + rung->node_count; at++) {
 			const struct node *node = &program->nodes[at];

@@ -52,7 +52,7 @@ json_t *recipe_request(const struct program *program, bool with_port_settings, s
 		return NULL;
 
 	json_t *writes = json_array();
-	for (const struct recipe_item *item = recipe.items; item < recipe.items + recipe.count; item++)
+	for (const struct recipe_item *item = recipe.items; item < END_OF(recipe.items, recipe.count); item++)
 		json_array_append_new(writes,
 				      json_pack("{s:o*, s:s, s:[o]}", "texts",
 						item->value.type

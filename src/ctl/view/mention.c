@@ -58,7 +58,7 @@ static char *statements_of(const struct ladder *ladder)
 	char *text = alloc_string(program->text);
 	uint32_t line = 1;
 
-	for (const struct rung *rung = program->rungs; rung < program->rungs + program->rung_count; rung++) {
+	for (const struct rung *rung = program->rungs; rung < END_OF(program->rungs, program->rung_count); rung++) {
 		for (uint32_t i = 0; rung->is_code && i < rung->node_count; i++)
 			is_code[MIN_OF(program->nodes[rung->first_node + i].line, ladder->line_count)] = true;
 	}
@@ -141,7 +141,7 @@ static void search(const struct ladder *ladder, struct wanted wanted, uint8_t *l
 {
 	const struct program *program = ladder->program;
 
-	for (const struct rung *rung = program->rungs; rung < program->rungs + program->rung_count; rung++) {
+	for (const struct rung *rung = program->rungs; rung < END_OF(program->rungs, program->rung_count); rung++) {
 		for (uint32_t i = 0; !rung->is_code && i < rung->node_count; i++) {
 			const struct node *node = &program->nodes[rung->first_node + i];
 

@@ -32,7 +32,8 @@ static void note(struct search *search, const struct address *address, uint32_t 
 {
 	const struct extent used = address_extent(address, items);
 
-	for (const struct extent *wanted = search->wanted; wanted < search->wanted + search->wanted_count; wanted++) {
+	for (const struct extent *wanted = search->wanted; wanted < END_OF(search->wanted, search->wanted_count);
+	     wanted++) {
 		if (extents_overlap(*wanted, used) && line <= search->ladder->line_count)
 			search->lines[line] |= access;
 	}
@@ -147,7 +148,7 @@ static void want_line(const struct live *live, uint32_t line, json_t *readings)
 		if (program->tags.items[i].line == line)
 			live_want(live, &program->tags.items[i].address, readings);
 	}
-	for (const struct node *node = program->nodes; node < program->nodes + program->node_count; node++) {
+	for (const struct node *node = program->nodes; node < END_OF(program->nodes, program->node_count); node++) {
 		for (uint8_t k = 0; node->line == line && k < node->operand_count; k++) {
 			const struct operand *operand = &node->operands[k];
 

@@ -89,7 +89,7 @@ static void reply_with_views(struct request *request, const struct tap *tap)
 {
 	json_t *views = json_array();
 
-	for (const struct tap_value *value = tap->values; value < tap->values + tap->count; value++)
+	for (const struct tap_value *value = tap->values; value < END_OF(tap->values, tap->count); value++)
 		json_array_append_new(views,
 				      value->trouble ? json_null() : json_string(view_name(value->address.view)));
 	reply_with(request, "views", views);

@@ -194,7 +194,8 @@ static void print_json(const struct findings *findings, bool is_well)
 {
 	json_t *list = json_array(), *reply = json_pack("{s:b, s:o}", "ok", is_well, "findings", list);
 
-	for (const struct doctor_finding *item = findings->items; item < findings->items + findings->count; item++)
+	for (const struct doctor_finding *item = findings->items; item < END_OF(findings->items, findings->count);
+	     item++)
 		json_array_append_new(list,
 				      json_pack("{s:s, s:o, s:o, s:o}", "verdict", verdicts[item->verdict], "subject",
 						json_text(item->subject.text), "text", json_text(item->text.text),
@@ -205,7 +206,8 @@ static void print_json(const struct findings *findings, bool is_well)
 
 static void print_text(const struct findings *findings, const size_t counts[VERDICTS])
 {
-	for (const struct doctor_finding *item = findings->items; item < findings->items + findings->count; item++) {
+	for (const struct doctor_finding *item = findings->items; item < END_OF(findings->items, findings->count);
+	     item++) {
 		printf("%-9s%s: %s\n", item->verdict == VERDICT_PROBLEM ? "PROBLEM" : verdicts[item->verdict],
 		       item->subject.text, item->text.text);
 		if (item->verdict != VERDICT_OK)

@@ -221,7 +221,7 @@ static enum remote_outcome serve(struct io_device *device, struct remote_batch *
 		return REMOTE_DONE;
 	}
 	device->errors += verdict.outcome == REMOTE_REFUSED && batch->entry_count;
-	for (struct remote_entry *entry = batch->entries; entry < batch->entries + batch->entry_count; entry++) {
+	for (struct remote_entry *entry = batch->entries; entry < END_OF(batch->entries, batch->entry_count); entry++) {
 		entry->has_been_sent = true;
 		if (verdict.outcome == REMOTE_REFUSED)
 			entry->failure = *error;
@@ -250,7 +250,7 @@ static bool write_station(struct io_device *device, struct error *error)
 	bool is_all_done = true;
 
 	remote_plan_take_outputs(plan);
-	for (struct remote_batch *batch = plan->batches; batch < plan->batches + plan->batch_count; batch++) {
+	for (struct remote_batch *batch = plan->batches; batch < END_OF(plan->batches, plan->batch_count); batch++) {
 		if (batch->direction != IO_OUTPUT || !remote_batch_is_in_use(batch) ||
 		    !(remote_batch_has_news(batch) || (is_making_safe && has_failed(batch))))
 			continue;

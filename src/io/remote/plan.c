@@ -151,7 +151,8 @@ void remote_plan_restart(struct remote_plan *plan, int64_t now_ns)
 
 void remote_plan_take_outputs(const struct remote_plan *plan)
 {
-	for (const struct remote_entry *entry = plan->entries; entry < plan->entries + plan->entry_count; entry++) {
+	for (const struct remote_entry *entry = plan->entries; entry < END_OF(plan->entries, plan->entry_count);
+	     entry++) {
 		if (entry->point->direction == IO_OUTPUT && entry->point->changed)
 			remote_items_from_output(entry->point, entry->items);
 	}
@@ -161,7 +162,7 @@ struct remote_batch *remote_plan_next(const struct remote_plan *plan)
 {
 	struct remote_batch *next = NULL;
 
-	for (struct remote_batch *batch = plan->batches; batch < plan->batches + plan->batch_count; batch++) {
+	for (struct remote_batch *batch = plan->batches; batch < END_OF(plan->batches, plan->batch_count); batch++) {
 		if ((!batch->whole || batch->whole->is_split) && batch->due_ns < (next ? next->due_ns : REMOTE_NEVER))
 			next = batch;
 	}
@@ -191,7 +192,8 @@ void remote_batch_split(struct remote_batch *batch, int64_t now_ns)
 
 static bool cuts_a_pair(const struct remote_batch *batch, uint32_t item)
 {
-	for (const struct remote_entry *entry = batch->entries; entry < batch->entries + batch->entry_count; entry++) {
+	for (const struct remote_entry *entry = batch->entries; entry < END_OF(batch->entries, batch->entry_count);
+	     entry++) {
 		if (item > start_of(entry) && item < end_of(entry) &&
 		    (item - start_of(entry)) % view_words(options_of(entry)->held))
 			return true;
