@@ -285,5 +285,5 @@ TEST(a_line_of_a_folder_is_traced_to_its_file)
 
 	ck_assert_str_eq(origin_format("all", text, 1).text, "all:1");
 	ck_assert_str_eq(origin_format("all", text, 4).text, "x.st:2");
-	ck_assert_str_eq(origin_format("all", text, 7).text, "plc.xml:120");
+	ck_assert_str_eq(origin_format("all", text, 7).text, "plc.xml:120 (main)");
 }
