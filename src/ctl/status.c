@@ -43,6 +43,7 @@ static void print_controller(const json_t *status)
 	const json_t *configured = json_object_get(program, "configured");
 	const char *routine = json_get_text(fault, "routine");
 	const bool has_file = json_object_get(fault, "file");
+	const bool has_data = json_object_get(program, "data_bytes");
 
 	print_row("mode", "%s%s", json_get_text(status, "mode"),
 		  holds(status, "frozen") ? " (frozen: outputs are kept; run resumes)" : "");
@@ -53,8 +54,9 @@ static void print_controller(const json_t *status)
 			  json_get_text(fault, "cause"));
 	else if (json_is_object(fault))
 		print_row("fault", "%s", json_get_text(fault, "cause"));
-	print_row("program", "%s (%s, %s, %lld rungs)", json_get_text(program, "name"), json_get_text(status, "family"),
-		  json_get_text(program, "origin"), whole(program, "rungs"));
+	print_row("program", "%s (%s, %s, %lld %s)", json_get_text(program, "name"), json_get_text(status, "family"),
+		  json_get_text(program, "origin"), whole(program, has_data ? "data_bytes" : "rungs"),
+		  has_data ? "bytes of variables" : "rungs");
 	if (holds(configured, "differs"))
 		print_row("file", "%s differs from what runs; %s", json_get_text(configured, "path"),
 			  holds(configured, "edited") ? "it has been EDITED, and a reload or restart changes to it"

@@ -36,7 +36,7 @@ def start(rungd, folder, source, extension="xc", **environment):
 
 
 def keep_busy(plc, port, sources, code=None):
-    """Clients, retentive writes, program changes, mode changes, a capture and the plain evaluator."""
+    """Clients, retentive writes, program changes, mode changes, a capture and the code that records wires."""
     outputs = {".xc": "Y0", ".ge": "O001", ".984": "00001", ".idec": "Q0", ".tri": "Out1", ".st": "%QX0.0"}
     place = outputs[plc.program.suffix]
     plc.ask("cancel", name="busy")

@@ -289,6 +289,7 @@ def test_removing_an_active_step_is_warned_of(rungd):
     INITIAL_STEP idle : END_STEP TRANSITION FROM idle TO fill := go; END_TRANSITION
     STEP fill : END_STEP TRANSITION FROM fill TO idle := NOT go; END_TRANSITION END_PROGRAM"""
     plc = rungd(chart, extension="st")
+    assert "bytes of variables" in plc.ctl("status")
     plc.program.write_text(chart.replace("fill", "pour"))
     assert "stalls" not in rungctl("-s", plc.socket, "load", "--dry-run", plc.program).stderr
     plc.set("go", 1)

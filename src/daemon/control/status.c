@@ -7,6 +7,7 @@
 #include "daemon/field/field.h"
 #include "daemon/keeper.h"
 #include "daemon/port/ports.h"
+#include "data/variables.h"
 #include "family/folder.h"
 #include "util/clock.h"
 
@@ -62,6 +63,8 @@ static json_t *describe_program(struct controller *controller)
 		"rungs", (int)program->rung_count, "instructions", (int)program->node_count, "configured", "path",
 		json_text(controller->configured.path), "differs", !is_readable || file_hash != hash, "edited",
 		!is_readable || file_hash != controller->history.configured_hash);
+	if (program->tags.variables)
+		json_object_set_new(description, "data_bytes", json_integer(program->tags.variables->segment.size));
 	pthread_mutex_unlock(&controller->program_lock);
 	return description;
 }
