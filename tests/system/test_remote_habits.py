@@ -250,6 +250,19 @@ def test_a_lost_station_is_sent_every_safe_value(rungd):
             wait_until(lambda: (device.coils[0], device.registers[50]) == (0, 4), "the safe values")
 
 
+def test_a_stations_only_health_bit_tells_of_all_its_entries(rungd):
+    with Device("tcp") as device:
+        daemon = rungd(DRIVES, io(f"{device.keys} {PATIENT}", FIRST, 'address = "Y100"; table = "coils";'))
+        device.registers[0] = 7
+        daemon.wait_for("M0", 1)
+        device.habit = lambda d, asked: d.refuse(asked, 4) if asked.function == 5 else d.answer(asked)
+        daemon.ctl("force", "Y100", 0)
+        daemon.wait_for("M0", 0)
+        daemon.wait_for("ID0", 7)
+        device.habit = Device.answer
+        daemon.wait_for("M0", 1)
+
+
 @pytest.mark.parametrize("edited", ["LD X0\nOUT", "LD X0\nOUT Y0\n"], ids=["broken", "without the tag"])
 def test_safe_finds_an_output_by_the_stored_program(rungd, edited):
     with Device("tcp") as device:

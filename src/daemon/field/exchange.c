@@ -37,11 +37,13 @@ static void take_inputs(struct device *device, struct plc *plc)
 {
 	pthread_mutex_lock(&device->bus->lock);
 	device->seemed_healthy = device->is_healthy;
+	device->had_unnamed_failure = false;
 	for (size_t i = 0; i < device->io.point_count; i++) {
 		struct binding *binding = binding_of(device->io.points[i]);
 
 		binding->seemed_healthy = device->is_healthy && !binding->has_failed;
 		device->seemed_healthy &= binding->seemed_healthy;
+		device->had_unnamed_failure |= binding->has_failed && !binding->health.area;
 
 		const bool is_valid = binding->seemed_healthy || binding->on_loss == LOSS_HOLD;
 		if (binding->point.direction != IO_INPUT || !binding->address.area)
@@ -78,7 +80,7 @@ static void set_health_bits(const struct field *field, struct image *image, bool
 	for (size_t i = 0; i < field->point_count; i++) {
 		const struct binding *binding = binding_of(field->points[i]);
 
-		if (binding->health.area && binding->seemed_healthy == to)
+		if (binding->health.area && (binding->seemed_healthy && !binding->device->had_unnamed_failure) == to)
 			image_set(image, &binding->health, to);
 	}
 }

@@ -52,6 +52,7 @@ struct device {
 
 	/* The scan thread's own. */
 	bool seemed_healthy, needs_waking;
+	bool had_unnamed_failure; /* of an entry without a health bit, so the device's other bits must show it */
 };
 
 struct bus {
