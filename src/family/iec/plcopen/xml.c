@@ -24,7 +24,11 @@ static const char *local_name(const char *name)
 
 static uint32_t line_of(const struct reader *reader)
 {
+#if HAVE_DECL_XML_GETCURRENTLINENUMBER64
+	return (uint32_t)XML_GetCurrentLineNumber64(reader->parser);
+#else
 	return (uint32_t)XML_GetCurrentLineNumber(reader->parser);
+#endif
 }
 
 static bool holds_markup(const struct xml *node)
