@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import json
+import os
 import resource
 import select
 import subprocess
@@ -28,7 +29,11 @@ def write(path, text):
 
 def with_file_limit(size):
     """A full disk, for one process: writes past `size` fail."""
-    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+    # ThreadSanitizer would map a temporary file of its own that the limit has cut short. It can do without.
+    return {
+        "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY)),
+        "env": os.environ | {"TMPDIR": "/nonexistent"},
+    }
 
 
 @pytest.mark.parametrize("extension", FAMILIES)
@@ -120,7 +125,7 @@ def test_files_are_replaced_whole_and_only_by_their_own_kind(rungd, folder, befo
     old = file.read_bytes()
     plc.set("D0", 1)
     plc.set("D4000", 1)
-    done = rungctl("-s", plc.socket, *before, link, *after, preexec_fn=with_file_limit(100))
+    done = rungctl("-s", plc.socket, *before, link, *after, **with_file_limit(100))
     assert (done.returncode, file.read_bytes(), list(folder.glob("*.new"))) == (1, old, [])
     assert "cannot write" in done.stderr
     plc.ctl(*before, link, *after)
@@ -240,7 +245,7 @@ def test_an_emptied_log_gets_its_names_again(rungd, folder):
 
 def test_a_full_disk_is_reported_and_leaves_whole_rows(rungd, folder):
     plc = rungd("INIT D0 12345\n")
-    with logging(plc, folder / "log.csv", "--period", "5ms", "D0", preexec_fn=with_file_limit(99)) as log:
+    with logging(plc, folder / "log.csv", "--period", "5ms", "D0", **with_file_limit(99)) as log:
         log.wait_for_note("log.csv: File too large; rows are being lost")
         wait_until(lambda: log.rows() == [["D0"], ["12345"], ["12345"]])
         resource.prlimit(log.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
