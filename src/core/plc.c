@@ -148,9 +148,7 @@ static void fault_in_program(struct plc *plc, bool is_watchdog, const char *caus
 
 static enum variant choose_variant(const struct plc *plc)
 {
-	return plc->now_ns < plc->watched_until_ns ? VARIANT_WATCHED
-	       : plc->forced_cells		   ? VARIANT_FORCED
-						   : VARIANT_PLAIN;
+	return plc->forced_cells || plc->now_ns < plc->watched_until_ns ? VARIANT_CAREFUL : VARIANT_PLAIN;
 }
 
 static bool is_overdue(struct plc *plc, int64_t work)

@@ -13,30 +13,23 @@ static const struct code_backend *const backends[] = {
 };
 
 static const struct code_options options_of[VARIANT_COUNT] = {
-	[VARIANT_FORCED] = { .guards = true },
-	[VARIANT_WATCHED] = { .guards = true, .observes = true },
+	[VARIANT_CAREFUL] = { .guards = true, .observes = true },
 };
 
 static void release_variants(struct executable *executable)
 {
-	for (size_t i = VARIANT_COUNT; i-- > 0;) {
-		if (executable->variants[i] && (i == 0 || executable->variants[i] != executable->variants[i - 1]))
+	for (size_t i = 0; i < VARIANT_COUNT; i++) {
+		if (executable->variants[i])
 			backends[executable->kind]->release(executable->variants[i]);
 		executable->variants[i] = NULL;
 	}
 }
 
-/* Leaves the last variant NULL if the backend refuses. */
+/* Leaves the variants NULL if the backend refuses. */
 static bool make_variants(const struct program *program, struct executable *executable, struct error *error)
 {
 	for (enum variant variant = 0; variant < VARIANT_COUNT; variant++) {
 		struct code_unit optimised = { 0 };
-
-		if (variant == VARIANT_WATCHED && program->wire_count == WIRE_FIRST) {
-			executable->variants[variant] = executable->variants[VARIANT_FORCED];
-			break;
-		}
-
 		const bool is_sound = code_optimise(&program->code, options_of[variant], &optimised, error);
 		if (is_sound)
 			executable->variants[variant] =

@@ -1,5 +1,5 @@
 /*
- * A program's code, ready to run. It is made in three variants, so that forces and viewers cost nothing while there
+ * A program's code, ready to run. It is made in two variants, so that forces and viewers cost nothing while there
  * are none, and no compiling has to be waited for when they come.
  */
 #ifndef RUNGD_LOGIC_EXECUTABLE_H
@@ -10,8 +10,7 @@
 
 enum variant {
 	VARIANT_PLAIN, /* only while nothing is forced */
-	VARIANT_FORCED,
-	VARIANT_WATCHED, /* also writes every wire */
+	VARIANT_CAREFUL, /* honours forces, and writes every wire */
 	VARIANT_COUNT
 };
 
@@ -22,7 +21,7 @@ extern const char *const engine_names[];
 struct executable {
 	enum engine_kind kind;
 	struct error refusal; /* why native code was wanted and could not be had, or "" */
-	void *variants[VARIANT_COUNT]; /* one that would not differ is the one before it */
+	void *variants[VARIANT_COUNT];
 	uint32_t function; /* the rungs */
 	uint8_t *data;
 };
