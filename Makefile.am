@@ -1,6 +1,6 @@
 AM_CPPFLAGS = -include config.h -I$(top_srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
 	$(CONFIG_CFLAGS) $(EXPAT_CFLAGS) $(JANSSON_CFLAGS) $(MODBUS_CFLAGS) $(SYSTEMD_CFLAGS) $(IIO_CFLAGS) $(GPIOD_CFLAGS) \
-	$(NCURSES_CFLAGS:-D_%=) $(MICROHTTPD_CFLAGS) $(MOSQUITTO_CFLAGS) $(CHECK_CFLAGS)
+	$(NCURSES_CFLAGS:-D_%=) $(MICROHTTPD_CFLAGS) $(WEB_CFLAGS) $(MOSQUITTO_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR)
 # Binding at start keeps the dynamic linker off the scan thread.
 AM_LDFLAGS = -pthread -Wl,--as-needed -Wl,-z,now

@@ -4,6 +4,7 @@
 #include "fuzz.h"
 #include "gateway/mqtt/options.h"
 #include "gateway/web/options.h"
+#include "gateway/web/users.h"
 
 static const char *config_path; /* while a config is being read */
 
@@ -29,8 +30,8 @@ static void read_web(struct report *report)
 	const bool is_valid = web_config_read(&config, config_path, &(struct web_choices){ 0 }, report);
 
 	if (is_valid) {
-		REQUIRE(config.password.size >= WEB_LEAST_PASSWORD ||
-			(!config.chosen.password_file && !config.is_private));
+		REQUIRE(config.password.size >= USER_LEAST_PASSWORD ||
+			(!config.chosen.password_file && (!config.is_private || config.chosen.users_file)));
 		REQUIRE(!config.certificate.size == !config.key.size);
 		for (size_t i = 0; i < config.host_count; i++)
 			REQUIRE(config.hosts[i]);

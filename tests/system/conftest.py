@@ -48,3 +48,12 @@ def cable():
         yield near.path, far.path
         done.set()
         thread.join()
+
+
+@pytest.fixture(scope="session")
+def driver():
+    """One browser serves all tests of a worker, since it is slow to start."""
+    import browser
+
+    with browser.chromium() as chromium:
+        yield chromium

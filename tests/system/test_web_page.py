@@ -1,83 +1,18 @@
 """The page, in headless Chromium."""
 
-import contextlib
-import os
 import resource
-import shutil
 import signal
 
 import pytest
-from harness import BUILD, wait_until
-from web import PASSWORD, serve
+from browser import IN_BROWSER, Page, webdriver
+from harness import wait_until
+from web import serve
 
-webdriver = pytest.importorskip("selenium.webdriver")
-errors = pytest.importorskip("selenium.common.exceptions")
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(not (BUILD / "rungd-web").exists(), reason="built without libmicrohttpd"),
-    pytest.mark.skipif(not shutil.which("chromedriver"), reason="needs chromedriver"),
-]
+pytestmark = IN_BROWSER
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 PROGRAM = f'TAG start X0 "{MARKUP}"\nTAG level D0 "{MARKUP}"\n; {MARKUP}\nLD start\nOUT Y0\n'
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --window-size=1280,900"
-)
 COIL = '#rungs .coil[data-operand="Y0"]'
-MISSES = (
-    errors.NoSuchElementException,
-    errors.StaleElementReferenceException,
-    errors.ElementClickInterceptedException,
-    errors.ElementNotInteractableException,
-)
-
-
-class Page:
-    def __init__(self, driver):
-        self.driver = driver
-
-    def texts(self, selector):
-        script = "return [...document.querySelectorAll(arguments[0])].map(element => element.textContent)"
-        return self.driver.execute_script(script, selector)
-
-    def wait(self, selector, text=""):
-        wait_until(lambda: any(text in found for found in self.texts(selector)), f"{selector} to hold '{text}'")
-
-    def find(self, selector):
-        self.wait(selector)
-        return self.driver.find_element("css selector", selector)
-
-    def click(self, selector, outcome):
-        """After a stall the page shows an alert and is drawn anew, which can move an element from under a click."""
-
-        def has_worked():
-            if not self.texts(outcome):
-                with contextlib.suppress(*MISSES):
-                    self.driver.find_element("css selector", selector).click()
-            return self.texts(outcome)
-
-        wait_until(has_worked, f"a click on {selector} to bring {outcome}")
-
-    def open_tab(self, name):
-        self.click(f'nav [data-tab="{name}"]', f'body[data-tab="{name}"]')
-
-    def confirm(self, button):
-        self.click(button, "#question[open]")
-        self.click("#question .primary", "#question:not([open])")
-
-    def unlock(self, password=PASSWORD):
-        self.find("#login[open] input").send_keys(password + "\n")
-
-
-@pytest.fixture(scope="module")
-def driver():
-    options = webdriver.ChromeOptions()
-    for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(flag)
-    service = webdriver.chrome.service.Service(shutil.which("chromedriver"))
-    with webdriver.Chrome(service=service, options=options) as browser:
-        yield browser
 
 
 @pytest.fixture

@@ -5,8 +5,13 @@
 static enum guard_verdict guess(struct guard *guard, unsigned client, const char *given, int64_t seconds)
 {
 	const uint8_t address[16] = { 1, (uint8_t)(client >> 8), (uint8_t)client };
+	const enum guard_verdict verdict = guard_is_same_secret(given, "sesame-1") ? GUARD_RIGHT : GUARD_WRONG;
+	const int64_t now_ns = (1000 + seconds) * NS_PER_S;
 
-	return guard_try(guard, address, given, "sesame-1", (1000 + seconds) * NS_PER_S);
+	if (!guard_may_try(guard, address, now_ns))
+		return GUARD_WAIT;
+	guard_note(guard, address, verdict, now_ns);
+	return verdict;
 }
 
 TEST(only_the_whole_password_is_right)

@@ -8,14 +8,15 @@
 #include "util/net.h"
 #include "util/number.h"
 
-/* Its time depends on the guess's length alone. */
-static bool is_same_secret(const char *given, const char *password)
+static const int64_t own_period = GUARD_CLIENT_PERIOD_S * NS_PER_S, shared_period = GUARD_SHARED_PERIOD_S * NS_PER_S;
+
+bool guard_is_same_secret(const char *given, const char *secret)
 {
-	const size_t length = strlen(given), wanted = strlen(password);
+	const size_t length = strlen(given), wanted = strlen(secret);
 	volatile unsigned difference = length != wanted;
 
 	for (size_t i = 0; i < length; i++)
-		difference |= (uint8_t)(given[i] ^ password[i % (wanted + 1)]);
+		difference |= (uint8_t)(given[i] ^ secret[i % (wanted + 1)]);
 	return difference == 0;
 }
 
@@ -35,24 +36,26 @@ static struct guard_client *find_client(struct guard *guard, const uint8_t addre
 	return spare;
 }
 
-enum guard_verdict guard_try(struct guard *guard, const uint8_t address[16], const char *given, const char *password,
-			     int64_t now_ns)
+bool guard_may_try(struct guard *guard, const uint8_t address[16], int64_t now_ns)
 {
-	const int64_t own_period = GUARD_CLIENT_PERIOD_S * NS_PER_S, shared_period = GUARD_SHARED_PERIOD_S * NS_PER_S;
+	const struct guard_client *client = find_client(guard, address);
+
+	return client->forgiven_ns - now_ns <= (GUARD_CLIENT_BURST - 1) * own_period &&
+	       (client->is_known || guard->forgiven_ns - now_ns <= (GUARD_SHARED_BURST - 1) * shared_period);
+}
+
+void guard_note(struct guard *guard, const uint8_t address[16], enum guard_verdict verdict, int64_t now_ns)
+{
 	struct guard_client *client = find_client(guard, address);
 
-	if (client->forgiven_ns - now_ns > (GUARD_CLIENT_BURST - 1) * own_period ||
-	    (!client->is_known && guard->forgiven_ns - now_ns > (GUARD_SHARED_BURST - 1) * shared_period))
-		return GUARD_WAIT;
 	/* The right password pays for nothing: behind a proxy, a guesser shares its address with the operator. */
-	if (is_same_secret(given, password)) {
+	if (verdict == GUARD_RIGHT) {
 		client->is_known = true;
-		return GUARD_RIGHT;
+		return;
 	}
 	client->forgiven_ns = MAX_OF(client->forgiven_ns, now_ns) + own_period;
 	if (!client->is_known)
 		guard->forgiven_ns = MAX_OF(guard->forgiven_ns, now_ns) + shared_period;
-	return GUARD_WRONG;
 }
 
 bool guard_knows_host(const char *host, const char *const *names, size_t count)

@@ -29,8 +29,11 @@ struct guard {
 
 enum guard_verdict { GUARD_RIGHT, GUARD_WRONG, GUARD_WAIT /* not even compared */ };
 
-enum guard_verdict guard_try(struct guard *guard, const uint8_t address[16], const char *given, const char *password,
-			     int64_t now_ns);
+bool guard_may_try(struct guard *guard, const uint8_t address[16], int64_t now_ns);
+/* Follows each try that was allowed. */
+void guard_note(struct guard *guard, const uint8_t address[16], enum guard_verdict verdict, int64_t now_ns);
+/* Its time depends on the guess's length alone. */
+bool guard_is_same_secret(const char *given, const char *secret);
 
 /*
  * Whether a Host header names this server. Another site can point its own name at this address (DNS rebinding), but

@@ -4,7 +4,7 @@
 
 #include <microhttpd.h>
 
-#include "gateway/web/guard.h"
+#include "gateway/web/login.h"
 #include "gateway/web/options.h"
 #include "gateway/web/upstream.h"
 #include "gateway/web/views.h"
@@ -30,8 +30,7 @@ struct server {
 	const char *hosts[WEB_MAX_HOSTS + 3];
 	size_t host_count;
 	char own_name[256], own_local_name[272];
-	pthread_mutex_t guard_lock;
-	struct guard guard;
+	struct login login;
 	atomic_uint streams;
 };
 
@@ -41,13 +40,16 @@ struct request {
 	const char *path;
 	const struct route *route;
 	struct sockaddr_storage peer;
+	struct user user; /* nobody, where the route needs no login */
 	struct buffer body;
+	json_t *members; /* the body of a POST, which is an object */
 };
 
 struct route {
 	const char *path;
 	enum MHD_Result (*handle)(struct request *request);
-	size_t max_body; /* 0 for GET; all others are POST and need the password */
+	size_t max_body; /* 0 for GET; all others are POST */
+	enum user_role role; /* the least. Without one, a POST needs an engineer and a GET is open unless private. */
 	view_function *view;
 	const char *members[4]; /* of the body, to pass on to the daemon */
 };
@@ -65,8 +67,18 @@ extern const struct page_file page_files[];
 struct server *server_start(const struct web_config *config, const char *socket, int listener);
 void server_stop(struct server *server);
 
+/* Each part of the API has a table of its routes, which ends with a zeroed one. */
+extern const struct route command_routes[];
+
 /* NULL if nothing is served there. */
 const struct route *routes_find(const char *path);
+/* A member of the query; NULL if it is absent. */
+const char *request_argument(const struct request *request, const char *key);
+/* Leaves `value` as it is if the key is absent. */
+bool request_number(const struct request *request, const char *key, uint32_t most, uint32_t *value,
+		    struct error *error);
+/* Sends rungd a command that changes something, which it takes over, logs who did, and replies with the outcome. */
+enum MHD_Result commands_pass_on(struct request *request, json_t *command);
 enum MHD_Result events_serve(struct request *request, struct view_query query);
 
 /* Each takes its content over, and adds the headers that every reply has. */

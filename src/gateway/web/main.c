@@ -2,11 +2,13 @@
 #include <getopt.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include "gateway/web/http.h"
+#include "gateway/web/user_command.h"
 #include "util/log.h"
 
 #define DEFAULT_CONFIG SYSCONFDIR "/rungd/web.conf"
@@ -14,12 +16,14 @@
 enum { EXIT_INVALID = 2, KEEP_GOING = -1 };
 
 static const char usage[] = "usage: rungd-web [-c CONFIG] [-s SOCKET] [--listen HOST:PORT] [--password-file FILE]\n"
-			    "                 [--certificate FILE --key FILE] [--check]\n";
+			    "                 [--users-file FILE] [--certificate FILE --key FILE] [--check]\n"
+			    "       rungd-web [-c CONFIG] [--users-file FILE] user list|add|password|role|remove ...\n";
 
 struct arguments {
 	const char *config;
 	struct web_choices flags;
 	bool check;
+	bool is_about_users;
 };
 
 static int read_arguments(int argc, char **argv, struct arguments *out)
@@ -29,6 +33,7 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 		{ "socket", required_argument, NULL, 's' },
 		{ "listen", required_argument, NULL, 'l' },
 		{ "password-file", required_argument, NULL, 'p' },
+		{ "users-file", required_argument, NULL, 'u' },
 		{ "certificate", required_argument, NULL, 'C' },
 		{ "key", required_argument, NULL, 'K' },
 		{ "check", no_argument, NULL, 'n' },
@@ -36,11 +41,9 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 		{ "version", no_argument, NULL, 'V' },
 		{ 0 },
 	};
-	const char **const texts[] = { ['c'] = &out->config,
-				       ['s'] = &out->flags.socket,
-				       ['l'] = &out->flags.listen,
-				       ['p'] = &out->flags.password_file,
-				       ['C'] = &out->flags.certificate,
+	const char **const texts[] = { ['c'] = &out->config,	       ['s'] = &out->flags.socket,
+				       ['l'] = &out->flags.listen,     ['p'] = &out->flags.password_file,
+				       ['u'] = &out->flags.users_file, ['C'] = &out->flags.certificate,
 				       ['K'] = &out->flags.key };
 	int option = 0;
 
@@ -52,7 +55,8 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 		else
 			*texts[option] = optarg;
 	}
-	if (option == -1 && optind == argc)
+	out->is_about_users = optind < argc && strcmp(argv[optind], "user") == 0;
+	if (option == -1 && (optind == argc || out->is_about_users))
 		return KEEP_GOING;
 	fputs(usage, stderr);
 	return EXIT_INVALID;
@@ -73,14 +77,14 @@ static bool is_loopback(int listener)
 
 static void warn_of_exposure(const struct web_config *config, int listener)
 {
-	const char *const secrets[] = { config->chosen.password_file, config->chosen.key };
+	const char *const secrets[] = { config->chosen.password_file, config->chosen.users_file, config->chosen.key };
 	struct stat status;
 
 	for (size_t i = 0; i < COUNT_OF(secrets); i++) {
 		if (secrets[i] && stat(secrets[i], &status) == 0 && status.st_mode & S_IROTH)
 			log_warning("every user can read %s", secrets[i]);
 	}
-	if (config->password.size && !config->key.size && !is_loopback(listener))
+	if ((config->password.size || config->chosen.users_file) && !config->key.size && !is_loopback(listener))
 		log_warning("without a certificate and key, the password crosses the network unencrypted");
 }
 
@@ -110,11 +114,23 @@ static int serve(const struct web_config *config)
 	if (!server)
 		return EXIT_FAILURE;
 	log_notice("serving %s://%s/%s", config->key.size ? "https" : "http", net_format(&config->endpoint).text,
-		   config->password.size ? "" : ", read-only");
+		   login_is_possible(&server->login) ? "" : ", read-only");
 	sd_notify(0, "READY=1");
 	sigwait(&endings, &ending);
 	server_stop(server);
 	return EXIT_SUCCESS;
+}
+
+static bool has_valid_users(const char *path)
+{
+	struct report report = { .file = path };
+	struct users users = { 0 };
+	const bool is_valid = !path || users_load(&users, path, &report);
+
+	report_print(&report, stderr);
+	report_free(&report);
+	users_free(&users);
+	return is_valid;
 }
 
 int main(int argc, char **argv)
@@ -132,7 +148,12 @@ int main(int argc, char **argv)
 	struct report report = { .file = arguments.config ? arguments.config : "rungd-web" };
 	const bool is_valid = web_config_read(&config, arguments.config, &arguments.flags, &report);
 	report_print(&report, stderr);
-	status = !is_valid ? EXIT_INVALID : arguments.check ? EXIT_SUCCESS : serve(&config);
+	if (!is_valid || !has_valid_users(config.chosen.users_file))
+		status = EXIT_INVALID;
+	else if (arguments.is_about_users)
+		status = user_command(config.chosen.users_file, argc - optind - 1, argv + optind + 1);
+	else
+		status = arguments.check ? EXIT_SUCCESS : serve(&config);
 	web_config_free(&config);
 	report_free(&report);
 	return status;

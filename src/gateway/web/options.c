@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "gateway/web/users.h"
 #include "util/file.h"
 
 enum { DEFAULT_PORT = 8080, MOST_SECRET = 256 * 1024 };
@@ -16,6 +17,7 @@ static const struct setting keys[] = {
 	{ "socket", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.socket) },
 	{ "listen", SETTING_TEXT, .offset = offsetof(struct file_keys, chosen.listen) },
 	{ "password_file", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.password_file) },
+	{ "users_file", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.users_file) },
 	{ "certificate", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.certificate) },
 	{ "key", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.key) },
 	{ "private", SETTING_BOOL, .offset = offsetof(struct file_keys, is_private) },
@@ -46,10 +48,10 @@ static void read_password(struct web_config *config)
 		return;
 	password->size = strcspn(password->data, "\r\n");
 	password->data[password->size] = '\0';
-	if (password->size < WEB_LEAST_PASSWORD || password->size > WEB_MOST_PASSWORD)
+	if (password->size < USER_LEAST_PASSWORD || password->size > USER_MOST_PASSWORD)
 		report_error(config->settings.report, settings_line(root_of(config), "password_file"),
-			     "%s: the password, on its first line, must have %d to %d bytes", path, WEB_LEAST_PASSWORD,
-			     WEB_MOST_PASSWORD);
+			     "%s: the password, on its first line, must have %d to %d bytes", path, USER_LEAST_PASSWORD,
+			     USER_MOST_PASSWORD);
 }
 
 static void read_hosts(struct web_config *config, const config_setting_t *hosts)
@@ -82,6 +84,7 @@ bool web_config_read(struct web_config *config, const char *path, const struct w
 	*chosen = (struct web_choices){ either(flags->socket, file.chosen.socket),
 					either(flags->listen, file.chosen.listen),
 					either(flags->password_file, file.chosen.password_file),
+					either(flags->users_file, file.chosen.users_file),
 					either(flags->certificate, file.chosen.certificate),
 					either(flags->key, file.chosen.key) };
 	config->is_private = file.is_private;
@@ -90,8 +93,9 @@ bool web_config_read(struct web_config *config, const char *path, const struct w
 	if (!chosen->certificate != !chosen->key)
 		report_error(report, settings_line(root_of(config), chosen->key ? "key" : "certificate"),
 			     "TLS needs both a certificate and a key");
-	if (config->is_private && !chosen->password_file)
-		report_error(report, settings_line(root_of(config), "private"), "private needs a password_file");
+	if (config->is_private && !chosen->password_file && !chosen->users_file)
+		report_error(report, settings_line(root_of(config), "private"),
+			     "private needs a password_file or a users_file");
 	read_hosts(config, file.hosts);
 	read_password(config);
 	read_file(config, "certificate", chosen->certificate, &config->certificate);

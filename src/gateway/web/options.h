@@ -5,11 +5,11 @@
 #include "util/net.h"
 #include "util/settings.h"
 
-enum { WEB_MAX_HOSTS = 32, WEB_LEAST_PASSWORD = 8, WEB_MOST_PASSWORD = 256 };
+enum { WEB_MAX_HOSTS = 32 };
 
 /* Each may be NULL. The command line wins over the file. */
 struct web_choices {
-	const char *socket, *listen, *password_file, *certificate, *key;
+	const char *socket, *listen, *password_file, *users_file, *certificate, *key;
 };
 
 struct web_config {

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "gateway/web/http.h"
-#include "util/log.h"
 #include "util/number.h"
 #include "util/text.h"
 #include "view/source.h"
@@ -31,10 +30,14 @@ static enum MHD_Result serve_file(struct request *request)
 			  MHD_create_response_from_buffer(file->size, (void *)file->bytes, MHD_RESPMEM_PERSISTENT));
 }
 
-static bool read_number(const struct request *request, const char *key, uint32_t most, uint32_t *value,
-			struct error *error)
+const char *request_argument(const struct request *request, const char *key)
 {
-	const char *text = MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, key);
+	return MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, key);
+}
+
+bool request_number(const struct request *request, const char *key, uint32_t most, uint32_t *value, struct error *error)
+{
+	const char *text = request_argument(request, key);
 	int64_t number = *value;
 
 	if (text && !number_parse_within(text, 0, most, &number))
@@ -55,15 +58,15 @@ static size_t address_length(const char *list)
 
 static bool read_query(const struct request *request, struct view_query *query, struct error *error)
 {
-	const char *watch = MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, "watch");
-	const char *instance = MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, "instance");
+	const char *watch = request_argument(request, "watch");
+	const char *instance = request_argument(request, "instance");
 
 	*query = (struct view_query){ .count = request->route->view == view_ladder ? VIEW_MAX_RUNGS : 0,
 				      .lines = request->route->view == view_source ? SOURCE_MAX_LINES : 0 };
-	if (!read_number(request, "first", PROGRAM_MAX_NODES, &query->first, error) ||
-	    !read_number(request, "count", VIEW_MAX_RUNGS, &query->count, error) ||
-	    !read_number(request, "line", TEXT_MAX_LINES, &query->line, error) ||
-	    !read_number(request, "lines", SOURCE_MAX_LINES, &query->lines, error))
+	if (!request_number(request, "first", PROGRAM_MAX_NODES, &query->first, error) ||
+	    !request_number(request, "count", VIEW_MAX_RUNGS, &query->count, error) ||
+	    !request_number(request, "line", TEXT_MAX_LINES, &query->line, error) ||
+	    !request_number(request, "lines", SOURCE_MAX_LINES, &query->lines, error))
 		return false;
 	if (instance &&
 	    snprintf(query->instance, sizeof(query->instance), "%s", instance) >= (int)sizeof(query->instance))
@@ -128,75 +131,27 @@ static enum MHD_Result serve_metrics(struct request *request)
 
 static enum MHD_Result serve_about(struct request *request)
 {
+	const struct user *user = &request->user;
+	json_t *about = json_pack("{s:s, s:b, s:b}", "release", PACKAGE_VERSION, "writable",
+				  login_is_possible(&request->server->login), "named_users",
+				  request->server->config->chosen.users_file != NULL);
+
+	if (user->role != USER_NOBODY)
+		json_object_update_new(about,
+				       json_pack("{s:s, s:s}", "user", user->name, "role", user_role_name(user->role)));
+	return reply_json(request, MHD_HTTP_OK, about);
+}
+
+static enum MHD_Result serve_draft(struct request *request)
+{
+	const json_t *body = request->members;
+
 	return reply_json(request, MHD_HTTP_OK,
-			  json_pack("{s:s, s:b}", "release", PACKAGE_VERSION, "writable",
-				    request->server->config->password.size > 0));
+			  view_draft(json_get_text(body, "name"), json_get_text(body, "source"),
+				     json_string_length(json_object_get(body, "source"))));
 }
 
-/* Only the route's own members are passed on, so that no body can name another command. */
-static json_t *make_command(const struct route *route, const json_t *body)
-{
-	const char *name = strrchr(route->path, '/') + 1;
-	const bool is_check = strcmp(name, "check") == 0;
-	json_t *command = is_check ? json_pack("{s:s, s:b}", "command", "load", "check", true)
-				   : json_pack("{s:s}", "command", name);
-
-	for (const char *const *member = route->members; *member; member++) {
-		if (json_object_get(body, *member))
-			json_object_set(command, *member, json_object_get(body, *member));
-	}
-	return command;
-}
-
-static unsigned status_of_failure(const json_t *reply)
-{
-	const char *code = json_get_text(reply, "code");
-
-	if (json_is_true(json_object_get(reply, "outdated")))
-		return MHD_HTTP_PRECONDITION_FAILED;
-	if (strcmp(code, "not_stored") == 0)
-		return MHD_HTTP_INSUFFICIENT_STORAGE;
-	return strcmp(code, "invalid") == 0 ? MHD_HTTP_BAD_REQUEST : MHD_HTTP_CONFLICT;
-}
-
-static enum MHD_Result pass_on(struct request *request, const json_t *body)
-{
-	struct upstream *upstream = &request->server->upstream;
-	const json_t *source = json_object_get(body, "source");
-	struct error error;
-
-	/* The one that rungd has no part in. */
-	if (strcmp(request->path, "/api/draw") == 0)
-		return reply_json(request, MHD_HTTP_OK,
-				  view_draft(json_get_text(body, "name"), json_get_text(body, "source"),
-					     json_string_length(source)));
-
-	json_t *reply = upstream_write(upstream, make_command(request->route, body), &error);
-	if (!reply)
-		return reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", error.text);
-
-	const unsigned status = json_is_true(json_object_get(reply, "ok")) ? MHD_HTTP_OK : status_of_failure(reply);
-	if ((status == MHD_HTTP_OK || status == MHD_HTTP_INSUFFICIENT_STORAGE) &&
-	    strcmp(request->path, "/api/check") != 0)
-		log_info("%s by %s", request->path, net_format_peer(&request->peer).text);
-	return reply_json(request, status, reply);
-}
-
-static enum MHD_Result serve_command(struct request *request)
-{
-	json_error_t mistake = { 0 };
-	json_t *body = request->body.size ? json_loadb(request->body.data, request->body.size, JSON_ALLOW_NUL, &mistake)
-					  : json_object();
-	const enum MHD_Result result =
-		json_is_object(body) ? pass_on(request, body)
-				     : reply_error(request, MHD_HTTP_BAD_REQUEST, "the body must be a JSON object%s%s",
-						   body ? "" : ": ", body ? "" : mistake.text);
-
-	json_decref(body);
-	return result;
-}
-
-static const struct route routes[] = {
+static const struct route own_routes[] = {
 	{ "/api/about", .handle = serve_about },
 	{ "/api/status", serve_view, .view = view_status },
 	{ "/api/program", serve_view, .view = view_program },
@@ -206,24 +161,25 @@ static const struct route routes[] = {
 	{ "/api/live", serve_view, .view = view_live },
 	{ "/api/events", .handle = serve_events },
 	{ "/metrics", .handle = serve_metrics },
-	{ "/api/login", serve_about, .max_body = HTTP_MAX_BODY },
-	{ "/api/run", serve_command, .max_body = HTTP_MAX_BODY },
-	{ "/api/stop", serve_command, .max_body = HTTP_MAX_BODY },
-	{ "/api/set", serve_command, HTTP_MAX_BODY, .members = { "writes" } },
-	{ "/api/force", serve_command, HTTP_MAX_BODY, .members = { "address", "value", "text" } },
-	{ "/api/unforce", serve_command, HTTP_MAX_BODY, .members = { "address" } },
-	{ "/api/check", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source" } },
-	{ "/api/draw", serve_command, .max_body = HTTP_MAX_PROGRAM_BODY },
-	{ "/api/load", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source", "replaces" } },
+	{ "/api/login", serve_about, HTTP_MAX_BODY, .role = USER_VIEWER },
+	{ "/api/draw", serve_draft, .max_body = HTTP_MAX_PROGRAM_BODY },
+	{ 0 },
+};
+
+static const struct route *const tables[] = {
+	own_routes,
+	command_routes,
 };
 
 const struct route *routes_find(const char *path)
 {
 	static const struct route file = { .handle = serve_file };
 
-	for (size_t i = 0; i < COUNT_OF(routes); i++) {
-		if (strcmp(path, routes[i].path) == 0)
-			return &routes[i];
+	for (size_t i = 0; i < COUNT_OF(tables); i++) {
+		for (const struct route *route = tables[i]; route->path; route++) {
+			if (strcmp(path, route->path) == 0)
+				return route;
+		}
 	}
 	return find_file(path) ? &file : NULL;
 }

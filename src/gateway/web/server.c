@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "gateway/web/http.h"
-#include "util/clock.h"
 #include "util/log.h"
+#include "util/number.h"
 #include "util/thread.h"
 
 struct refusal {
@@ -29,42 +29,42 @@ static void find_peer(struct request *request)
 	       peer->sa_family == AF_INET6 ? sizeof(struct sockaddr_in6) : sizeof(struct sockaddr_in));
 }
 
-static enum guard_verdict try_password(const struct request *request, const char *given)
+static struct refusal check_user(struct request *request, enum user_role least)
 {
-	struct server *server = request->server;
-	uint8_t address[16] = { [10] = 0xFF, [11] = 0xFF };
+	struct login *login = &request->server->login;
+	char *password = NULL;
 
-	if (request->peer.ss_family == AF_INET6)
-		memcpy(address, &((const struct sockaddr_in6 *)&request->peer)->sin6_addr, 16);
-	else
-		memcpy(address + 12, &((const struct sockaddr_in *)&request->peer)->sin_addr, 4);
-	pthread_mutex_lock(&server->guard_lock);
-
-	const enum guard_verdict verdict =
-		guard_try(&server->guard, address, given, server->config->password.data, clock_now_ns());
-	pthread_mutex_unlock(&server->guard_lock);
-	return verdict;
-}
-
-static struct refusal check_password(const struct request *request)
-{
-	char *given = NULL;
-
-	if (!request->server->config->password.size)
+	if (!login_is_possible(login))
 		return (struct refusal){ MHD_HTTP_FORBIDDEN,
-					 "rungd-web is read-only until it is given a password_file" };
-	MHD_free(MHD_basic_auth_get_username_password(request->connection, &given));
-	if (!given)
-		return (struct refusal){ MHD_HTTP_UNAUTHORIZED, "this needs the password" };
+					 "rungd-web is read-only until it is given a password_file or a user" };
 
-	const enum guard_verdict verdict = try_password(request, given);
-	MHD_free(given);
+	char *name = MHD_basic_auth_get_username_password(request->connection, &password);
+	const bool is_given = name && password;
+	const enum guard_verdict verdict =
+		is_given ? login_try(login, &request->peer, name, password, &request->user) : GUARD_WRONG;
+	MHD_free(name);
+	MHD_free(password);
+	if (!is_given)
+		return (struct refusal){ MHD_HTTP_UNAUTHORIZED, "this needs the password" };
 	if (verdict == GUARD_WAIT)
 		return (struct refusal){ MHD_HTTP_TOO_MANY_REQUESTS, "too many wrong passwords; wait a little" };
-	if (verdict == GUARD_RIGHT)
-		return (struct refusal){ 0 };
-	log_warning("wrong password from %s", net_format_peer(&request->peer).text);
-	return (struct refusal){ MHD_HTTP_UNAUTHORIZED, "wrong password" };
+	if (verdict == GUARD_WRONG) {
+		log_warning("wrong password from %s", net_format_peer(&request->peer).text);
+		return (struct refusal){ MHD_HTTP_UNAUTHORIZED, "wrong password" };
+	}
+	if (request->user.role < least)
+		return (struct refusal){ MHD_HTTP_FORBIDDEN, least == USER_ENGINEER ? "only an engineer may do this"
+										    : "a viewer may only look" };
+	return (struct refusal){ 0 };
+}
+
+static enum user_role least_role(const struct request *request)
+{
+	if (request->route->role != USER_NOBODY)
+		return request->route->role;
+	if (request->route->max_body)
+		return USER_ENGINEER;
+	return request->server->config->is_private ? USER_VIEWER : USER_NOBODY;
 }
 
 /* Another site's page cannot send this type without asking first, and it is never told that it may. */
@@ -92,7 +92,7 @@ static struct refusal check_body(const struct request *request)
 	return (struct refusal){ 0 };
 }
 
-static struct refusal admit(const struct request *request, const char *method)
+static struct refusal admit(struct request *request, const char *method)
 {
 	const struct server *server = request->server;
 	const char *host = header(request, "Host");
@@ -113,7 +113,20 @@ static struct refusal admit(const struct request *request, const char *method)
 					 writes ? "this path takes POST" : "this path takes GET" };
 
 	const struct refusal refusal = check_body(request);
-	return refusal.status || !(writes || server->config->is_private) ? refusal : check_password(request);
+	const enum user_role least = least_role(request);
+	return refusal.status || least == USER_NOBODY ? refusal : check_user(request, least);
+}
+
+static enum MHD_Result serve(struct request *request)
+{
+	const struct buffer *body = &request->body;
+	json_error_t mistake = { 0 };
+
+	request->members = body->size ? json_loadb(body->data, body->size, JSON_ALLOW_NUL, &mistake) : json_object();
+	if (json_is_object(request->members))
+		return request->route->handle(request);
+	return reply_error(request, MHD_HTTP_BAD_REQUEST, "the body must be a JSON object%s%s",
+			   request->members ? "" : ": ", request->members ? "" : mistake.text);
 }
 
 /* Called once for the headers, once for each piece of the body, and once more at its end. */
@@ -134,7 +147,7 @@ static enum MHD_Result handle(void *server, struct MHD_Connection *connection, c
 		return refusal.status ? reply_error(request, refusal.status, "%s", refusal.reason) : MHD_YES;
 	}
 	if (*size == 0)
-		return request->route->handle(request);
+		return serve(request);
 	if (request->body.size + *size > request->route->max_body)
 		return MHD_NO;
 	buffer_add(&request->body, piece, *size);
@@ -150,8 +163,10 @@ static void finish(void *unused, struct MHD_Connection *connection, void **conte
 	(void)unused;
 	(void)connection;
 	(void)code;
-	if (request)
+	if (request) {
 		buffer_free(&request->body);
+		json_decref(request->members);
+	}
 	free(request);
 	*context = NULL;
 }
@@ -187,7 +202,7 @@ struct server *server_start(const struct web_config *config, const char *socket,
 
 	server->config = config;
 	list_hosts(server);
-	pthread_mutex_init(&server->guard_lock, NULL);
+	login_open(&server->login, config->password.size ? config->password.data : NULL, config->chosen.users_file);
 	upstream_open(&server->upstream, socket);
 	server->daemon = MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
 						  (has_tls ? MHD_USE_TLS : 0),
@@ -210,6 +225,6 @@ void server_stop(struct server *server)
 	if (server->daemon)
 		MHD_stop_daemon(server->daemon);
 	upstream_close(&server->upstream);
-	pthread_mutex_destroy(&server->guard_lock);
+	login_close(&server->login);
 	free(server);
 }
