@@ -67,6 +67,7 @@ include src/ctl/host/local.mk
 include src/ctl/import/local.mk
 include src/ctl/view/local.mk
 include src/ctl/tools/local.mk
+include src/gateway/broker/local.mk
 include src/gateway/web/local.mk
 include src/gateway/mqtt/local.mk
 include contrib/local.mk

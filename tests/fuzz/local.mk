@@ -23,6 +23,7 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/variables.c \
 	tests/fuzz/web.c \
 	tests/unit/fixture.c \
+	src/gateway/broker/options.c \
 	src/gateway/mqtt/commands.c \
 	src/gateway/mqtt/options.c \
 	src/gateway/web/guard.c \

@@ -88,9 +88,8 @@ static bool carry_out(struct gateway *gateway, const struct command *command, st
 	return is_done;
 }
 
-void commands_obey(void *context, const struct command *command)
+void commands_obey(struct gateway *gateway, const struct command *command)
 {
-	struct gateway *gateway = context;
 	struct error error = { "" };
 
 	/* An empty message is how a retained one gets deleted. */

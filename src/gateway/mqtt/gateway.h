@@ -3,7 +3,15 @@
 #define RUNGD_GATEWAY_MQTT_GATEWAY_H
 
 #include "client/feed.h"
-#include "gateway/mqtt/broker.h"
+#include "gateway/broker/broker.h"
+#include "gateway/mqtt/options.h"
+
+struct command {
+	const char *name; /* the topic after "set/" */
+	const char *payload;
+	size_t size;
+	bool is_retained;
+};
 
 struct tag_state {
 	json_t *published; /* NULL if the value is due whatever it is */
@@ -27,7 +35,7 @@ void values_follow_controller(struct gateway *gateway);
 void values_publish(struct gateway *gateway);
 void values_forget(struct gateway *gateway);
 
-/* Writes or refuses, and publishes which. The context is the gateway. */
-void commands_obey(void *context, const struct command *command);
+/* Writes or refuses, and publishes which. */
+void commands_obey(struct gateway *gateway, const struct command *command);
 
 #endif

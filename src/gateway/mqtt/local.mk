@@ -3,15 +3,13 @@ sbin_PROGRAMS += rungd-mqtt
 dist_man_MANS += man/rungd-mqtt.8
 endif
 rungd_mqtt_SOURCES = \
-	src/gateway/mqtt/broker.c \
-	src/gateway/mqtt/broker.h \
 	src/gateway/mqtt/commands.c \
 	src/gateway/mqtt/gateway.h \
 	src/gateway/mqtt/main.c \
 	src/gateway/mqtt/options.c \
 	src/gateway/mqtt/options.h \
 	src/gateway/mqtt/values.c
-rungd_mqtt_LDADD = $(base_libraries) $(MOSQUITTO_LIBS)
+rungd_mqtt_LDADD = $(broker_libraries) $(base_libraries)
 
 libutil_a_SOURCES += \
 	src/util/ending.c \

@@ -53,18 +53,50 @@ static void relay(struct gateway *gateway)
 	broker_take_leave(broker);
 }
 
+static void on_message(void *context, const struct message *message)
+{
+	struct gateway *gateway = context;
+	char *prefix = alloc_format("%s/set/", gateway->options->broker.topic);
+
+	if (strncmp(message->topic, prefix, strlen(prefix)) == 0)
+		commands_obey(gateway, &(struct command){ message->topic + strlen(prefix), message->payload,
+							  message->size, message->is_retained });
+	free(prefix);
+}
+
+static bool is_ending(void *context)
+{
+	(void)context;
+	return ending_is_asked();
+}
+
+static bool open_session(struct gateway *gateway)
+{
+	char *commands = alloc_format("%s/set/#", gateway->options->broker.topic);
+	const bool is_open = broker_connect(&gateway->broker) && broker_subscribe(&gateway->broker, commands);
+
+	if (is_open)
+		broker_say_online(&gateway->broker);
+	free(commands);
+	return is_open;
+}
+
 /* Returns why it ended. A cause that was logged last time is not logged again. */
 static struct error hold_session(const struct mqtt_options *options, const struct error *last_trouble)
 {
 	struct gateway gateway = { .options = options,
 				   .client = { .socket = options->socket, .overlooks_restarts = true },
-				   .broker = { .options = options, .on_command = commands_obey, .context = &gateway },
+				   .broker = { .options = &options->broker,
+					       .status = "status",
+					       .on_message = on_message,
+					       .is_cancelled = is_ending,
+					       .context = &gateway },
 				   .states = alloc_zeroed(options->tag_count + 1, sizeof(struct tag_state)) };
-	const struct endpoint_text place = net_format(&options->broker);
-	const bool is_open = broker_open(&gateway.broker);
+	const struct endpoint_text place = net_format(&options->broker.endpoint);
+	const bool is_open = open_session(&gateway);
 
 	if (is_open) {
-		log_notice("connected to %s, under the topic %s", place.text, options->topic);
+		log_notice("connected to %s, under the topic %s", place.text, options->broker.topic);
 		relay(&gateway);
 	}
 	if (!ending_is_asked() && (is_open || strcmp(gateway.broker.trouble.text, last_trouble->text) != 0))

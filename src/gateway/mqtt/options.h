@@ -2,11 +2,9 @@
 #ifndef RUNGD_GATEWAY_MQTT_OPTIONS_H
 #define RUNGD_GATEWAY_MQTT_OPTIONS_H
 
-#include "util/net.h"
-#include "util/settings.h"
+#include "gateway/broker/options.h"
 
-enum { MQTT_MAX_TAGS = 4096, MQTT_MAX_NAME = 200 };
-enum mqtt_version { MQTT_VERSION_5, MQTT_VERSION_3_1_1 };
+enum { MQTT_MAX_TAGS = 4096 };
 
 struct mqtt_tag {
 	const char *address, *name;
@@ -17,13 +15,10 @@ struct mqtt_tag {
 
 struct mqtt_options {
 	struct settings settings; /* owns the strings */
-	const char *socket, *topic, *client_id;
-	struct endpoint broker;
-	enum mqtt_version version;
-	const char *user, *password;
-	bool tls;
-	const char *ca_file, *certificate, *key;
-	int64_t period_ns, keepalive_ns, qos;
+	const char *socket;
+	struct broker_options broker;
+	int64_t period_ns;
+	const config_setting_t *tag_list;
 	struct mqtt_tag *tags;
 	size_t tag_count;
 };

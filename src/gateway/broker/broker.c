@@ -1,4 +1,4 @@
-#include "gateway/mqtt/broker.h"
+#include "gateway/broker/broker.h"
 
 #include <errno.h>
 #include <mosquitto.h>
@@ -7,10 +7,10 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/time.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "util/clock.h"
-#include "util/ending.h"
 #include "util/log.h"
 
 enum { CONNECT_PATIENCE_S = 15, LEAVE_PATIENCE_S = 2, MAX_UNCONFIRMED = 1000, LONGEST_WAIT_MS = 500 };
@@ -93,14 +93,11 @@ static void on_subscribe(struct mosquitto *client, void *context, int id, int co
 static void on_message(struct mosquitto *client, void *context, const struct mosquitto_message *message)
 {
 	struct broker *broker = context;
-	char *prefix = alloc_format("%s/set/", broker->options->topic);
 
 	(void)client;
-	if (strncmp(message->topic, prefix, strlen(prefix)) == 0)
-		broker->on_command(broker->context,
-				   &(struct command){ message->topic + strlen(prefix), message->payload,
-						      (size_t)message->payloadlen, message->retain });
-	free(prefix);
+	if (broker->on_message)
+		broker->on_message(broker->context, &(struct message){ message->topic, message->payload,
+								       (size_t)message->payloadlen, message->retain });
 }
 
 /* Keeps OpenSSL from asking a terminal that a service does not have. */
@@ -112,9 +109,9 @@ static int give_no_passphrase(char *buffer, int size, int writing, void *context
 
 static bool prepare(struct broker *broker)
 {
-	const struct mqtt_options *options = broker->options;
+	const struct broker_options *options = broker->options;
 	struct mosquitto *client = broker->client;
-	char *status = alloc_format("%s/status", options->topic);
+	char *status = alloc_format("%s/%s", options->topic, broker->status);
 
 	mosquitto_log_callback_set(client, on_log);
 	mosquitto_connect_callback_set(client, on_connect);
@@ -145,33 +142,34 @@ static void interrupt(int signal)
 /* Only the blocking call tries each address of a name, and it has no time limit of its own for any of them. */
 static bool dial(struct broker *broker)
 {
-	const struct mqtt_options *options = broker->options;
-	const struct timeval patience = { .tv_sec = CONNECT_PATIENCE_S };
+	const struct broker_options *options = broker->options;
+	const struct timespec patience = { .tv_sec = CONNECT_PATIENCE_S };
+	/* For this thread alone. Older C libraries have no public name for that member. */
+	struct sigevent event = { .sigev_notify = SIGEV_THREAD_ID, .sigev_signo = SIGALRM, ._sigev_un._tid = gettid() };
+	timer_t timer = NULL;
 
 	sigaction(SIGALRM, &(struct sigaction){ .sa_handler = interrupt }, NULL);
-	setitimer(ITIMER_REAL, &(struct itimerval){ patience, patience }, NULL);
+	if (timer_create(CLOCK_MONOTONIC, &event, &timer) != 0)
+		return FAIL(&broker->trouble, "%s", strerror(errno));
+	timer_settime(timer, 0, &(struct itimerspec){ patience, patience }, NULL);
 
 	const bool connected =
-		succeeds(broker, mosquitto_connect(broker->client, options->broker.host, options->broker.port,
+		succeeds(broker, mosquitto_connect(broker->client, options->endpoint.host, options->endpoint.port,
 						   (int)(options->keepalive_ns / NS_PER_S)));
-	setitimer(ITIMER_REAL, &(struct itimerval){ 0 }, NULL);
+	timer_delete(timer);
 	if (connected)
 		net_tune(mosquitto_socket(broker->client));
 	return connected;
 }
 
 /* Version 5 keeps the retain flag on live messages too, which unmasks those that a bridge sends again. */
-static bool subscribe(struct broker *broker)
+bool broker_subscribe(struct broker *broker, const char *filter)
 {
-	char *filter = alloc_format("%s/set/#", broker->options->topic);
-	const int result = mosquitto_subscribe_v5(broker->client, NULL, filter, (int)broker->options->qos,
-						  speaks_5(broker) ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED : 0, NULL);
-
-	free(filter);
-	return succeeds(broker, result);
+	return succeeds(broker, mosquitto_subscribe_v5(broker->client, NULL, filter, (int)broker->options->qos,
+						       speaks_5(broker) ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED : 0, NULL));
 }
 
-bool broker_open(struct broker *broker)
+bool broker_connect(struct broker *broker)
 {
 	broker->client = mosquitto_new(broker->options->client_id, true, broker);
 	if (!broker->client)
@@ -181,17 +179,28 @@ bool broker_open(struct broker *broker)
 
 	const int64_t deadline_ns = clock_now_ns() + CONNECT_PATIENCE_S * NS_PER_S;
 	while (!broker->is_accepted) {
-		if (ending_is_asked() || clock_now_ns() >= deadline_ns || !broker_serve(broker, deadline_ns)) {
+		if ((broker->is_cancelled && broker->is_cancelled(broker->context)) || clock_now_ns() >= deadline_ns ||
+		    !broker_serve(broker, deadline_ns)) {
 			note_trouble(broker, "no answer");
 			return false;
 		}
 		/* During a TLS handshake the library does not wait. */
 		if (!broker->is_accepted)
-			ending_sleep_until(clock_now_ns() + 10 * NS_PER_MS);
+			clock_sleep_until(clock_now_ns() + 10 * NS_PER_MS);
 	}
-	if (!subscribe(broker))
+	return true;
+}
+
+void broker_say_online(struct broker *broker)
+{
+	broker_publish(broker, "", broker->status, "online", true);
+}
+
+bool broker_open(struct broker *broker)
+{
+	if (!broker_connect(broker))
 		return false;
-	broker_publish(broker, "", "status", "online", true);
+	broker_say_online(broker);
 	return true;
 }
 
@@ -202,13 +211,18 @@ bool broker_serve(struct broker *broker, int64_t deadline_ns)
 	return succeeds(broker, mosquitto_loop(broker->client, wait_ms, 1)) && !*broker->trouble.text;
 }
 
+void broker_publish_at(struct broker *broker, const char *topic, const char *payload, bool retain)
+{
+	broker->unconfirmed++;
+	succeeds(broker, mosquitto_publish(broker->client, NULL, topic, (int)strlen(payload), payload,
+					   (int)broker->options->qos, retain));
+}
+
 void broker_publish(struct broker *broker, const char *folder, const char *name, const char *payload, bool retain)
 {
 	char *topic = alloc_format("%s/%s%s", broker->options->topic, folder, name);
 
-	broker->unconfirmed++;
-	succeeds(broker, mosquitto_publish(broker->client, NULL, topic, (int)strlen(payload), payload,
-					   (int)broker->options->qos, retain));
+	broker_publish_at(broker, topic, payload, retain);
 	free(topic);
 }
 
@@ -221,7 +235,7 @@ void broker_take_leave(struct broker *broker)
 {
 	const int64_t deadline_ns = clock_now_ns() + LEAVE_PATIENCE_S * NS_PER_S;
 
-	broker_publish(broker, "", "status", "offline", true);
+	broker_publish(broker, "", broker->status, "offline", true);
 	while (broker->unconfirmed && clock_now_ns() < deadline_ns && broker_serve(broker, deadline_ns))
 		continue;
 	if (!broker->unconfirmed)
