@@ -14,6 +14,8 @@ libcore_a_SOURCES += \
 	src/data/image.h \
 	src/data/layout.c \
 	src/data/layout.h \
+	src/data/limits.c \
+	src/data/limits.h \
 	src/data/literal.c \
 	src/data/literal.h \
 	src/data/path.c \

@@ -34,4 +34,6 @@ libutil_a_SOURCES += \
 	src/util/thread.c \
 	src/util/thread.h \
 	src/util/words.c \
-	src/util/words.h
+	src/util/words.h \
+	src/util/write_list.c \
+	src/util/write_list.h

@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "core/bulk.h"
+#include "data/limits.h"
 #include "data/value_json.h"
 #include "util/log.h"
 
@@ -54,9 +55,11 @@ static bool add_write(struct request *request, struct writes *writes, const json
 	const char *name = json_get_text(write, "address");
 	const size_t count = json_array_size(values);
 	struct item item = { 0 };
+	struct limits limits;
 	uint32_t in_range = 0;
 
-	if (!resolve(request, json_object_get(write, "address"), &item.address, &in_range))
+	if (!resolve(request, json_object_get(write, "address"), &item.address, &in_range) ||
+	    !limits_from_json(write, &limits, &request->error))
 		return false;
 	if (count == 0 || ((in_range > 1 || strstr(name, "..")) && count != in_range))
 		return FAIL(&request->error, "%s needs %u value%s", name, in_range, in_range == 1 ? "" : "s");
@@ -71,6 +74,10 @@ static bool add_write(struct request *request, struct writes *writes, const json
 			return item.address.flags & ADDRESS_READ_ONLY
 				       ? false
 				       : FAIL(&request->error, "%s: %s", name, request->error.text);
+		if (!value_check_limits(&item.value, limits, &request->error)) {
+			reply_with(request, "out_of_range", json_true());
+			return FAIL(&request->error, "%s: %s", name, request->error.text);
+		}
 		add_item(writes, &item);
 	}
 	return true;
