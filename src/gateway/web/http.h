@@ -69,6 +69,7 @@ void server_stop(struct server *server);
 
 /* Each part of the API has a table of its routes, which ends with a zeroed one. */
 extern const struct route command_routes[];
+extern const struct route library_routes[];
 
 /* NULL if nothing is served there. */
 const struct route *routes_find(const char *path);
@@ -81,7 +82,7 @@ bool request_number(const struct request *request, const char *key, uint32_t mos
 enum MHD_Result commands_pass_on(struct request *request, json_t *command);
 enum MHD_Result events_serve(struct request *request, struct view_query query);
 
-/* Each takes its content over, and adds the headers that every reply has. */
+/* Each takes its content over, and adds the headers that every reply has, unless it has its own. */
 enum MHD_Result reply_send(const struct request *request, unsigned status, const char *type,
 			   struct MHD_Response *response);
 enum MHD_Result reply_text(const struct request *request, unsigned status, const char *type, struct buffer *text);

@@ -1,16 +1,20 @@
 web_page = \
 	src/gateway/web/page/api.js \
+	src/gateway/web/page/chart.css \
+	src/gateway/web/page/chart.js \
 	src/gateway/web/page/diagram.css \
 	src/gateway/web/page/diagram.js \
 	src/gateway/web/page/dialogs.js \
 	src/gateway/web/page/dom.js \
 	src/gateway/web/page/editor.js \
 	src/gateway/web/page/files.js \
+	src/gateway/web/page/gestures.js \
 	src/gateway/web/page/health.js \
 	src/gateway/web/page/icon.svg \
 	src/gateway/web/page/index.html \
 	src/gateway/web/page/ladder.css \
 	src/gateway/web/page/ladder.js \
+	src/gateway/web/page/libraries.js \
 	src/gateway/web/page/listing.js \
 	src/gateway/web/page/main.js \
 	src/gateway/web/page/page.css \
@@ -29,6 +33,7 @@ rungd_web_SOURCES = \
 	src/gateway/web/guard.c \
 	src/gateway/web/guard.h \
 	src/gateway/web/http.h \
+	src/gateway/web/libraries.c \
 	src/gateway/web/login.c \
 	src/gateway/web/login.h \
 	src/gateway/web/main.c \

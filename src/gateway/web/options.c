@@ -11,6 +11,7 @@ struct file_keys {
 	struct web_choices chosen;
 	bool is_private;
 	const config_setting_t *hosts;
+	const char *libraries;
 };
 
 static const struct setting keys[] = {
@@ -21,6 +22,7 @@ static const struct setting keys[] = {
 	{ "certificate", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.certificate) },
 	{ "key", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.key) },
 	{ "private", SETTING_BOOL, .offset = offsetof(struct file_keys, is_private) },
+	{ "libraries", SETTING_PATH, .offset = offsetof(struct file_keys, libraries) },
 	{ "hosts", SETTING_LIST, .offset = offsetof(struct file_keys, hosts) },
 	{ 0 },
 };
@@ -88,6 +90,7 @@ bool web_config_read(struct web_config *config, const char *path, const struct w
 					either(flags->certificate, file.chosen.certificate),
 					either(flags->key, file.chosen.key) };
 	config->is_private = file.is_private;
+	config->libraries = either(file.libraries, "/usr/share/javascript");
 	if (!net_parse(chosen->listen, DEFAULT_PORT, &config->endpoint, &error))
 		report_error(report, settings_line(root_of(config), "listen"), "%s", error.text);
 	if (!chosen->certificate != !chosen->key)

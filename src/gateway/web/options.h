@@ -17,6 +17,7 @@ struct web_config {
 	struct web_choices chosen;
 	struct endpoint endpoint;
 	bool is_private; /* reading needs the password too */
+	const char *libraries; /* the folder of the JavaScript libraries */
 	const char *hosts[WEB_MAX_HOSTS];
 	size_t host_count;
 	struct buffer password, certificate, key; /* empty if there is none */

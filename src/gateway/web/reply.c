@@ -10,7 +10,8 @@ static const struct header {
 } headers[] = {
 	{ 0, "Content-Security-Policy",
 	  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-	  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'" },
+	  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; "
+	  "trusted-types default" },
 	{ 0, "X-Content-Type-Options", "nosniff" },
 	{ 0, "X-Frame-Options", "DENY" },
 	{ 0, "Cross-Origin-Resource-Policy", "same-origin" },
@@ -28,7 +29,7 @@ enum MHD_Result reply_send(const struct request *request, unsigned status, const
 
 	bool complete = MHD_add_response_header(response, "Content-Type", type) == MHD_YES;
 	for (const struct header *header = headers; header < headers + COUNT_OF(headers); header++) {
-		if (!header->status || header->status == status)
+		if ((!header->status || header->status == status) && !MHD_get_response_header(response, header->name))
 			complete &= MHD_add_response_header(response, header->name, header->value) == MHD_YES;
 	}
 	if (status == MHD_HTTP_METHOD_NOT_ALLOWED)

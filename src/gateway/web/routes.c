@@ -169,6 +169,7 @@ static const struct route own_routes[] = {
 static const struct route *const tables[] = {
 	own_routes,
 	command_routes,
+	library_routes,
 };
 
 const struct route *routes_find(const char *path)
