@@ -69,6 +69,7 @@ include src/ctl/view/local.mk
 include src/ctl/tools/local.mk
 include src/gateway/broker/local.mk
 include src/gateway/web/local.mk
+include src/gateway/web/panel/local.mk
 include src/gateway/mqtt/local.mk
 include contrib/local.mk
 include tests/local.mk
