@@ -68,6 +68,7 @@ include src/ctl/import/local.mk
 include src/ctl/view/local.mk
 include src/ctl/tools/local.mk
 include src/gateway/broker/local.mk
+include src/gateway/users/local.mk
 include src/gateway/web/local.mk
 include src/gateway/web/panel/local.mk
 include src/gateway/mqtt/local.mk

@@ -44,6 +44,7 @@ AC_DEFUN([RUNGD_OPTIONAL], [
 RUNGD_OPTIONAL([NCURSES], [ncursesw], [the full-screen commands])
 RUNGD_OPTIONAL([MICROHTTPD], [libmicrohttpd], [rungd-web])
 AS_IF([test "$have" = yes], [PKG_CHECK_MODULES([WEB], [libcrypt >= 4.3 sqlite3 >= 3.34])])
+AM_CONDITIONAL([HAVE_USERS], [test "$have" = yes])
 RUNGD_OPTIONAL([MOSQUITTO], [libmosquitto], [rungd-mqtt])
 RUNGD_OPTIONAL([CHECK], [check], [the unit tests])
 

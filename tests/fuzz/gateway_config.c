@@ -3,8 +3,8 @@
 
 #include "fuzz.h"
 #include "gateway/mqtt/options.h"
+#include "gateway/users/users.h"
 #include "gateway/web/options.h"
-#include "gateway/web/users.h"
 
 static const char *config_path; /* while a config is being read */
 

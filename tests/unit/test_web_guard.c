@@ -1,3 +1,4 @@
+#include "gateway/users/guesses.h"
 #include "gateway/web/guard.h"
 #include "unit.h"
 #include "util/number.h"

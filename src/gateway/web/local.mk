@@ -45,15 +45,11 @@ rungd_web_SOURCES = \
 	src/gateway/web/server.c \
 	src/gateway/web/upstream.c \
 	src/gateway/web/upstream.h \
-	src/gateway/web/user_command.c \
-	src/gateway/web/user_command.h \
-	src/gateway/web/users.c \
-	src/gateway/web/users.h \
 	src/gateway/web/views.c \
 	src/gateway/web/views.h
 tests_unit_run_SOURCES += src/gateway/web/guard.c tests/unit/test_web_guard.c
 nodist_rungd_web_SOURCES = web-page.c
-rungd_web_LDADD = $(base_libraries) $(MICROHTTPD_LIBS) $(WEB_LIBS) $(SYSTEMD_LIBS)
+rungd_web_LDADD = libusers.a $(base_libraries) $(MICROHTTPD_LIBS) $(WEB_LIBS) $(SYSTEMD_LIBS)
 
 web-page.c: src/gateway/web/embed.sh $(web_page)
 	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) src/gateway/web/embed.sh $(web_page)) >$@.tmp && mv $@.tmp $@

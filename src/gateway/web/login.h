@@ -6,8 +6,9 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
+#include "gateway/users/guesses.h"
+#include "gateway/users/users.h"
 #include "gateway/web/guard.h"
-#include "gateway/web/users.h"
 
 struct login {
 	const char *shared_password, *users_file; /* each may be NULL */

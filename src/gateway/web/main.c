@@ -7,8 +7,8 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "gateway/users/user_command.h"
 #include "gateway/web/http.h"
-#include "gateway/web/user_command.h"
 #include "util/log.h"
 
 #define DEFAULT_CONFIG SYSCONFDIR "/rungd/web.conf"
@@ -151,7 +151,7 @@ int main(int argc, char **argv)
 	if (!is_valid || !has_valid_users(config.chosen.users_file))
 		status = EXIT_INVALID;
 	else if (arguments.is_about_users)
-		status = user_command(config.chosen.users_file, argc - optind - 1, argv + optind + 1);
+		status = user_command("rungd-web", config.chosen.users_file, argc - optind - 1, argv + optind + 1);
 	else
 		status = arguments.check ? EXIT_SUCCESS : serve(&config);
 	web_config_free(&config);

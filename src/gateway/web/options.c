@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "gateway/web/users.h"
+#include "gateway/users/users.h"
 #include "util/file.h"
 
 enum { DEFAULT_PORT = 8080, MOST_SECRET = 256 * 1024 };

@@ -1,4 +1,4 @@
-#include "gateway/web/user_command.h"
+#include "gateway/users/user_command.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "gateway/web/users.h"
+#include "gateway/users/users.h"
 #include "util/alloc.h"
 #include "util/file.h"
 
@@ -103,9 +103,9 @@ static const struct action {
 };
 
 /* The file keeps its owner. A new one that root makes is for the service's group to read. */
-static bool save(const struct users *users, const char *path, struct error *error)
+static bool save(const struct users *users, const char *program, const char *path, struct error *error)
 {
-	const struct group *service = geteuid() == 0 ? getgrnam("rungd-web") : NULL;
+	const struct group *service = geteuid() == 0 ? getgrnam(program) : NULL;
 	struct stat old = { .st_uid = geteuid(),
 			    .st_gid = service ? service->gr_gid : getegid(),
 			    .st_mode = service ? 0640 : 0600 };
@@ -113,7 +113,7 @@ static bool save(const struct users *users, const char *path, struct error *erro
 
 	stat(path, &old);
 	umask(0077);
-	users_format(users, &text);
+	users_format(users, program, &text);
 
 	const bool is_saved = file_replace(path, text.data, text.size, error);
 	buffer_free(&text);
@@ -133,7 +133,7 @@ static int lock_folder(const char *path)
 	return descriptor;
 }
 
-static int perform(const struct action *action, const char *path, char *const *operands)
+static int perform(const struct action *action, const char *program, const char *path, char *const *operands)
 {
 	const int lock = lock_folder(path);
 	struct report report = { .file = path };
@@ -141,7 +141,7 @@ static int perform(const struct action *action, const char *path, char *const *o
 	struct error error;
 
 	if (users_load(&users, path, &report) &&
-	    (!action->run(&users, operands, &error) || (action->run != list && !save(&users, path, &error))))
+	    (!action->run(&users, operands, &error) || (action->run != list && !save(&users, program, path, &error))))
 		report_error(&report, 0, "%s", error.text);
 	report_print(&report, stderr);
 
@@ -153,19 +153,19 @@ static int perform(const struct action *action, const char *path, char *const *o
 	return status;
 }
 
-int user_command(const char *users_file, int count, char *const *words)
+int user_command(const char *program, const char *users_file, int count, char *const *words)
 {
 	for (const struct action *action = actions; action < actions + COUNT_OF(actions); action++) {
 		if (count != 1 + action->count || strcmp(words[0], action->name) != 0)
 			continue;
 		if (users_file)
-			return perform(action, users_file, words + 1);
-		fputs("rungd-web: name the file of users first, as users_file in web.conf or with --users-file\n",
-		      stderr);
+			return perform(action, program, users_file, words + 1);
+		fprintf(stderr, "%s: name the file of users first, as users_file in %s.conf or with --users-file\n",
+			program, program + strlen("rungd-"));
 		return EXIT_USAGE;
 	}
 	for (const struct action *action = actions; action < actions + COUNT_OF(actions); action++)
-		fprintf(stderr, "%s rungd-web user %s%s\n", action == actions ? "usage:" : "      ", action->name,
+		fprintf(stderr, "%s %s user %s%s\n", action == actions ? "usage:" : "      ", program, action->name,
 			action->operands);
 	return EXIT_USAGE;
 }

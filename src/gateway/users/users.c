@@ -1,4 +1,4 @@
-#include "gateway/web/users.h"
+#include "gateway/users/users.h"
 
 #include <crypt.h>
 #include <errno.h>
@@ -7,7 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "gateway/web/guard.h"
+#include "gateway/users/guesses.h"
 #include "util/alloc.h"
 #include "util/text.h"
 
@@ -54,7 +54,7 @@ static bool read_line(struct users *users, char *line, struct error *error)
 	if (users_find(users, user.name))
 		return FAIL(error, "%s is listed twice", user.name);
 	if (hash[0] != '$' || strlen(hash) > USER_MOST_HASH || crypt_checksalt(hash) == CRYPT_SALT_INVALID)
-		return FAIL(error, "the password of %s is not a hash; rungd-web user add makes one", user.name);
+		return FAIL(error, "the password of %s is not a hash; the command user add makes one", user.name);
 
 	struct account *account = users_add(users, &user, error);
 	if (account)
@@ -82,9 +82,9 @@ bool users_load(struct users *users, const char *path, struct report *report)
 	return is_valid;
 }
 
-void users_format(const struct users *users, struct buffer *out)
+void users_format(const struct users *users, const char *program, struct buffer *out)
 {
-	buffer_format(out, "# The users of rungd-web(8). \"rungd-web user\" writes this file.\n");
+	buffer_format(out, "# The users of %s(8). \"%s user\" writes this file.\n", program, program);
 	for (size_t i = 0; i < users->count; i++) {
 		const struct account *account = &users->accounts[i];
 

@@ -1,6 +1,6 @@
 /* Named users: a file with a name, a role and a hashed password on each line. */
-#ifndef RUNGD_GATEWAY_WEB_USERS_H
-#define RUNGD_GATEWAY_WEB_USERS_H
+#ifndef RUNGD_GATEWAY_USERS_USERS_H
+#define RUNGD_GATEWAY_USERS_USERS_H
 
 #include "util/buffer.h"
 #include "util/report.h"
@@ -31,7 +31,7 @@ bool user_parse(const char *name, const char *role, struct user *out, struct err
 
 /* A file that does not exist has no users. Free the result even if this fails. */
 bool users_load(struct users *users, const char *path, struct report *report);
-void users_format(const struct users *users, struct buffer *out);
+void users_format(const struct users *users, const char *program, struct buffer *out);
 void users_free(struct users *users);
 
 /* In any letter case; NULL if there is none. */
