@@ -84,6 +84,8 @@ struct family {
 	const char *port_settings;
 	/* Whether the controller itself sets that one of its ordinary relays or outputs. */
 	bool (*sets_relay)(const struct program *program, const struct address *relay);
+	/* Whether the address is a step that only shows where a counter stands, and which one. */
+	bool (*find_sequencer)(const struct address *step, struct address *counter);
 	/* Its high-speed points, and what their events do. */
 	const struct pulse_profile *pulse;
 

@@ -319,12 +319,12 @@ static void make_runnable(struct program *program, struct report *report)
 	struct error error;
 
 	lay_out_memories(program);
-	program->wires = alloc_touched(program->memory_offsets[program->memory_count], sizeof(*program->wires));
+	lower_program(program);
+	program->wires = alloc_touched(program->own_size, sizeof(*program->wires));
 	program->wires[WIRE_RAIL] = 1;
 	program->shown_wires = alloc_touched(program->wire_count, sizeof(*program->shown_wires));
 	program->inherited = alloc_touched(program->memory_count, sizeof(*program->inherited));
 	program->initial_is_new = alloc_touched(program->initial_count, sizeof(*program->initial_is_new));
-	lower_program(program);
 	if (!code_verify(&program->code, &error))
 		report_error(report, 0, "rungd made wrong code of this program, which is a bug in rungd: %s",
 			     error.text);

@@ -209,6 +209,7 @@ void engine_begin_scan(struct plc *plc, int64_t logic_ns)
 	struct engine *engine = engine_of(plc);
 
 	engine->logic_ns = logic_ns;
+	engine->stamp = logic_ns + 1;
 	engine->flow = FLOW_NEXT;
 	engine->depth = 0;
 	reset_watchdog(engine);

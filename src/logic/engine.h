@@ -32,6 +32,7 @@ struct engine {
 	int32_t fuel;
 	uint32_t depth; /* of subroutines */
 	int64_t logic_ns; /* the time of this scan */
+	stamp_time stamp; /* likewise */
 	int64_t work; /* up to the last time that the host was asked */
 	enum flow_order flow;
 	uint32_t jump_target;

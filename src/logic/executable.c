@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "code/native/native.h"
-#include "data/variables.h"
 #include "logic/lower.h"
 
 const char *const engine_names[] = { [ENGINE_NATIVE] = "native", [ENGINE_INTERPRETER] = "interpreter", NULL };
@@ -51,7 +50,7 @@ bool executable_make(struct program *program, enum engine_kind wanted, struct er
 	assert(!program->executable);
 	executable->kind = wanted;
 	executable->function = program->code.function_count - 1;
-	executable->data = program->tags.variables ? program->tags.variables->segment.bytes : program->wires;
+	executable->data = program_data(program, NULL);
 
 	bool is_sound = make_variants(program, executable, &cause);
 	if (is_sound && !executable->variants[VARIANT_PLAIN]) {

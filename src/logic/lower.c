@@ -34,6 +34,9 @@ struct walk {
 	/* Neighbours that are passed over while the same wire is off share one gate. */
 	bool has_gate;
 	uint32_t gate_wire, gate_label;
+	/* The last stamps on the rail and on another wire, while the flow has gone straight on since. */
+	struct stamp rail_stamp, wire_stamp;
+	uint32_t stamped_wire;
 };
 
 void lower_fault_if(struct code_function *function, code_value condition, const char *cause)
@@ -319,15 +322,36 @@ static void probe_node(struct walk *walk, enum probe_event event, uint32_t wire)
 		   read_wire(walk, wire));
 }
 
+static void stamp_node(struct walk *walk, struct program *program, uint32_t at, enum stamping stamping)
+{
+	const uint32_t wire = stamping == STAMP_WHEN_POWERED ? program->nodes[at].inputs[0] : WIRE_RAIL;
+	struct stamp *stamp = wire == WIRE_RAIL ? &walk->rail_stamp : &walk->wire_stamp;
+
+	if (stamping == STAMP_NEVER)
+		return;
+	if (!stamp->offset || (wire != WIRE_RAIL && wire != walk->stamped_wire)) {
+		stamp->offset = program->own_size;
+		program->own_size += stamp_size(stamp);
+		open_gate(walk, wire);
+		stamp_emit(walk->lowering.function, stamp, CODE_NONE);
+	}
+	if (wire != WIRE_RAIL)
+		walk->stamped_wire = wire;
+	*APPEND(program->stamped, program->stamped_count) = (struct stamped_write){ at, *stamp };
+}
+
+static void forget_stamps(struct walk *walk)
+{
+	walk->rail_stamp.offset = walk->wire_stamp.offset = 0;
+}
+
 static void lower_node(struct walk *walk, const struct node *node)
 {
 	struct lowering *lowering = &walk->lowering;
 	const struct instruction *instruction = node->instruction;
 	const bool is_gated = !instruction->outputs && !(instruction->flags & RUNS_UNPOWERED);
 
-	lowering->node = node;
 	memset(lowering->indexes, 0, sizeof(lowering->indexes));
-	lowering->function->line = node->line;
 	probe_node(walk, PROBE_REACHED, WIRE_RAIL);
 	probe_node(walk, PROBE_ON, node->inputs[0]);
 	open_gate(walk, is_gated ? node->inputs[0] : WIRE_RAIL);
@@ -349,6 +373,8 @@ static void lower_node(struct walk *walk, const struct node *node)
 	if (lowering->after)
 		code_label(lowering->function, lowering->after - 1);
 	lowering->after = 0;
+	if (instruction->flags & JUMPS)
+		forget_stamps(walk);
 }
 
 static void find_far_wires(const struct program *program, struct wire *wires)
@@ -410,8 +436,7 @@ static void describe_spaces(struct program *program)
 	assert(!variables || (program->wire_count == WIRE_FIRST && program->memory_count == 1));
 	unit->sizes[CODE_STATE] = MAX_OF(unit->sizes[CODE_STATE], (uint32_t)sizeof(struct engine_prefix));
 	unit->mask_distances[CODE_STATE] = offsetof(struct image, forced) - offsetof(struct image, value);
-	unit->sizes[CODE_DATA] =
-		variables ? 2 * variables->segment.size : program->memory_offsets[program->memory_count];
+	unit->sizes[CODE_DATA] = variables ? 2 * variables->segment.size : program->own_size;
 	unit->mask_distances[CODE_DATA] = variables ? variables->segment.size : 0;
 }
 
@@ -424,22 +449,31 @@ void lower_program(struct program *program)
 					   .arena = &program->arena },
 			     .wires = alloc_zeroed(program->wire_count, sizeof(struct wire)),
 			     .result = code_add_local(function, CODE_I32) };
+	uint8_t *stamps = lower_plan_stamps(program);
 
+	program->own_size = program->memory_offsets[program->memory_count];
 	walk.wires[WIRE_OFF].value = code_i32(function, 0);
 	walk.wires[WIRE_RAIL].value = code_i32(function, 1);
-	describe_spaces(program);
 	find_far_wires(program, walk.wires);
 	lower_entries(&walk.lowering, program);
 	for (uint32_t rung = 0; rung <= program->rung_count; rung++) {
 		close_gate(&walk);
-		if (walk.lowering.labels[rung])
+		if (walk.lowering.labels[rung]) {
 			code_label(function, walk.lowering.labels[rung] - 1);
+			forget_stamps(&walk);
+		}
 		walk.rung_start = program_first_node(program, rung);
-		for (uint32_t at = walk.rung_start; at < program_first_node(program, rung + 1); at++)
+		for (uint32_t at = walk.rung_start; at < program_first_node(program, rung + 1); at++) {
+			walk.lowering.node = &program->nodes[at];
+			function->line = program->nodes[at].line;
+			stamp_node(&walk, program, at, (enum stamping)stamps[at]);
 			lower_node(&walk, &program->nodes[at]);
+		}
 	}
 	add_fuel(function, -(int32_t)program->node_count);
 	code_return(function);
+	describe_spaces(program);
+	free(stamps);
 	free(walk.wires);
 	free(walk.lowering.labels);
 	free(walk.lowering.helpers);

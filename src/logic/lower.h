@@ -15,7 +15,7 @@
 #define LOWER_NO_ENTRY UINT32_MAX
 enum { LOWER_MAX_HELD = 32 };
 
-/* Fills program->code and program->entries. */
+/* Fills program->code, its entries, the stamps of its nodes and its own_size. */
 void lower_program(struct program *program);
 
 /*
@@ -50,6 +50,10 @@ void lower_jump_if(struct lowering *lowering, code_value condition);
 /* Likewise to a rung that is known only then, by its program->entries[] and its first node. */
 void lower_jump_to_entry(struct lowering *lowering, code_value entry, code_value first_node);
 void lower_return(struct lowering *lowering);
+
+enum stamping { STAMP_NEVER, STAMP_WHEN_SOLVED, STAMP_WHEN_POWERED };
+/* An enum stamping for each node. The caller frees it. */
+uint8_t *lower_plan_stamps(const struct program *program);
 
 /* lower_operand.c. Each of these does what its namesake in engine.h or image.h does. Integers are CODE_I64. */
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "data/variables.h"
 #include "logic/executable.h"
 #include "logic/probe.h"
 
@@ -21,6 +22,7 @@ void program_free(struct program *program)
 	arena_free(&program->arena);
 	code_unit_free(&program->code);
 	free(program->entries);
+	free(program->stamped);
 	probes_free(program->probes);
 	executable_free(program->executable);
 	free(program->wires);
@@ -78,9 +80,18 @@ void program_inherit(struct program *program, const struct program *old)
 	}
 }
 
+uint8_t *program_data(const struct program *program, uint32_t *size)
+{
+	const struct variables *variables = program->tags.variables;
+
+	if (size)
+		*size = variables ? variables->segment.size : program->own_size;
+	return variables ? variables->segment.bytes : program->wires;
+}
+
 void program_forget(struct program *program)
 {
-	memset(program->wires + WIRE_FIRST, 0, program->memory_offsets[program->memory_count] - WIRE_FIRST);
+	memset(program->wires + WIRE_FIRST, 0, program->own_size - WIRE_FIRST);
 }
 
 const struct routine *program_routine(const struct program *program, uint32_t number)

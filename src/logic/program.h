@@ -11,6 +11,7 @@
 #include "code/code.h"
 #include "data/address.h"
 #include "data/value.h"
+#include "logic/stamp.h"
 #include "util/alloc.h"
 #include "util/number.h"
 
@@ -183,13 +184,16 @@ struct program {
 	struct code_unit code; /* as lowered; empty once it is executable */
 	uint32_t *entries; /* for each rung and for the end, the argument that starts the code there */
 	struct executable *executable;
+	struct stamped_write *stamped;
+	uint32_t stamped_count;
 	struct probes *probes; /* NULL unless it was compiled with them */
 
 	/* What changes while it runs. */
-	uint8_t *wires; /* only those that outlive their rung, unless it is watched; the memories follow them */
+	uint8_t *wires; /* only those that outlive their rung, unless it is watched; then memories and stamps */
 	uint8_t *shown_wires; /* a copy from the last scan that was asked for them */
 	uint32_t *memory_offsets; /* from `wires`, and one more for the end */
 	uint32_t wire_count, memory_count;
+	uint32_t own_size; /* of all that lies from `wires` on */
 	struct skips skips;
 
 	/* For online changes. */
@@ -205,7 +209,9 @@ void program_free(struct program *program);
 void program_prepare_change(struct program *program, const struct program *old);
 /* Gives each memory what its twin in `old` holds. One without a twin knows no edges yet. */
 void program_inherit(struct program *program, const struct program *old);
-/* Clears all wires and memories. */
+/* What its code works on besides the controller: its variables if it has any, else its wires and so on. */
+uint8_t *program_data(const struct program *program, uint32_t *size);
+/* Clears all wires, memories and stamps. */
 void program_forget(struct program *program);
 const struct routine *program_routine(const struct program *program, uint32_t number);
 /* The rung that holds a node. */

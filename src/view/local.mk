@@ -18,5 +18,6 @@ libfamily_a_SOURCES += \
 	src/view/why.h \
 	src/view/why_ladder.c \
 	src/view/why_parts.h \
+	src/view/why_past.c \
 	src/view/why_text.c
 tests_unit_run_SOURCES += tests/unit/test_ladder.c

@@ -13,9 +13,6 @@ struct terms {
 	json_t *found; /* the addresses of the names that were asked for */
 };
 
-/* What calls a function, among others, is unknown. */
-enum truth { TRUTH_FALSE, TRUTH_TRUE, TRUTH_UNKNOWN };
-
 struct terms_name {
 	char text[256];
 };

@@ -66,7 +66,7 @@ static json_t *add_value(struct why *why, const struct address *address, json_t 
 	return entry;
 }
 
-static void add_note(json_t *entry, const char *note)
+void why_add_note(json_t *entry, const char *note)
 {
 	const char *before = json_get_text(entry, "note");
 	struct error both;
@@ -110,7 +110,7 @@ static bool note_devices(const struct why *why, const struct address *address, j
 				     : "goes to",
 			  json_get_text(point, "driver"), json_get_text(point, "place"),
 			  is_lost ? ", which is LOST: " : "", is_lost ? json_get_text(device, "error") : "");
-		add_note(entry, note.text);
+		why_add_note(entry, note.text);
 		is_fed |= is_input || is_health;
 	}
 	return is_fed;
@@ -126,7 +126,7 @@ static void note_progress(struct why *why, const struct address *contact, json_t
 	    why_read(why, &reached, &values[0]) && why_read(why, &preset, &values[1])) {
 		error_set(&note, "it stands at %.20s with a preset of %.20s", value_format(&values[0]).text,
 			  value_format(&values[1]).text);
-		add_note(entry, note.text);
+		why_add_note(entry, note.text);
 	}
 }
 
@@ -140,7 +140,7 @@ static const char *last_word(const struct why *why, const struct address *addres
 	if (area_is_input(address->area))
 		return "an input that no device is bound to";
 	if (role == ROLE_STEPS)
-		return "a step, which moves with its sequencer or shift register";
+		return "a step, which moves with its flow or shift register";
 	if (role == ROLE_SPECIAL_RELAYS || role == ROLE_SPECIAL_REGISTERS ||
 	    (address->view == VIEW_BIT && family->sets_relay && family->sets_relay(why->program, address)))
 		return "one of the controller's own";
@@ -154,15 +154,15 @@ void why_follow(struct why *why, const struct address *address, json_t *causes)
 	if (!entry)
 		return;
 	if (json_is_true(json_object_get(entry, "forced"))) {
-		add_note(entry, "FORCED");
+		why_add_note(entry, "FORCED");
 		return;
 	}
 	if (json_object_get(why->explained, json_get_text(entry, "address"))) {
-		add_note(entry, "see above");
+		why_add_note(entry, "see above");
 		return;
 	}
 	if (why->depth == WHY_MAX_DEPTH) {
-		add_note(entry, "ask again from here");
+		why_add_note(entry, "ask again from here");
 		return;
 	}
 	json_object_set_new(why->explained, json_get_text(entry, "address"), json_true());
@@ -170,9 +170,17 @@ void why_follow(struct why *why, const struct address *address, json_t *causes)
 	const bool is_fed = note_devices(why, address, entry);
 	note_progress(why, address, entry);
 	why->depth++;
-	if (!(why->text ? why_text_writers : why_ladder_writers)(why, address, json_object_get(entry, "causes")) &&
-	    !is_fed)
-		add_note(entry, last_word(why, address));
+
+	struct address sequencer;
+	const struct family *family = why->program->family;
+	if (family->find_sequencer && family->find_sequencer(address, &sequencer)) {
+		why_add_note(entry, "a step of a sequencer");
+		why_follow(why, &sequencer, json_object_get(entry, "causes"));
+	} else if (!(why->text ? why_text_writers : why_ladder_writers)(why, address,
+									json_object_get(entry, "causes")) &&
+		   !is_fed) {
+		why_add_note(entry, last_word(why, address));
+	}
 	why->depth--;
 }
 
@@ -188,7 +196,7 @@ static void note_skips(const struct why *why, uint32_t line, json_t *entry)
 			  (long long)json_integer_value(json_object_get(place, "count")),
 			  json_get_text(place, "cause"));
 		if (json_integer_value(json_object_get(place, "line")) == line)
-			add_note(entry, note.text);
+			why_add_note(entry, note.text);
 	}
 }
 
@@ -226,7 +234,7 @@ static void note_mode(const struct why *why, json_t *entry)
 		error_set(&note, "the controller is frozen");
 	else
 		return;
-	add_note(entry, note.text);
+	why_add_note(entry, note.text);
 }
 
 json_t *why_explain(const struct live *live, const struct address *address, struct error *error)
@@ -251,7 +259,7 @@ json_t *why_explain(const struct live *live, const struct address *address, stru
 		answer = json_incref(json_array_get(top, 0));
 		note_mode(&why, answer);
 		if (why.is_cut)
-			add_note(answer, "the answer is cut short");
+			why_add_note(answer, "the answer is cut short");
 	}
 	why_text_close(why.text);
 	json_decref(why.values);

@@ -1,6 +1,7 @@
 /*
  * Why an address of the running program has its value: what writes it, what blocks or feeds that, and so on back to
- * inputs, timers, forces and lost devices. It reasons from the power and the values of now, and keeps no history.
+ * inputs, timers, forces and lost devices. It reasons from the power and the values of now, and from when each write
+ * last ran.
  */
 #ifndef RUNGD_VIEW_WHY_H
 #define RUNGD_VIEW_WHY_H

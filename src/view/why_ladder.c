@@ -223,11 +223,15 @@ static bool encloses(const struct program *program, const struct node *test, uin
 	       (test->target > rung || (last > test && last->instruction == &core_jump && last->target > rung));
 }
 
-static void explain_statement(struct why *why, const struct node *node, json_t *causes)
+static void explain_statement(struct why *why, const struct node *node, const struct past *past, json_t *causes)
 {
 	const struct program *program = why->program;
 	const uint32_t routine = routine_of(program, node), rung = rung_of(program, node);
-	json_t *inner = why_add_statement(why, causes, node->line, NULL, "writes it when it runs");
+	const bool is_known = past->is_known && why->live->wires;
+	json_t *inner = why_add_statement(why, causes, node->line, NULL,
+					  !is_known	      ? "writes it when it runs"
+					  : past->ago_ns == 0 ? "runs"
+							      : "DOES NOT RUN");
 
 	follow_line(why, node, inner);
 	for (const struct node *test = &program->nodes[program->rungs[routine].first_node]; inner && test < node;
@@ -297,12 +301,20 @@ static bool acts(const struct why *why, const struct node *node)
 	       (instruction->flags & (DRIVES_COIL | SHARES_MEMORY) || instruction->shape == SHAPE_COIL);
 }
 
+static enum truth bit_written(const struct node *node)
+{
+	return node->instruction == &core_set	  ? TRUTH_TRUE
+	       : node->instruction == &core_reset ? TRUTH_FALSE
+						  : TRUTH_UNKNOWN;
+}
+
 bool why_ladder_writers(struct why *why, const struct address *address, json_t *causes)
 {
 	enum { MOST_WRITERS = 64 };
 	const struct program *program = why->program;
 	const struct extent wanted = address_extent(address, 1);
 	struct value value = { 0 };
+	struct why_writers pasts = { 0 };
 	uint32_t writers[MOST_WRITERS], count = 0, last = MOST_WRITERS;
 
 	for (uint32_t at = 0; at < program->node_count; at++) {
@@ -321,9 +333,11 @@ bool why_ladder_writers(struct why *why, const struct address *address, json_t *
 	why_read(why, address, &value);
 	for (uint32_t i = 0; i < count; i++) {
 		const struct node *node = &program->nodes[writers[i]];
+		const struct past past = why_past(why, writers[i], 0);
+		const size_t entry = json_array_size(causes);
 
 		if (program->rungs[rung_of(program, node)].is_code)
-			explain_statement(why, node, causes);
+			explain_statement(why, node, &past, causes);
 		else if (!why->live->wires)
 			why_add_statement(why, causes, node->line, node, "writes it while the program runs");
 		else if (!is_solved(why, node))
@@ -334,6 +348,9 @@ bool why_ladder_writers(struct why *why, const struct address *address, json_t *
 				     : acts(why, node) ? STANDING_OVERRIDDEN
 						       : STANDING_IDLE,
 				     value.integer, causes);
+		why_add_writer(&pasts, json_array_get(causes, entry), &past, bit_written(node));
 	}
+	pasts.is_in_doubt |= count == MOST_WRITERS;
+	why_close_writers(why, &pasts, address);
 	return count;
 }

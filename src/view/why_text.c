@@ -24,7 +24,11 @@ struct search {
 	struct terms terms;
 	const struct st_pou_syntax *pou;
 	struct address wanted;
+	const struct source_view *view;
+	const struct st_statement *statement; /* that is being searched */
 	json_t *causes;
+	struct why_writers writers;
+	bool wants_calls; /* of the instance at `wanted`, and no writes */
 	json_t *last; /* the entry of the last statement that surely runs, while that is certain */
 	const struct st_pou_syntax *last_pou;
 	bool is_in_doubt, has_found;
@@ -79,7 +83,7 @@ static bool holds_wanted(const struct search *search, const char *name)
 
 static bool is_target(const struct search *search, const struct st_expression *target)
 {
-	return target && holds_wanted(search, terms_name(&search->terms, target).text);
+	return target && !search->wants_calls && holds_wanted(search, terms_name(&search->terms, target).text);
 }
 
 static void follow_member(const struct search *search, const char *holder, const char *member, json_t *causes)
@@ -145,6 +149,7 @@ static void explain_steps(struct search *search, const struct st_action *action,
 				   : !is_target(search, use->action))
 				continue;
 			search->has_found = search->is_in_doubt = true;
+			search->writers.is_in_doubt |= !action;
 			follow_member(search, step->id.text, "X",
 				      why_add_statement(search->terms.why, causes, use->action->place.line, NULL,
 							"makes it an action of a step"));
@@ -194,31 +199,96 @@ static void explain_guards(struct search *search, const struct guard *guard, boo
 	}
 }
 
+static void search_program(struct search *search);
+
+/* Lists the calls of the instance whose body is being searched. */
+static void explain_calls(const struct search *inner, json_t *causes)
+{
+	struct search search = { .terms = inner->terms,
+				 .wanted = inner->terms.scope->place.address,
+				 .view = inner->view,
+				 .causes = causes,
+				 .wants_calls = true };
+
+	search_program(&search);
+	why_close_writers(search.terms.why, &search.writers, &search.wanted);
+	if (!search.has_found && inner->pou->kind != ST_PROGRAM)
+		why_add_statement(search.terms.why, causes, inner->pou->id.place.line, NULL,
+				  "no statement calls this instance by its name");
+}
+
+static struct past past_of(const struct search *search)
+{
+	const struct source_scope *scope = search->terms.scope;
+	const struct st_statement *statement = search->statement;
+
+	if (!scope || (statement->kind != ST_ASSIGN && statement->kind != ST_EVALUATE))
+		return (struct past){ 0 };
+
+	struct past past = why_past(search->terms.why, stamp_place(statement->place.line, statement->place.column),
+				    scope->place.address.offset);
+	/* No code is made of what nothing calls. */
+	past.is_known |= !past.is_listed;
+	return past;
+}
+
+/* Another instance may have written it since, unless it is this one's own. */
+static bool is_shared(const struct search *search, const struct past *past)
+{
+	const struct place *instance = past->has_other_instances ? &search->terms.scope->place : NULL;
+
+	return instance && (!address_is_variable(&search->wanted) ||
+			    search->wanted.offset - instance->address.offset >= instance->type->size);
+}
+
+static enum truth bit_written(const struct st_statement *statement)
+{
+	if (statement->kind != ST_ASSIGN || statement->value->kind != ST_TRUTH)
+		return TRUTH_UNKNOWN;
+	return statement->value->integer ? TRUTH_TRUE : TRUTH_FALSE;
+}
+
 /* Returns the causes of the new entry, for the caller to add what is written; NULL if it does not run. */
 static json_t *add_writer(struct search *search, uint32_t line, const struct guard *guard, bool is_plain)
 {
 	static const char *const notes[] = {
 		[TRUTH_FALSE] = "DOES NOT RUN", [TRUTH_TRUE] = "runs", [TRUTH_UNKNOWN] = "may run"
 	};
-	const struct live *live = search->terms.why->live;
-	const bool is_running = strcmp(json_get_text(live->status, "mode"), "run") == 0;
+	struct why *why = search->terms.why;
+	const bool is_running = strcmp(json_get_text(why->live->status, "mode"), "run") == 0;
 	const enum truth reached = is_reached(search, guard);
-	const enum truth truth = reached == TRUTH_TRUE && !(is_plain && search->terms.scope) ? TRUTH_UNKNOWN : reached;
-	json_t *inner = why_add_statement(search->terms.why, search->causes, line, NULL,
-					  is_running ? notes[truth] : "writes it while the program runs");
+	const struct past past = past_of(search);
+	enum truth truth = reached == TRUTH_TRUE && !(is_plain && search->terms.scope) ? TRUTH_UNKNOWN : reached;
+
+	if (past.is_known)
+		truth = past.ago_ns == 0 ? TRUTH_TRUE : TRUTH_FALSE;
+
+	/* Its own conditions let it run. So its task is a slow one, its block is not called, or that returns early. */
+	const bool is_passed_over = truth == TRUTH_FALSE && reached == TRUTH_TRUE;
+	json_t *inner = why_add_statement(why, search->causes, line, NULL,
+					  !is_running	   ? "writes it while the program runs"
+					  : is_passed_over ? "DID NOT RUN in the last scan"
+							   : notes[truth]);
 
 	search->has_found = true;
+	why_add_writer(&search->writers, why_added(search->causes, inner), &past, bit_written(search->statement));
+	search->writers.is_in_doubt |= search->wants_calls || is_shared(search, &past);
 	if (!inner || !is_running)
 		return NULL;
 	if (truth != TRUTH_FALSE) {
 		/* The order of the text is that of the scan only within one body. */
-		search->is_in_doubt |= search->last_pou && search->last_pou != search->pou;
-		search->last = truth == TRUTH_TRUE ? json_array_get(search->causes, json_array_size(search->causes) - 1)
-						   : NULL;
+		search->is_in_doubt |=
+			(search->last_pou && search->last_pou != search->pou) || is_shared(search, &past);
+		search->last = truth == TRUTH_TRUE ? why_added(search->causes, inner) : NULL;
 		search->last_pou = search->pou;
 	}
-	explain_guards(search, guard, truth == TRUTH_FALSE, inner);
-	return truth == TRUTH_FALSE ? NULL : inner;
+	explain_guards(search, guard, reached == TRUTH_FALSE, inner);
+	if (is_passed_over && why->depth < WHY_MAX_DEPTH) {
+		why->depth++;
+		explain_calls(search, inner);
+		why->depth--;
+	}
+	return truth == TRUTH_FALSE && !(is_passed_over && past.ago_ns != PAST_NEVER) ? NULL : inner;
 }
 
 /* A block of the library has no text to look into, so all that it shows is listed. */
@@ -249,6 +319,12 @@ static void search_call(struct search *search, const struct st_expression *call,
 	const bool is_instance = resolve(search, callee.text, &instance) && instance.type->kind == TYPE_BLOCK;
 	const bool holds = is_instance && holds_wanted(search, callee.text);
 
+	if (search->wants_calls) {
+		if (is_instance && instance.address.offset == search->wanted.offset &&
+		    instance.type == search->wanted.type)
+			add_writer(search, call->place.line, guard, true);
+		return;
+	}
 	for (const struct st_argument *argument = call->arguments; argument; argument = argument->next) {
 		char *member = argument->id.text ? alloc_format("%s.%s", callee.text, argument->id.text) : NULL;
 		const uint32_t line = argument->id.place.line;
@@ -283,6 +359,7 @@ static void search_statements(struct search *search, const struct st_statement *
 	for (const struct st_statement *statement = statements; statement; statement = statement->next) {
 		struct guard guard = { .outer = outer, .statement = statement };
 
+		search->statement = statement;
 		if ((statement->kind == ST_ASSIGN || statement->kind == ST_FOR) && is_target(search, statement->target))
 			terms_explain(&search->terms, statement->value,
 				      add_writer(search, statement->place.line, outer, true));
@@ -337,27 +414,35 @@ static const struct source_scope *scope_of(const struct source_view *view, const
 	return NULL;
 }
 
+static void search_program(struct search *search)
+{
+	for (search->pou = search->terms.why->text->syntax.pous; search->pou; search->pou = search->pou->next) {
+		search->terms.scope = scope_of(search->view, search->pou);
+		if (!search->terms.scope && search->pou->kind != ST_FUNCTION)
+			continue;
+		search_statements(search, search->pou->body, NULL);
+		for (const struct st_action *action = search->pou->actions; action; action = action->next)
+			search_statements(search, action->body, &(struct guard){ .action = action });
+		if (!search->wants_calls) {
+			explain_steps(search, NULL, search->causes);
+			search_transitions(search);
+		}
+	}
+}
+
 bool why_text_writers(struct why *why, const struct address *address, json_t *causes)
 {
-	struct search search = { .terms = { .why = why, .found = why->text->found },
-				 .wanted = *address,
-				 .causes = causes };
 	struct source_view view;
+	struct search search = {
+		.terms = { .why = why, .found = why->text->found }, .wanted = *address, .view = &view, .causes = causes
+	};
 
 	source_open(&view, &why->live->ladder, NULL, NULL);
 	source_choose(&view, &(struct place){ .type = address->type, .address = *address });
-	for (search.pou = why->text->syntax.pous; search.pou; search.pou = search.pou->next) {
-		search.terms.scope = scope_of(&view, search.pou);
-		if (!search.terms.scope && search.pou->kind != ST_FUNCTION)
-			continue;
-		search_statements(&search, search.pou->body, NULL);
-		for (const struct st_action *action = search.pou->actions; action; action = action->next)
-			search_statements(&search, action->body, &(struct guard){ .action = action });
-		explain_steps(&search, NULL, causes);
-		search_transitions(&search);
-	}
+	search_program(&search);
 	if (search.last && !search.is_in_doubt)
 		json_object_set_new(search.last, "note", json_string("runs, and writes it last"));
+	why_close_writers(why, &search.writers, address);
 	source_close(&view);
 	return search.has_found;
 }

@@ -199,6 +199,7 @@ def requests():
             {"command": "changes", "summary": True, "wait_ms": 1},
             {"command": "fetch", "from": 0},
             {"command": "step", "scans": 2},
+            {"command": "stamps", "offsets": [24, 64]},
             {"command": "load", "name": "next", "source": source, "check": False},
             {"command": "trace", "port": "line", "from": 0},
             {"command": "history", "number": 1},

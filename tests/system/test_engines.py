@@ -65,6 +65,6 @@ def test_check_prints_the_code(folder):
     done = rungctl("check", "--dump", folder / "a.xc")
     assert done.returncode == 0, done.stderr
     assert done.stdout.startswith("function rungs\n")
-    assert "; line 3\n\tstore u8 state+" in done.stdout and 'help "mean"' in done.stdout
+    assert "store u8 state+" in done.stdout.partition("; line 3\n")[2] and 'help "mean"' in done.stdout
     done = rungctl("--engine", "jit", "test", folder / "a.xc", folder / "a.xc")
     assert done.returncode == 2 and "native or interpreter" in done.stderr

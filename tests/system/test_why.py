@@ -83,13 +83,102 @@ def test_timers_latches_jumps_and_calls(rungd):
           main.xc:10: RST Y1  -- has power, and writes it last
             main.xc:9: LDI X2  -- conducts
               X2 = 0  -- an input that no device is bound to
-          main.xc:12: SET Y1  -- has no power, so it leaves it as it is
+          main.xc:12: SET Y1  -- has no power, so it leaves it as it is; it has never run
             main.xc:11: LD X3  -- BLOCKS
               X3 = 0  -- an input that no device is bound to
         """,
     )
     assert "jumps over it" in plc.ctl("why", "Y2") and trail(plc, "Y2") == "Y2=0 X4=0"
     assert "calls it, but has NO POWER" in plc.ctl("why", "Y3") and trail(plc, "Y3") == "Y3=0 X5=0"
+
+
+# Each has one line that sets `motor` and two that reset it.
+LATCHES = {
+    "xc": "TAG go X0 | TAG hot X1 | TAG dry X2 | TAG motor Y0 | LD go | SET motor | LD hot | RST motor | "
+    "LD dry | RST motor",
+    "ge": "TAG go I001 | TAG hot I002 | TAG dry I003 | TAG motor O017 | STA go | SET motor | STA hot | RST motor | "
+    "STA dry | RST motor",
+    "idec": "TAG go I0 | TAG hot I1 | TAG dry I2 | TAG motor Q0 | LOD go | SET motor | LOD hot | RST motor | "
+    "LOD dry | RST motor",
+    "984": "TAG go 10001 | TAG hot 10002 | TAG dry 10003 | TAG motor 40001 | "
+    + " | ".join(
+        f"NETWORK | [{name}] {{#{value}}} | . {{#0}} | . {{ADD motor}}"
+        for name, value in (("go", 1), ("hot", 0), ("dry", 0))
+    ),
+    "tri": "TAG go In1 | TAG hot In2 | TAG dry In3 | TAG motor A | CUSFN 1 = Norm.ON | FUNCTION 1 | "
+    "IF TESTIO(go) THEN A = 1 ENDIF | IF TESTIO(hot) THEN A = 0 ENDIF | IF TESTIO(dry) THEN A = 0 ENDIF | ENDFUNCTION",
+    "st": "PROGRAM p VAR go, hot, dry, motor : BOOL; END_VAR | IF go THEN motor := TRUE; END_IF; | "
+    "IF hot THEN motor := FALSE; ELSIF dry THEN motor := FALSE; END_IF; | END_PROGRAM",
+}
+
+
+def pulse(plc, address):
+    for value in 1, 0:
+        plc.set(address, value)
+        plc.wait_scans(2)
+
+
+def pasts(plc, address):
+    """What is said of each writer's past, without the times."""
+    notes = [cause["note"] for cause in json.loads(plc.ctl("--json", "why", address))["causes"]]
+    return [next((word for word in ("never", "LAST", "last ran") if word in note), "") for note in notes]
+
+
+@pytest.mark.parametrize("extension", LATCHES)
+def test_it_tells_which_write_left_a_latch_as_it_is(rungd, extension):
+    plc = start(rungd, LATCHES[extension], extension)
+    assert pasts(plc, "motor") == ["never", "never", "never"]
+    pulse(plc, "go")
+    assert pasts(plc, "motor") == ["LAST", "never", "never"]
+    pulse(plc, "dry")
+    pulse(plc, "hot")
+    assert pasts(plc, "motor") == ["last ran", "LAST", "last ran"]
+    assert "CHANGED" not in plc.ctl("why", "motor")
+    if extension not in ("984", "tri"):
+        plc.set("motor", 1)
+        assert "has CHANGED IT SINCE" in plc.ctl("why", "motor")
+    plc.ctl("stop")
+    assert pasts(plc, "motor") == ["last ran", "LAST", "last ran"]
+    plc.ctl("run")
+    plc.wait_scans()
+    assert pasts(plc, "motor") == ["never", "never", "never"]
+
+
+@pytest.mark.parametrize("padding", ["", "n := n * 3 + 1; " * 60], ids=["written out", "shared"])
+def test_each_instance_has_its_own_past(rungd, padding):
+    plc = start(
+        rungd,
+        "FUNCTION_BLOCK drive VAR go, hot, leave, on : BOOL; n : DINT; END_VAR | IF go THEN on := TRUE; END_IF; | "
+        f"IF hot THEN IF leave THEN RETURN; END_IF; on := FALSE; END_IF; | {padding} | END_FUNCTION_BLOCK | "
+        "PROGRAM p VAR d : ARRAY[1..3] OF drive; lone : drive; i : INT; END_VAR | "
+        "FOR i := 1 TO 3 DO d[i](); END_FOR; lone(); | END_PROGRAM",
+        "st",
+    )
+    for address in "d[1].hot", "d[1].go", "d[2].go", "d[2].hot", "lone.hot":
+        pulse(plc, address)
+    plc.set("d[3].leave", 1)
+    pulse(plc, "d[3].hot")
+    found = [pasts(plc, f"{name}.on") for name in ("d[1]", "d[2]", "d[3]", "lone")]
+    assert found == [["LAST", "last ran"], ["last ran", "LAST"], ["never", "never"], ["never", "LAST"]]
+
+
+def test_a_block_that_is_not_called_leads_to_its_calls(rungd):
+    plc = start(
+        rungd,
+        "FUNCTION_BLOCK lamp VAR_OUTPUT lit : BOOL; END_VAR | lit := TRUE; | END_FUNCTION_BLOCK | "
+        "PROGRAM p VAR a, b : lamp; auto : BOOL; END_VAR | IF auto THEN a(); END_IF; | END_PROGRAM",
+        "st",
+    )
+    assert "DID NOT RUN" in plc.ctl("why", "a.lit") and trail(plc, "a.lit") == "a.lit=0 auto=0"
+    assert "no statement calls this instance" in plc.ctl("why", "b.lit")
+    plc.set("auto", 1)
+    plc.wait_for("a.lit", 1)
+    assert plc.ctl("why", "a.lit").endswith("runs, and writes it last\n")
+
+
+def test_a_step_leads_to_its_sequencer(rungd):
+    plc = start(rungd, "AVSEQ Seq1 = In1 | Out1 = Seq1:2", "tri")
+    assert "a step of a sequencer" in plc.ctl("why", "Out1") and trail(plc, "Out1").endswith(" In1=0")
 
 
 def test_a_lost_device(rungd):
@@ -113,6 +202,8 @@ def test_tbasic(rungd):
     source = "CUSFN 1 = /In1 | FUNCTION 1 | IF A > 5 THEN | B = C + 1 | ELSE | B = D | ENDIF | ENDFUNCTION"
     plc = start(rungd, source, "tri")
     assert plc.ctl("why", "B").count("calls it") == 2
+    notes = [cause["note"] for cause in json.loads(plc.ctl("--json", "why", "B"))["causes"]]
+    assert notes == ["DOES NOT RUN; it has never run", "runs"]
     assert trail(plc, "B") == "B=0 C=0 A=0 In1=0 D=0 A=0 In1=0"
 
 
@@ -144,7 +235,8 @@ END_PROGRAM"""
 def test_structured_text(rungd):
     plc = start(rungd, TEXT, "st")
     said = [line.strip() for line in plc.ctl("why", "a").splitlines() if line.startswith("  main")]
-    assert [line.partition("  -- ")[2] for line in said] == ["DOES NOT RUN", "runs, and writes it last", "DOES NOT RUN"]
+    never = "DOES NOT RUN; it has never run"
+    assert [line.partition("  -- ")[2] for line in said] == [never, "runs, and writes it last", never]
     assert_says(
         plc,
         "b",
@@ -153,14 +245,14 @@ def test_structured_text(rungd):
           main.st:10: CASE s OF idle: b := FALSE;  -- runs, and writes it last
             main.st:10: CASE s OF idle: b := FALSE;  -- takes this branch
               s = idle  -- no statement names it as its target
-          main.st:11: busy: b := TRUE; END_CASE;  -- DOES NOT RUN
+          main.st:11: busy: b := TRUE; END_CASE;  -- DOES NOT RUN; it has never run
             main.st:10: CASE s OF idle: b := FALSE;  -- takes ANOTHER branch
               s = idle  -- see above
         """,
     )
     assert trail(plc, "c").startswith("c=0 t.Q=0 b=0 s=idle s=idle t.IN=1 t.PT=T#1h t.ET=T#")
     assert trail(plc, "d").startswith("d=0 v[2].flow=0 v[2].open=0 t.ET=T#")
-    assert "may run" in plc.ctl("why", "e") and trail(plc, "e") == "e=0 n=2"
+    assert never in plc.ctl("why", "e") and trail(plc, "e") == "e=0 n=2"
     assert "may run" in plc.ctl("why", "f")
 
 

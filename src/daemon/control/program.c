@@ -216,6 +216,51 @@ bool answer_wires(struct request *request)
 	return true;
 }
 
+static bool read_stamps(struct request *request, const json_t *offsets, stamp_time *times, stamp_time *now)
+{
+	uint32_t size = 0;
+	const uint8_t *data = program_data(request->controller->plc->program, &size);
+	uint32_t places[STAMPS_MOST_ASKED];
+	const size_t count = json_array_size(offsets);
+
+	if (!json_is_array(offsets) || count > STAMPS_MOST_ASKED)
+		return FAIL(&request->error, "offsets must be a list of at most %d", STAMPS_MOST_ASKED);
+	for (size_t i = 0; i < count; i++) {
+		const json_int_t offset = json_integer_value(json_array_get(offsets, i));
+
+		if (offset <= 0 || offset > (json_int_t)size - (json_int_t)sizeof(*times))
+			return FAIL(&request->error, "an offset lies outside the program's data");
+		places[i] = (uint32_t)offset;
+	}
+	*now = controller_lock(request->controller)->engine.stamp;
+	for (size_t i = 0; i < count; i++)
+		memcpy(&times[i], data + places[i], sizeof(*times));
+	controller_unlock(request->controller);
+	return true;
+}
+
+bool answer_stamps(struct request *request)
+{
+	const json_t *offsets = json_object_get(request->body, "offsets");
+	stamp_time times[STAMPS_MOST_ASKED] = { 0 }, now = 0;
+
+	pthread_mutex_lock(&request->controller->program_lock);
+	const bool is_read = read_stamps(request, offsets, times, &now);
+	const uint64_t hash = controller_hash(request->controller);
+	pthread_mutex_unlock(&request->controller->program_lock);
+	if (!is_read)
+		return false;
+
+	json_t *ages = json_array();
+	for (size_t i = 0; i < json_array_size(offsets); i++)
+		json_array_append_new(ages,
+				      times[i] > 0 && times[i] <= now ? json_integer(now - times[i]) : json_null());
+	reply_with(request, "hash", json_of_hash(hash));
+	reply_with(request, "logic_ns", json_integer(MAX_OF(now - 1, 0)));
+	reply_with(request, "ago_ns", ages);
+	return true;
+}
+
 /* The client has another working folder. Links are kept, since a file's neighbours are found by its name. */
 static json_t *whole_path(const char *path)
 {

@@ -153,6 +153,7 @@ static const struct {
 	{ "reload", answer_reload },
 	{ "upload", answer_upload },
 	{ "wires", answer_wires },
+	{ "stamps", answer_stamps },
 	{ "backup", answer_backup },
 	{ "restore", answer_restore },
 	{ "io", answer_io },

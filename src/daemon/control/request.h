@@ -51,6 +51,6 @@ answer_function answer_get, answer_peek, answer_set, answer_force, answer_unforc
 answer_function answer_symbols, answer_subscribe, answer_changes;
 answer_function answer_capture, answer_captures, answer_fetch, answer_fire, answer_cancel;
 answer_function answer_load, answer_reload, answer_rollback, answer_history;
-answer_function answer_upload, answer_configured, answer_wires, answer_backup, answer_restore;
+answer_function answer_upload, answer_configured, answer_wires, answer_stamps, answer_backup, answer_restore;
 
 #endif

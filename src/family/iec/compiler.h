@@ -105,6 +105,7 @@ struct st_pou {
 
 	/* The emitter's. */
 	struct code_function *shared;
+	uint32_t lowest_instance, highest_instance; /* their offsets */
 	bool has_own_copy;
 };
 

@@ -14,15 +14,18 @@ static void emit_body(struct st_emitter *emitter, struct st_frame frame)
 {
 	struct code_function *function = emitter->function;
 	const struct st_frame outer = emitter->frame;
+	const uint32_t exits = emitter->exits;
 
 	frame.on_return = code_add_label(function);
 	frame.first_label = frame.on_return + 1;
 	for (uint32_t i = 0; i < frame.pou->label_count; i++)
 		code_add_label(function);
+	frame.is_in_loop |= frame.pou->label_count && frame.pou->has_loops;
 	emitter->frame = frame;
 	st_emit_statements(emitter, frame.pou->body);
 	code_label(function, frame.on_return);
 	emitter->frame = outer;
+	emitter->exits = exits;
 }
 
 static struct code_function *add_job(struct st_emitter *emitter, const char *name, struct st_frame frame)
@@ -53,6 +56,7 @@ static void run(struct st_emitter *emitter, struct st_pou *pou, struct st_site i
 	    emitter->frame.depth < DEEPEST_INLINED && emitter->nesting < DEEPEST_INLINING_PLACE &&
 	    can_afford(emitter, pou)) {
 		frame.depth = emitter->frame.depth + 1;
+		frame.is_in_loop = emitter->frame.is_in_loop;
 		emit_body(emitter, frame);
 	} else if (syntax->kind == ST_PROGRAM && !instance.index && (!pou->has_own_copy || can_afford(emitter, pou))) {
 		pou->has_own_copy = true;
@@ -140,6 +144,7 @@ struct variables *st_emit(struct st_compiler *compiler, const struct type *root)
 	struct variables *variables = NULL;
 
 	lay_out(&emitter, root);
+	st_prepare_stamps(&emitter, root);
 	work_off_jobs(&emitter);
 	if (emitter.size > VARIABLES_MAX_SIZE) {
 		st_report(compiler, (struct st_place){ 0 },

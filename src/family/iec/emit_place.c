@@ -16,7 +16,7 @@ void st_emit_fault_if(struct st_emitter *emitter, code_value condition, const ch
 	lower_fault_if(emitter->function, condition, cause);
 }
 
-static uint32_t allocate(struct st_emitter *emitter, uint32_t size)
+uint32_t st_allocate(struct st_emitter *emitter, uint32_t size)
 {
 	const uint32_t offset = (uint32_t)MIN_OF(emitter->size, (uint64_t)VARIABLES_MAX_SIZE);
 
@@ -33,7 +33,7 @@ static struct st_site take_room(struct st_emitter *emitter, uint32_t size)
 	struct st_room *room = &emitter->rooms[emitter->rooms_taken++];
 	if (!room->offset || room->size < size) {
 		room->size = MAX_OF(size, 2 * room->size);
-		room->offset = allocate(emitter, room->size);
+		room->offset = st_allocate(emitter, room->size);
 	}
 	return (struct st_site){ CODE_DATA, .offset = room->offset };
 }
@@ -43,7 +43,7 @@ static struct st_site literal_site(struct st_emitter *emitter, const struct st_e
 	uint32_t offset = 0;
 
 	if (!keymap_get(&emitter->literal_offsets, (uintptr_t)text, &offset)) {
-		offset = allocate(emitter, text->type->size);
+		offset = st_allocate(emitter, text->type->size);
 		keymap_put(&emitter->literal_offsets, (uintptr_t)text, offset);
 		*APPEND(emitter->literals, emitter->literal_count) = (struct st_literal){ text, offset };
 	}

@@ -39,11 +39,14 @@ static void emit_branch(struct st_emitter *emitter, const struct st_statement *s
 				      : branch->body && statement->place.line		  ? branch->body->place
 											  : statement->place;
 	const struct program *program = probed_program(emitter, place);
+	const bool was_in_branch = emitter->frame.is_in_branch;
 
 	if (program)
 		probe_emit(program, emitter->function, branch, (struct probe){ PROBE_BRANCH, .line = place.line },
 			   PROBE_REACHED, code_i32(emitter->function, 1));
+	emitter->frame.is_in_branch = true;
 	st_emit_statements(emitter, branch->body);
+	emitter->frame.is_in_branch = was_in_branch;
 }
 
 static void emit_assignment(struct st_emitter *emitter, const struct st_statement *statement)
@@ -168,6 +171,8 @@ static void emit_loop_body(struct st_emitter *emitter, const struct st_statement
 {
 	const struct st_frame outer = emitter->frame;
 
+	emitter->frame.is_in_loop = true;
+	emitter->frame.is_in_branch = false;
 	emitter->frame.on_exit = end;
 	emitter->frame.on_continue = code_add_label(emitter->function);
 	code_label(emitter->function, top);
@@ -336,14 +341,17 @@ static void emit_statement(struct st_emitter *emitter, const struct st_statement
 	case ST_EXIT:
 	case ST_CONTINUE:
 	case ST_RETURN:
+		emitter->exits++;
 		code_jump(function, statement->kind == ST_RETURN ? frame->on_return
 				    : statement->kind == ST_EXIT ? frame->on_exit
 								 : frame->on_continue);
 		break;
 	case ST_LABEL:
+		emitter->exits++;
 		code_label(function, frame->first_label + statement->label);
 		break;
 	case ST_JUMP:
+		emitter->exits++;
 		if (statement->goes_back)
 			lower_watch(function, frame->pou->weight / WEIGHT_PER_WORK);
 		code_jump(function, frame->first_label + statement->label);
@@ -359,11 +367,17 @@ static void emit_statement(struct st_emitter *emitter, const struct st_statement
 void st_emit_statements(struct st_emitter *emitter, const struct st_statement *statements)
 {
 	const uint32_t rooms_taken = emitter->rooms_taken;
+	struct stamp stamp = { 0 };
 
 	emitter->nesting++;
 	for (const struct st_statement *statement = statements; statement; statement = statement->next) {
+		const uint32_t exits = emitter->exits;
+
 		go_to_line(emitter, statement->place);
+		st_emit_stamp(emitter, statement, &stamp);
 		emit_statement(emitter, statement);
+		if (emitter->exits != exits)
+			stamp.offset = 0;
 		emitter->rooms_taken = rooms_taken;
 	}
 	emitter->nesting--;

@@ -33,6 +33,8 @@ struct st_frame {
 	uint32_t first_label;
 	uint32_t on_return, on_exit, on_continue;
 	uint32_t depth; /* of bodies within bodies */
+	bool is_in_loop; /* of this function */
+	bool is_in_branch; /* within that loop */
 };
 
 struct st_room {
@@ -67,6 +69,9 @@ struct st_emitter {
 	uint32_t job_count;
 	uint32_t budget; /* the weight that may still be written out again */
 
+	uint32_t stamp_budget; /* in bytes */
+	uint32_t exits; /* counts the labels, and the statements that can leave a list of statements early */
+
 	/* Locals of this function. */
 	struct st_local {
 		uint32_t number;
@@ -95,6 +100,8 @@ void st_fold(struct st_compiler *compiler, struct st_expression *expression);
 
 /* emit_place.c */
 
+/* Room at the end of the segment. */
+uint32_t st_allocate(struct st_emitter *emitter, uint32_t size);
 /* Of a variable, or of wherever a string, array or struct was computed. */
 struct st_site st_emit_site(struct st_emitter *emitter, const struct st_expression *expression);
 /* Checks it, if it comes from a pointer. */
@@ -108,6 +115,12 @@ void st_emit_reset(struct st_emitter *emitter, const struct st_expression *targe
 /* A string that is the result goes to `result`. */
 code_value st_emit_help(struct st_emitter *emitter, const struct st_expression *help, struct st_site *result);
 void st_emit_fault_if(struct st_emitter *emitter, code_value condition, const char *cause);
+
+/* emit_stamp.c */
+
+void st_prepare_stamps(struct st_emitter *emitter, const struct type *root);
+/* Before a statement. `shared` is the stamp of the ones that always run with it, or a zeroed one. */
+void st_emit_stamp(struct st_emitter *emitter, const struct st_statement *statement, struct stamp *shared);
 
 /* emit_statement.c and emit_call.c */
 

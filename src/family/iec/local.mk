@@ -11,6 +11,7 @@ libfamily_a_SOURCES += \
 	src/family/iec/declare.c \
 	src/family/iec/emit_call.c \
 	src/family/iec/emit_place.c \
+	src/family/iec/emit_stamp.c \
 	src/family/iec/emit_statement.c \
 	src/family/iec/emit_value.c \
 	src/family/iec/emitter.h \

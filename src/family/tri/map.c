@@ -79,6 +79,14 @@ static const struct modbus_span modbus_spans[] = {
 	{ MODBUS_ANY_REGISTERS, 1000, TRI_DM_WORDS, &tri_areas[TRI_AREA_DM], 0 },
 };
 
+static bool find_sequencer(const struct address *step, struct address *counter)
+{
+	if (!tri_is_in(step, TRI_AREA_STEP))
+		return false;
+	*counter = tri_item(TRI_AREA_COUNTER, step->index / TRI_STEPS);
+	return true;
+}
+
 const struct family family_tri = {
 	.name = "tri",
 	.extensions = { "tri", "pc5", "pc6", "pc7" },
@@ -90,6 +98,7 @@ const struct family family_tri = {
 	.foreign_extension = "pc4",
 	.foreign_advice = "the files of TRiLOGI 4 cannot be read; " TRI_CONVERT_ADVICE,
 	.pace = &tri_pace,
+	.find_sequencer = find_sequencer,
 	.pulse = &tri_pulse_profile,
 	.parse_address = tri_parse_address,
 	.format_address = tri_format_address,
