@@ -1,0 +1,27 @@
+/* The input is rungd-web's file of users. What is read must be read alike once it has been written again. */
+#include "gateway/web/users.h"
+#include "fuzz.h"
+
+void fuzz_users(struct reader *input, const char *variant)
+{
+	struct report report = { 0 };
+	struct users users, again;
+	const bool is_valid = users_load(&users, sample_file(input), &report);
+
+	(void)variant;
+	require_reasons(&report, is_valid);
+	if (is_valid) {
+		struct report second = { 0 };
+		struct buffer text = { 0 };
+
+		users_format(&users, &text);
+		REQUIRE(users_load(&again, sample_file(&(struct reader){ (const uint8_t *)text.data, text.size }), &second));
+		REQUIRE(again.count == users.count);
+		for (size_t i = 0; i < users.count; i++)
+			REQUIRE(memcmp(&users.accounts[i], &again.accounts[i], sizeof(*users.accounts)) == 0);
+		users_free(&again);
+		report_free(&second);
+		buffer_free(&text);
+	}
+	users_free(&users);
+}
