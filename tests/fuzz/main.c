@@ -34,6 +34,7 @@ static const struct target {
 	{ "tools", fuzz_tools, NULL },
 	{ "host", fuzz_host, NULL },
 	{ "web", fuzz_web, NULL },
+	{ "users", fuzz_users, NULL },
 	{ "gateways", fuzz_gateway_config, NULL },
 	{ "mqtt", fuzz_mqtt, NULL },
 	{ "variables", fuzz_variables, "iec" },

@@ -233,6 +233,11 @@ def gateway_configs():
         yield from (bytes([number]) + text.replace("; ", ";\n").encode() for text in texts)
 
 
+def users():
+    yield b"# comment\nana:operator:$y$j9T$salt$hash\r\n\n zo\xc3\xab : Engineer : $6$a$b\n"
+    yield "a:viewer:$5$a$b\n".encode("utf-16")
+
+
 def payloads():
     texts = ["7", "100", "101", "-1", "0x10", "H1F", '"12"', "1e2", "2.5", "true", "ON\r\n", "null", "[5]", "t\xe9xt"]
     for family in range(len(FAMILIES)):

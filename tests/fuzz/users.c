@@ -15,7 +15,8 @@ void fuzz_users(struct reader *input, const char *variant)
 		struct buffer text = { 0 };
 
 		users_format(&users, &text);
-		REQUIRE(users_load(&again, sample_file(&(struct reader){ (const uint8_t *)text.data, text.size }), &second));
+		REQUIRE(users_load(&again, sample_file(&(struct reader){ (const uint8_t *)text.data, text.size }),
+				   &second));
 		REQUIRE(again.count == users.count);
 		for (size_t i = 0; i < users.count; i++)
 			REQUIRE(memcmp(&users.accounts[i], &again.accounts[i], sizeof(*users.accounts)) == 0);
