@@ -9,7 +9,15 @@ libfamily_a_SOURCES += \
 	src/view/ladder.h \
 	src/view/live.c \
 	src/view/live.h \
+	src/view/messages.c \
+	src/view/messages.h \
 	src/view/places.c \
+	src/view/recipe.c \
+	src/view/recipe.h \
+	src/view/reference.c \
+	src/view/reference.h \
+	src/view/screen.c \
+	src/view/screen.h \
 	src/view/source.c \
 	src/view/source.h \
 	src/view/terms.c \

@@ -2,11 +2,11 @@
 #include <stdlib.h>
 
 #include "ctl/tools/backup.h"
-#include "ctl/tools/messages.h"
-#include "ctl/tools/recipe.h"
-#include "ctl/tools/screen.h"
 #include "fuzz.h"
 #include "util/checksum.h"
+#include "view/messages.h"
+#include "view/recipe.h"
+#include "view/screen.h"
 
 static bool read_screen(const struct plc *plc, const char *text, struct report *report)
 {

@@ -4,12 +4,12 @@
 #include <string.h>
 
 #include "ctl/tools/backup.h"
-#include "ctl/tools/messages.h"
-#include "ctl/tools/recipe.h"
-#include "ctl/tools/screen.h"
 #include "family/families.h"
 #include "unit.h"
 #include "util/checksum.h"
+#include "view/messages.h"
+#include "view/recipe.h"
+#include "view/screen.h"
 
 struct example {
 	const char *family, *text, *expected;

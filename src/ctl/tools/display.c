@@ -39,25 +39,7 @@ static char *log_path_of(const char *path)
 
 static bool is_ours(const struct display *display, const struct screen_field *field)
 {
-	return field->target < 0 || field->target == display->target;
-}
-
-/* Another controller's fields must not be filled with this one's values. */
-static void choose_target(struct display *display, int64_t wanted, struct report *report)
-{
-	display->target = wanted;
-	for (uint32_t i = 0; wanted < 0 && i < display->screen.field_count; i++) {
-		const struct screen_field *field = &display->screen.fields[i];
-
-		if (display->target < 0)
-			display->target = field->target;
-		if (is_ours(display, field))
-			continue;
-		report_error(report, field->row + 1,
-			     "the screen shows targets %d and %d; say with --target which one this controller is",
-			     (int)display->target, (int)field->target);
-		return;
-	}
+	return screen_is_of_target(field, display->target);
 }
 
 static void read_screen(struct display *display, const struct program *program, const struct display_options *options,
@@ -68,7 +50,7 @@ static void read_screen(struct display *display, const struct program *program, 
 	struct error error;
 
 	if (text && screen_parse(program->family, &program->tags, text, &display->screen, report))
-		choose_target(display, options->target, report);
+		display->target = screen_choose_target(&display->screen, options->target, "--target", report);
 	if (options->message_register &&
 	    !(address_parse(program->family, &program->tags, options->message_register, &address, &error) &&
 	      screen_use_message_register(&display->screen, address, &error)))

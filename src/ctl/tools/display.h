@@ -2,11 +2,11 @@
 #ifndef RUNGD_CTL_TOOLS_DISPLAY_H
 #define RUNGD_CTL_TOOLS_DISPLAY_H
 
-#include "ctl/tools/messages.h"
 #include "ctl/tools/output.h"
 #include "ctl/tools/points.h"
-#include "ctl/tools/screen.h"
 #include "ctl/tools/sheet.h"
+#include "view/messages.h"
+#include "view/screen.h"
 
 struct display_options {
 	const char *messages; /* NULL: GLOBAL.MSG beside the screen */

@@ -10,22 +10,14 @@ libctl_a_SOURCES += \
 	src/ctl/tools/display.c \
 	src/ctl/tools/display.h \
 	src/ctl/tools/log_command.c \
-	src/ctl/tools/messages.c \
-	src/ctl/tools/messages.h \
 	src/ctl/tools/options.c \
 	src/ctl/tools/options.h \
 	src/ctl/tools/output.c \
 	src/ctl/tools/output.h \
 	src/ctl/tools/points.c \
 	src/ctl/tools/points.h \
-	src/ctl/tools/recipe.c \
-	src/ctl/tools/recipe.h \
 	src/ctl/tools/recipe_command.c \
 	src/ctl/tools/recipe_command.h \
-	src/ctl/tools/reference.c \
-	src/ctl/tools/reference.h \
-	src/ctl/tools/screen.c \
-	src/ctl/tools/screen.h \
 	src/ctl/tools/screen_command.c \
 	src/ctl/tools/sheet.c \
 	src/ctl/tools/sheet.h \

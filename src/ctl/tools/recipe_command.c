@@ -8,8 +8,8 @@
 #include "ctl/tools/options.h"
 #include "ctl/tools/output.h"
 #include "ctl/tools/points.h"
-#include "ctl/tools/recipe.h"
 #include "util/text.h"
+#include "view/recipe.h"
 
 #define USAGE "usage: rungctl recipe load|check FILE, or rungctl recipe save FILE [ADDRESS...]"
 

@@ -6,9 +6,9 @@
 #include "ctl/tools/display.h"
 #include "ctl/tools/options.h"
 #include "ctl/tools/recipe_command.h"
-#include "ctl/tools/reference.h"
 #include "util/file.h"
 #include "util/text.h"
+#include "view/reference.h"
 
 #define USAGE \
 	"usage: rungctl screen [--once] [--read-only] [--target ID] [--messages FILE] [--message-register ADDRESS] " \

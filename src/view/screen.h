@@ -1,6 +1,6 @@
 /* Operator screens and their system messages, from decoded text, without I/O. See rungd-screen(5). */
-#ifndef RUNGD_CTL_TOOLS_SCREEN_H
-#define RUNGD_CTL_TOOLS_SCREEN_H
+#ifndef RUNGD_VIEW_SCREEN_H
+#define RUNGD_VIEW_SCREEN_H
 
 #include "data/address.h"
 #include "data/value.h"
@@ -44,6 +44,15 @@ bool screen_parse(const struct family *family, const struct tags *tags, const ch
 void screen_free(struct screen *screen);
 /* A 16-bit one is read with its sign. */
 bool screen_use_message_register(struct screen *screen, struct address address, struct error *error);
+
+/* `wanted`, or if that is -1 the only one that the screen names. Else it reports that `option` must say which. */
+int64_t screen_choose_target(const struct screen *screen, int64_t wanted, const char *option, struct report *report);
+
+/* Another controller's fields must not be filled with this one's values. */
+static inline bool screen_is_of_target(const struct screen_field *field, int64_t target)
+{
+	return field->target < 0 || field->target == target;
+}
 
 enum screen_range screen_judge(const struct screen_field *field, const struct value *value);
 /* Safe to print. */

@@ -1,4 +1,4 @@
-#include "ctl/tools/messages.h"
+#include "view/messages.h"
 
 #include <stdlib.h>
 #include <string.h>

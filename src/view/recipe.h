@@ -1,6 +1,6 @@
 /* Recipes, from decoded text to checked values and back, without I/O. See rungd-screen(5). */
-#ifndef RUNGD_CTL_TOOLS_RECIPE_H
-#define RUNGD_CTL_TOOLS_RECIPE_H
+#ifndef RUNGD_VIEW_RECIPE_H
+#define RUNGD_VIEW_RECIPE_H
 
 #include "data/address.h"
 #include "data/value.h"

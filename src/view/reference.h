@@ -1,6 +1,6 @@
 /* The GE Display program's references, R, I or Q and a number, in any family's memory. */
-#ifndef RUNGD_CTL_TOOLS_REFERENCE_H
-#define RUNGD_CTL_TOOLS_REFERENCE_H
+#ifndef RUNGD_VIEW_REFERENCE_H
+#define RUNGD_VIEW_REFERENCE_H
 
 #include "data/address.h"
 

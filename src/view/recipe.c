@@ -1,13 +1,13 @@
-#include "ctl/tools/recipe.h"
+#include "view/recipe.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "ctl/tools/reference.h"
 #include "util/alloc.h"
 #include "util/number.h"
 #include "util/words.h"
+#include "view/reference.h"
 
 /* Where values go. Only a bank takes those of the lines below it. */
 enum bank { BANK_NONE, BANK_OPEN, BANK_BROKEN /* reported already */ };

@@ -1,4 +1,4 @@
-#include "ctl/tools/reference.h"
+#include "view/reference.h"
 
 #include <inttypes.h>
 #include <stdio.h>

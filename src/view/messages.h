@@ -1,6 +1,6 @@
 /* The system messages of screens, from decoded text, without I/O. See rungd-screen(5). */
-#ifndef RUNGD_CTL_TOOLS_MESSAGES_H
-#define RUNGD_CTL_TOOLS_MESSAGES_H
+#ifndef RUNGD_VIEW_MESSAGES_H
+#define RUNGD_VIEW_MESSAGES_H
 
 #include "util/keymap.h"
 #include "util/report.h"

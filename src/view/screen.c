@@ -1,13 +1,13 @@
-#include "ctl/tools/screen.h"
+#include "view/screen.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "ctl/tools/reference.h"
 #include "util/number.h"
 #include "util/text.h"
+#include "view/reference.h"
 
 #define DIGITS "0123456789"
 
@@ -382,6 +382,25 @@ void screen_free(struct screen *screen)
 	free(screen->fields);
 	arena_free(&screen->arena);
 	*screen = (struct screen){ 0 };
+}
+
+int64_t screen_choose_target(const struct screen *screen, int64_t wanted, const char *option, struct report *report)
+{
+	int64_t target = wanted;
+
+	for (uint32_t i = 0; wanted < 0 && i < screen->field_count; i++) {
+		const struct screen_field *field = &screen->fields[i];
+
+		if (target < 0)
+			target = field->target;
+		if (screen_is_of_target(field, target))
+			continue;
+		report_error(report, field->row + 1,
+			     "the screen shows targets %d and %d; say with %s which one this controller is",
+			     (int)target, (int)field->target, option);
+		break;
+	}
+	return target;
 }
 
 enum screen_range screen_judge(const struct screen_field *field, const struct value *value)
