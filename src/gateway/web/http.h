@@ -6,6 +6,7 @@
 
 #include "gateway/web/login.h"
 #include "gateway/web/options.h"
+#include "gateway/web/panel/source.h"
 #include "gateway/web/upstream.h"
 #include "gateway/web/views.h"
 
@@ -31,6 +32,7 @@ struct server {
 	size_t host_count;
 	char own_name[256], own_local_name[272];
 	struct login login;
+	struct panel_source panels;
 	atomic_uint streams;
 };
 

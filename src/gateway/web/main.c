@@ -15,9 +15,10 @@
 
 enum { EXIT_INVALID = 2, KEEP_GOING = -1 };
 
-static const char usage[] = "usage: rungd-web [-c CONFIG] [-s SOCKET] [--listen HOST:PORT] [--password-file FILE]\n"
-			    "                 [--users-file FILE] [--certificate FILE --key FILE] [--check]\n"
-			    "       rungd-web [-c CONFIG] [--users-file FILE] user list|add|password|role|remove ...\n";
+static const char usage[] =
+	"usage: rungd-web [-c CONFIG] [-s SOCKET] [--listen HOST:PORT] [--password-file FILE]\n"
+	"                 [--users-file FILE] [--certificate FILE --key FILE] [--panel FILE] [--check]\n"
+	"       rungd-web [-c CONFIG] [--users-file FILE] user list|add|password|role|remove ...\n";
 
 struct arguments {
 	const char *config;
@@ -36,6 +37,7 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 		{ "users-file", required_argument, NULL, 'u' },
 		{ "certificate", required_argument, NULL, 'C' },
 		{ "key", required_argument, NULL, 'K' },
+		{ "panel", required_argument, NULL, 'P' },
 		{ "check", no_argument, NULL, 'n' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
@@ -44,7 +46,7 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 	const char **const texts[] = { ['c'] = &out->config,	       ['s'] = &out->flags.socket,
 				       ['l'] = &out->flags.listen,     ['p'] = &out->flags.password_file,
 				       ['u'] = &out->flags.users_file, ['C'] = &out->flags.certificate,
-				       ['K'] = &out->flags.key };
+				       ['K'] = &out->flags.key,	       ['P'] = &out->flags.panel };
 	int option = 0;
 
 	while ((option = getopt_long(argc, argv, "c:s:h", options, NULL)) != -1 && option != '?') {

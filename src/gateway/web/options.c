@@ -21,6 +21,7 @@ static const struct setting keys[] = {
 	{ "users_file", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.users_file) },
 	{ "certificate", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.certificate) },
 	{ "key", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.key) },
+	{ "panel", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.panel) },
 	{ "private", SETTING_BOOL, .offset = offsetof(struct file_keys, is_private) },
 	{ "libraries", SETTING_PATH, .offset = offsetof(struct file_keys, libraries) },
 	{ "hosts", SETTING_LIST, .offset = offsetof(struct file_keys, hosts) },
@@ -88,7 +89,8 @@ bool web_config_read(struct web_config *config, const char *path, const struct w
 					either(flags->password_file, file.chosen.password_file),
 					either(flags->users_file, file.chosen.users_file),
 					either(flags->certificate, file.chosen.certificate),
-					either(flags->key, file.chosen.key) };
+					either(flags->key, file.chosen.key),
+					either(flags->panel, file.chosen.panel) };
 	config->is_private = file.is_private;
 	config->libraries = either(file.libraries, "/usr/share/javascript");
 	if (!net_parse(chosen->listen, DEFAULT_PORT, &config->endpoint, &error))

@@ -9,7 +9,7 @@ enum { WEB_MAX_HOSTS = 32 };
 
 /* Each may be NULL. The command line wins over the file. */
 struct web_choices {
-	const char *socket, *listen, *password_file, *users_file, *certificate, *key;
+	const char *socket, *listen, *password_file, *users_file, *certificate, *key, *panel;
 };
 
 struct web_config {

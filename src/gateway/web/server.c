@@ -203,6 +203,7 @@ struct server *server_start(const struct web_config *config, const char *socket,
 	server->config = config;
 	list_hosts(server);
 	login_open(&server->login, config->password.size ? config->password.data : NULL, config->chosen.users_file);
+	panel_source_open(&server->panels, config->chosen.panel);
 	upstream_open(&server->upstream, socket);
 	server->daemon = MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
 						  (has_tls ? MHD_USE_TLS : 0),
@@ -225,6 +226,7 @@ void server_stop(struct server *server)
 	if (server->daemon)
 		MHD_stop_daemon(server->daemon);
 	upstream_close(&server->upstream);
+	panel_source_close(&server->panels);
 	login_close(&server->login);
 	free(server);
 }
