@@ -79,6 +79,7 @@ bool daemon_start(struct daemon *daemon, struct error *error)
 	const struct config *config = &daemon->config;
 
 	daemon->started_ns = clock_now_ns();
+	daemon->run_id = (uint64_t)clock_wall_ns() ^ (uint64_t)daemon->started_ns << 24;
 	controller_init(controller, &daemon->config);
 	controller->shelf = &daemon->store.shelf;
 	daemon->scan.controller = controller;

@@ -16,6 +16,7 @@ struct daemon {
 	struct scan scan;
 	struct control_server *control;
 	int64_t started_ns;
+	uint64_t run_id; /* tells this start of the daemon from all others */
 	bool memory_is_locked;
 };
 

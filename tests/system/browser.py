@@ -61,8 +61,19 @@ class Page:
         self.click(button, "#question[open]")
         self.click("#question .primary", "#question:not([open])")
 
-    def unlock(self, password=PASSWORD):
-        self.find("#login[open] input").send_keys(password + "\n")
+    def unlock(self, password=PASSWORD, name=""):
+        """Answer the login dialog, which must be on its way."""
+        self.wait("#login[open]")
+        if name:
+            self.wait("#user:not([hidden])")
+            self.find("#user").clear()
+            self.find("#user").send_keys(name)
+        self.find("#password").send_keys(password + "\n")
+
+    def log_in(self, password=PASSWORD, name=""):
+        self.click("#lock", "#login[open]")
+        self.unlock(password, name)
+        self.wait("#lock", "Log out")
 
 
 @contextlib.contextmanager

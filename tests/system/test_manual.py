@@ -200,7 +200,7 @@ def idec_page(shell, rungd, cable):
 
 
 def web_page(shell, rungd, cable):
-    serving, setting = shown = commands("rungd-web.8")[:2]
+    serving, setting = shown = commands("rungd-web.8")[0], commands("rungd-api.7")[0]
     plc, port = rungd(""), free_port()
     shell.talk_to(plc.socket)
     shell.places["127.0.0.1:8080"] = f"127.0.0.1:{port}"
@@ -219,6 +219,7 @@ SESSIONS = {
     "rungctl-capture.1": capture_page,
     "rungctl-host.1": host_page,
     "rungctl-tools.1": tools_page,
+    "rungd-api.7": web_page,
     "rungd-hostlink.7": hostlink_page,
     "rungd-idec.7": idec_page,
     "rungd-web.8": web_page,

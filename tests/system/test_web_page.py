@@ -78,11 +78,9 @@ def test_an_edit_outlives_a_server_that_hangs(page):
     page.server.send_signal(signal.SIGSTOP)
     try:
         page.wait(".offline #alerts", "no data comes")
-        # So that the coil's return shows that the program has been fetched again.
-        page.driver.execute_script("document.getElementById('rungs').replaceChildren()")
     finally:
         page.server.send_signal(signal.SIGCONT)
-    page.wait(COIL)
+    page.wait("#mode.run")
     assert page.find("#source").get_property("value") == PROGRAM + "; unfinished"
     page.confirm("#revert")
     page.wait("#verdict", "This is the running program")
@@ -97,7 +95,7 @@ def test_a_change_warns_first_and_says_when_it_is_not_stored(page, plc):
     page.unlock()
     page.wait("#question[open] #question-detail", "Y0 is no longer written")
     page.click("#question .primary", "#question:not([open])")
-    page.wait("#toast", "loaded, but not stored")
+    page.wait("#outcome", "loaded, but not stored")
     page.wait("#alerts", "not stored")
     resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
     page.wait("#verdict", "This is the running program")
@@ -106,7 +104,8 @@ def test_a_change_warns_first_and_says_when_it_is_not_stored(page, plc):
 def test_set_force_and_stop_need_the_password(page, plc):
     page.wait("#watched .reading", "0")
     page.click("#watched .reading", "#point[open]")
-    page.find("#point[open] input").send_keys("1234\n")
+    page.wait("#point-now", "0")
+    page.find("#point-value").send_keys("1234\n")
     page.unlock("not the one")
     page.wait("#login-error", "wrong password")
     assert plc.get("D0") == [0]
@@ -114,10 +113,11 @@ def test_set_force_and_stop_need_the_password(page, plc):
     plc.wait_for("D0", 1234)
     page.wait("#watched .scale", "1234")
 
-    page.wait("#point:not([open])")
+    page.click("#point .close", "#point:not([open])")
     page.click('#inputs [data-address="X0"]', "#point[open]")
-    page.click("#point-force", "#point:not([open])")
-    page.wait("#alerts", "Forced: X0")
+    page.click("#point-force-on", "#point.forced")
+    page.click("#point .close", "#point:not([open])")
+    page.wait("#alerts", "Forced: start (X0) = 1")
     page.wait(f"{COIL}.lit")
     page.confirm("#stop")
     page.wait("#mode.stop")
@@ -125,9 +125,7 @@ def test_set_force_and_stop_need_the_password(page, plc):
 
 
 def test_an_error_shows_at_its_line_and_the_mended_program_loads(page, plc):
-    page.click("#lock", "#login[open]")
-    page.unlock()
-    page.wait("#login:not([open])")
+    page.log_in()
     page.open_tab("editor")
     page.find("#source").send_keys("LDI X1\nOUT Y9")
     page.wait("#backdrop .mistake:nth-child(7)", "octal")
@@ -167,6 +165,7 @@ def test_structured_text_has_the_values_of_the_chosen_instance(driver, rungd):
         assert page.texts("main img") == []
         page.click('#instance [value="main.right"]', '#lines [title="main.right.soak"]')
         page.click('#lines [title="main.right.soak"]', "#point[open]")
+        page.wait("#point-now", "T#")
         page.find("#point-value").send_keys("T#90s\n")
         page.unlock()
         page.wait('#lines [title="main.right.soak"]', "T#1m30s")

@@ -145,6 +145,8 @@ bool answer_status(struct request *request)
 	reply_with(request, "memory_locked", json_boolean(daemon->memory_is_locked));
 	reply_with(request, "period_us", json_integer(moment.period_ns / NS_PER_US));
 	reply_with(request, "uptime_s", json_integer((clock_now_ns() - daemon->started_ns) / NS_PER_S));
+	reply_with(request, "uptime_ms", json_integer((clock_now_ns() - daemon->started_ns) / NS_PER_MS));
+	reply_with(request, "run_id", json_of_hash(daemon->run_id));
 	reply_with(request, "clock",
 		   json_sprintf("%04d-%02d-%02d %02d:%02d:%02d", date->year, date->month, date->day, date->hour,
 				date->minute, date->second));

@@ -16,16 +16,23 @@ web_page = \
 	src/gateway/web/page/ladder.js \
 	src/gateway/web/page/libraries.js \
 	src/gateway/web/page/listing.js \
+	src/gateway/web/page/live.js \
 	src/gateway/web/page/main.js \
 	src/gateway/web/page/page.css \
+	src/gateway/web/page/point.js \
 	src/gateway/web/page/rung.js \
+	src/gateway/web/page/session.js \
 	src/gateway/web/page/shapes.js \
+	src/gateway/web/page/shell.css \
+	src/gateway/web/page/shell.js \
+	src/gateway/web/page/stream.js \
 	src/gateway/web/page/tables.js \
-	src/gateway/web/page/trend.js
+	src/gateway/web/page/trend.js \
+	src/gateway/web/page/write.js
 
 if HAVE_MICROHTTPD
 sbin_PROGRAMS += rungd-web
-dist_man_MANS += man/rungd-web.8
+dist_man_MANS += man/rungd-api.7 man/rungd-page.7 man/rungd-web.8
 endif
 rungd_web_SOURCES = \
 	src/gateway/web/commands.c \

@@ -1,5 +1,5 @@
 // @ts-check
-// The API of rungd-web(8), and the shapes of its documents.
+// The API of rungd-api(7), and the shapes of its documents.
 
 /**
  * @typedef {{address: string, name: string | null, comment: string}} Point
@@ -20,28 +20,59 @@
  *     values?: (Reading & {name: string, address: string})[]}} Line
  * @typedef {{hash: string, first_line: number, last_line: number, lines: Line[]}} Source
  * @typedef {Map<string, Reading>} Readings
+ * @typedef {{address: string, value: number | string | null, text?: string}} Force
  * @typedef {{p50: number, p99: number, max: number}} Timing
  * @typedef {{mode: string, frozen: boolean, family: string,
  *     fault: {cause: string, line: number, file?: string, file_line?: number} | null,
- *     program: {name: string}, scans: number, overruns: number, realtime: boolean, period_us: number,
+ *     run_id: string, uptime_ms: number, program: {name: string}, scans: number, overruns: number,
+ *     realtime: boolean, period_us: number,
  *     uptime_s: number, retain: {ok: boolean, error: string | null}, latency_us: Timing, scan_us: Timing,
- *     ports: {name: string, protocol: string, open: boolean}[], forces: {address: string}[],
+ *     ports: {name: string, protocol: string, open: boolean}[], forces: Force[],
  *     io: {name: string, driver: string, healthy: boolean, error: string | null}[]}} Status
  * @typedef {{hash: string, status: Status, power: string[], values: Readings, unknown: Map<string, string>,
- *     lines?: Line[], diagram?: import("./shapes.js").Values}} Frame
+ *     query: Record<string, string>, lines?: Line[], diagram?: import("./shapes.js").Values}} Frame
  * @typedef {{line: number, file?: string, warning: boolean, message: string}} Finding
- * @typedef {{ok: boolean, status: number, error: string, findings?: Finding[],
- *     pous?: import("./shapes.js").Drawn[]}} Outcome
+ * @typedef {{address: string, text: string, written: string, is_wrapped: boolean, is_kept: boolean}} Verified
+ * @typedef {{state: "done" | "refused" | "unknown" | "cancelled", ok: boolean, status: number, error: string,
+ *     findings?: Finding[], now?: Verified[], [member: string]: any}} Outcome
  */
 
-const SILENCE_MS = 3000;
+const SILENCE_MS = 15000, NOT_STORED = 507, SERVER_ERROR = 500;
 
 /** @param {string} path */
-const locate = path => new URL(`api/${path}`, location.origin + location.pathname).href;
+export const locate = path => new URL(`api/${path}`, location.origin + location.pathname).href;
 
-/** @param {string} path */
-export async function get(path) {
-	const reply = await (await fetch(locate(path))).json();
+/**
+ * A long reply may take as long as it needs, so long as it keeps coming.
+ * @param {string} path
+ * @param {RequestInit} options
+ * @param {number} silenceMs
+ */
+async function exchange(path, options, silenceMs) {
+	const connection = new AbortController(), decoder = new TextDecoder();
+	let timer = setTimeout(() => connection.abort(), silenceMs), text = "";
+	try {
+		const {body, status} = await fetch(locate(path), {...options, signal: connection.signal});
+		const reader = /** @type {ReadableStream<Uint8Array>} */ (body).getReader();
+		for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+			text += decoder.decode(piece.value, {stream: true});
+			clearTimeout(timer);
+			timer = setTimeout(() => connection.abort(), silenceMs);
+		}
+		return {reply: JSON.parse(text), status};
+	} catch (error) {
+		throw new Error("rungd-web did not answer");
+	} finally {
+		clearTimeout(timer);
+	}
+}
+
+/**
+ * Throws unless the reply is ok.
+ * @param {string} path
+ */
+export async function get(path, silenceMs = SILENCE_MS) {
+	const {reply} = await exchange(path, {cache: "no-store"}, silenceMs);
 	if (!reply.ok)
 		throw new Error(reply.error);
 	return reply;
@@ -51,21 +82,21 @@ export async function get(path) {
  * The browser is kept from storing the password: it would add it to requests by itself.
  * @param {string} path
  * @param {object} body
- * @param {string} password
+ * @param {{name: string, password: string}} user
+ * @param {number} silenceMs
  * @returns {Promise<Outcome>}
  */
-export async function post(path, body, password) {
-	const secret = btoa(String.fromCharCode(...new TextEncoder().encode(`:${password}`)));
+export async function post(path, body, {name, password}, silenceMs) {
+	const secret = btoa(String.fromCharCode(...new TextEncoder().encode(`${name}:${password}`)));
+	const headers = {"Content-Type": "application/json", "Authorization": `Basic ${secret}`};
 	try {
-		const response = await fetch(locate(path), {
-			method: "POST",
-			credentials: "omit",
-			headers: {"Content-Type": "application/json", "Authorization": `Basic ${secret}`},
-			body: JSON.stringify(body),
-		});
-		return {error: "", ...await response.json(), status: response.status};
+		const {reply, status} =
+			await exchange(path, {method: "POST", credentials: "omit", headers, body: JSON.stringify(body)}, silenceMs);
+		const isRefused = status < SERVER_ERROR || reply.code === "not_sent";
+		const state = reply.ok || status === NOT_STORED ? "done" : isRefused ? "refused" : "unknown";
+		return {error: "", ...reply, status, state};
 	} catch (error) {
-		return {ok: false, status: 0, error: "rungd-web did not answer, so the outcome is unknown"};
+		return {state: "unknown", ok: false, status: 0, error: "rungd-web did not answer"};
 	}
 }
 
@@ -80,50 +111,4 @@ export function formatValue(reading) {
 	if (reading.value === null)
 		return "NaN";
 	return String(reading.view === "f32" ? Number(reading.value.toPrecision(7)) : reading.value);
-}
-
-/** The event stream. It starts over after any silence, since a dead connection may never report an error. */
-export class Stream {
-	/**
-	 * @param {(frame: Frame) => void} onFrame
-	 * @param {(reason: string) => void} onLoss
-	 */
-	constructor(onFrame, onLoss) {
-		this.onFrame = onFrame;
-		this.onLoss = onLoss;
-		/** @type {EventSource | null} */
-		this.source = null;
-		this.timer = 0;
-	}
-
-	close() {
-		clearTimeout(this.timer);
-		if (this.source)
-			this.source.close();
-	}
-
-	/** @param {Record<string, string>} query */
-	open(query) {
-		const expect = () => {
-			clearTimeout(this.timer);
-			this.timer = setTimeout(() => {
-				this.onLoss("no data comes from rungd-web");
-				this.open(query);
-			}, SILENCE_MS);
-		};
-		this.close();
-		this.source = new EventSource(locate(`events?${new URLSearchParams(query)}`));
-		this.source.onerror = () => this.onLoss("rungd-web does not answer");
-		this.source.addEventListener("offline", event => {
-			expect();
-			this.onLoss(JSON.parse(event.data).error);
-		});
-		this.source.addEventListener("frame", event => {
-			const frame = JSON.parse(event.data);
-			const [values, unknown] = [frame.values, frame.unknown].map(members => new Map(Object.entries(members)));
-			expect();
-			this.onFrame({...frame, values, unknown});
-		});
-		expect();
-	}
 }

@@ -1,145 +1,138 @@
 // @ts-check
-// Everything that asks the operator: the password, confirmations, and a new value for an address.
-import {formatValue, get, post} from "./api.js";
-import {byId, toast, typed} from "./dom.js";
+// Dialogs that only a deliberate press can answer: not the second half of a double click, and not a key held down.
+import {html} from "./dom.js";
 
-const READ_ONLY = "This page is read-only. Give rungd-web a password_file to allow changes.";
+/** How long a dialog ignores its buttons after it has appeared, and the page a second press where one has gone. */
+const CALM_MS = 500, NEAR_PX = 40;
 
-let password = "";
-let isWritable = true;
+let lastPress = {x: 0, y: 0, at: -Infinity, dialog: /** @type {Element | null} */ (null)};
+let isEcho = false;
 
-export const isUnlocked = () => password !== "";
+/** @param {Event} event */
+const dialogOf = ({target}) => target instanceof Element ? target.closest("dialog") : null;
 
-/** @param {string} text */
-function setPassword(text) {
-	password = text;
-	byId("lock").textContent = !isWritable ? "Read-only" : password ? "Lock" : "Unlock";
-	document.dispatchEvent(new Event("lockchange"));
+/** @param {Event} event */
+function swallow(event) {
+	event.preventDefault();
+	event.stopImmediatePropagation();
 }
 
-export async function learnAccess() {
-	isWritable = (await get("about")).writable;
-	setPassword(password);
-}
-
-/**
- * Shows a dialog until it is cancelled, or submitted and accepted.
- * @param {string} id
- * @param {() => Promise<boolean>} accept
- * @returns {Promise<boolean>}
- */
-function converse(id, accept) {
-	const dialog = typed(id, HTMLDialogElement);
-	dialog.returnValue = "";
-	dialog.onsubmit = async event => {
-		event.preventDefault();
-		if (await accept())
-			dialog.close("accepted");
-	};
-	for (const close of dialog.querySelectorAll(".close"))
-		/** @type {HTMLElement} */ (close).onclick = () => dialog.close();
-	dialog.showModal();
-	return new Promise(resolve => { dialog.onclose = () => resolve(dialog.returnValue !== ""); });
-}
-
-export async function unlock() {
-	const field = typed("password", HTMLInputElement);
-	if (password)
-		return true;
-	if (!isWritable) {
-		toast(READ_ONLY);
-		return false;
-	}
-	byId("login-error").textContent = "";
-	return converse("login", async () => {
-		const given = field.value;
-		field.value = "";
-		const outcome = await post("login", {}, given);
-		byId("login-error").textContent = outcome.error;
-		setPassword(outcome.ok ? given : "");
-		return outcome.ok;
-	});
-}
-
-export function toggleLock() {
-	if (password)
-		setPassword("");
+// A press that follows another at the same spot, but finds another layer there, was not aimed at that layer.
+addEventListener("pointerdown", event => {
+	const {clientX: x, clientY: y, timeStamp: at} = event, dialog = dialogOf(event);
+	isEcho = dialog !== lastPress.dialog && at - lastPress.at < CALM_MS &&
+		Math.hypot(x - lastPress.x, y - lastPress.y) < NEAR_PX;
+	if (isEcho)
+		swallow(event);
 	else
-		unlock();
+		lastPress = {x, y, at, dialog};
+}, true);
+addEventListener("click", event => {
+	if (event.detail > 0 && isEcho)
+		swallow(event);
+}, true);
+addEventListener("keydown", event => {
+	const isPress = event.target instanceof HTMLButtonElement ? ["Enter", " "].includes(event.key)
+		: event.key === "Enter" && event.target instanceof HTMLInputElement;
+	if (event.repeat && isPress)
+		swallow(event);
+}, true);
+
+export class Dialog {
+	/**
+	 * A button with the class "close" cancels it. Focus starts on the element with `autofocus`.
+	 * @param {string} id
+	 * @param {(Node | string)[]} children
+	 */
+	constructor(id, ...children) {
+		this.form = html("form", {id: `${id}-form`}, ...children);
+		this.element = html("dialog", {id, "aria-labelledby": `${id}-title`}, this.form);
+		/** Stands for one showing, so that what ends late cannot touch the next. */
+		this.showing = {finish: /** @type {(isAccepted: boolean) => void} */ (() => {}), hasFirstClick: false};
+		this.timer = 0;
+		document.body.append(this.element);
+
+		this.element.addEventListener("pointerdown", event => this.guard(event), true);
+		this.element.addEventListener("click", event => this.guard(event), true);
+		this.element.addEventListener("click", ({target}) => {
+			if (target instanceof Element && target.closest(".close"))
+				this.close();
+		});
+		this.element.addEventListener("close", () => this.element.open || this.close());
+	}
+
+	/**
+	 * A click counts how many came before it, however slow the user's double click is set to be.
+	 * Enter in a field arrives as a click on the first button, without the focus being there.
+	 * @param {MouseEvent} event
+	 */
+	guard(event) {
+		const pressed = event.target instanceof Element && event.target.closest("button");
+		const isClick = event.type === "click";
+		const isTyped = isClick && event.detail === 0 && document.activeElement instanceof HTMLInputElement;
+		if (isClick && event.detail === 1)
+			this.showing.hasFirstClick = true;
+		if (pressed && !isTyped && !pressed.matches(".close") &&
+			(this.element.classList.contains("calm") || (isClick && event.detail > 1 && !this.showing.hasFirstClick)))
+			swallow(event);
+	}
+
+	/**
+	 * Shows it until it is cancelled, or submitted and accepted.
+	 * @param {() => Promise<boolean>} accept
+	 * @returns {Promise<boolean>}
+	 */
+	show(accept = async () => true) {
+		this.close();
+		return new Promise(finish => {
+			const showing = this.showing = {finish, hasFirstClick: false};
+			let isSubmitting = false;
+			this.form.onsubmit = async event => {
+				event.preventDefault();
+				if (isSubmitting)
+					return;
+				isSubmitting = true;
+				const isAccepted = await accept().finally(() => { isSubmitting = false; });
+				if (isAccepted && showing === this.showing)
+					this.close(true);
+			};
+			this.calm();
+			this.element.showModal();
+		});
+	}
+
+	/** For when buttons appear in it. */
+	calm() {
+		this.element.classList.add("calm");
+		clearTimeout(this.timer);
+		this.timer = setTimeout(() => this.element.classList.remove("calm"), CALM_MS);
+	}
+
+	close(isAccepted = false) {
+		const {finish} = this.showing;
+		this.showing = {finish: () => {}, hasFirstClick: false};
+		this.element.close();
+		finish(isAccepted);
+	}
 }
 
+/** @param {import("./dom.js").Attributes} attributes */
+export const cancelButton = (label = "Cancel", attributes = {}) =>
+	html("button", {type: "button", class: "quiet close", ...attributes}, label);
+
+const title = html("h3", {id: "question-title"}), detail = html("div", {id: "question-detail"});
+const yes = html("button", {id: "question-yes", class: "primary"});
+const question = new Dialog("question", title, detail,
+	html("footer", {}, cancelButton("Cancel", {autofocus: ""}), yes));
+
 /**
- * @param {string} title
- * @param {string} detail
+ * @param {string} heading
+ * @param {string | Node} explanation
  * @param {string} verb
  */
-export function confirmThat(title, detail, verb) {
-	byId("question-title").textContent = title;
-	byId("question-detail").textContent = detail;
-	byId("question-yes").textContent = verb;
-	return converse("question", async () => true);
-}
-
-/**
- * Sends a command, asking for the password first if need be.
- * @param {string} path
- * @param {object} body
- * @returns {Promise<import("./api.js").Outcome>}
- */
-export async function command(path, body = {}) {
-	if (!await unlock())
-		return {ok: false, status: 401, error: isWritable ? "Nothing was changed." : READ_ONLY};
-	const outcome = await post(path, body, password);
-	if (outcome.status === 401)
-		setPassword("");
-	return outcome;
-}
-
-/**
- * A command that can move the machine.
- * @param {string} verb
- * @param {string} detail
- * @param {string} path
- * @param {object} body
- */
-export async function confirmCommand(verb, detail, path, body = {}) {
-	if (!await unlock() || !await confirmThat(`${verb}?`, detail, verb))
-		return;
-	const outcome = await command(path, body);
-	if (!outcome.ok)
-		toast(outcome.error);
-}
-
-/**
- * Offers to set, force or watch an address. For a bit, the opposite value is filled in.
- * @param {import("./api.js").Point} point
- * @param {import("./api.js").Reading | undefined} reading
- * @param {(address: string) => void} watch
- */
-export function editPoint({address, name, comment}, reading, watch) {
-	const field = typed("point-value", HTMLInputElement);
-	const dialog = typed("point", HTMLDialogElement);
-	/** @type {(path: string, body: object) => Promise<boolean>} */
-	const send = async (path, body) => {
-		const outcome = await command(path, body);
-		byId("point-error").textContent = outcome.error;
-		if (outcome.ok)
-			dialog.close();
-		return outcome.ok;
-	};
-	const value = () => reading && reading.view === "text" ? field.value.replace(/^"(.*)"$/, "$1") : field.value.trim();
-
-	byId("point-title").textContent = name && name !== address ? `${name} · ${address}` : address;
-	byId("point-comment").textContent = [comment, reading && `Now ${formatValue(reading)}`].filter(Boolean).join(" · ");
-	byId("point-error").textContent = "";
-	field.value = reading && reading.view === "bit" ? String(Number(!reading.value)) : formatValue(reading);
-	byId("point-unforce").hidden = !reading || !reading.forced;
-	byId("point-unforce").onclick = () => send("unforce", {address});
-	byId("point-force").onclick = () => send("force", {address, value: value(), text: field.value.trim()});
-	byId("point-watch").onclick = () => {
-		watch(address);
-		dialog.close();
-	};
-	converse("point", () => send("set", {writes: [{address, values: [value()], texts: [field.value.trim()]}]}));
-	field.select();
+export function confirmThat(heading, explanation, verb) {
+	title.textContent = heading;
+	detail.replaceChildren(explanation);
+	yes.textContent = verb;
+	return question.show();
 }

@@ -1,13 +1,17 @@
 // @ts-check
 // The program's text: checked by the controller as it is typed, and loaded as an online change.
 import {showMistakes} from "./diagram.js";
-import {command, confirmThat, isUnlocked, unlock} from "./dialogs.js";
+import {confirmThat} from "./dialogs.js";
 import {button, byId, html, toast, typed} from "./dom.js";
 import {readProgram} from "./files.js";
+import {logIn, may} from "./session.js";
+import {addView, currentProgram, onProgram} from "./shell.js";
+import {ask, write} from "./write.js";
 
 const LINE_HEIGHT = 20, PAUSE_MS = 400, OUTDATED = 412, NOT_STORED = 507, MOST_WARNINGS = 3;
+const LOAD = {label: "Load", lifetimeMs: 20000};
 
-export class Editor {
+class Editor {
 	constructor() {
 		this.text = typed("source", HTMLTextAreaElement);
 		this.running = {name: "", hash: "", source: ""};
@@ -35,7 +39,7 @@ export class Editor {
 			if (await confirmThat("Drop your changes?", "The text goes back to the running program.", "Revert"))
 				this.revert();
 		};
-		document.addEventListener("lockchange", () => this.check());
+		document.addEventListener("userchange", () => this.check());
 		window.addEventListener("beforeunload", event => this.isChanged() && event.preventDefault());
 	}
 
@@ -79,8 +83,8 @@ export class Editor {
 	edited() {
 		this.lines = this.text.value.split("\n");
 		typed("load", HTMLButtonElement).disabled = typed("revert", HTMLButtonElement).disabled = !this.isChanged();
-		this.showFindings([], this.isChanged() ? "Unlock to have it checked." : "This is the running program.");
-		if (this.isChanged() && isUnlocked())
+		this.showFindings([], this.isChanged() ? "Log in to have it checked." : "This is the running program.");
+		if (this.isChanged() && may("engineer"))
 			byId("verdict").textContent = "Checking";
 		clearTimeout(this.timer);
 		this.timer = setTimeout(() => this.check(), PAUSE_MS);
@@ -88,37 +92,37 @@ export class Editor {
 
 	async check() {
 		const source = this.text.value, draft = {name: this.name || this.base.name, source};
-		if (!isUnlocked() || !this.isChanged())
+		if (!may("engineer") || !this.isChanged())
 			return;
-		const {ok, error, findings = []} = await command("check", draft);
+		const {ok, error, findings = []} = await ask("check", draft);
 		const isProject = /^(\s*<|\{line 1 "project.json"\})/.test(source);
-		const pous = findings.length && isProject ? (await command("draw", draft)).pous : [];
+		const pous = findings.length && isProject ? (await ask("draw", draft)).pous : [];
 		const verdict = ok ? "No errors. Not loaded yet." : findings.length ? "It has errors." : error;
 		if (source === this.text.value && this.isChanged())
 			this.showFindings(findings, verdict, pous);
 	}
 
 	async load() {
-		if (!await unlock())
+		if (!await logIn())
 			return;
 		const change = {name: this.name || this.base.name, source: this.text.value};
-		const {findings = []} = await command("check", change);
+		const {findings = []} = await ask("check", change);
 		const warnings = findings.filter(({warning}) => warning).map(({message}) => ` Warning: ${message}.`);
 		const more = warnings.length > MOST_WARNINGS ? ` There are ${warnings.length} warnings in all.` : "";
 		const detail = "It takes over between two scans, without stopping. Data and running timers carry over.";
 		if (!await confirmThat("Load this program?", detail + warnings.slice(0, MOST_WARNINGS).join("") + more, "Load"))
 			return;
-		let outcome = await command("load", {...change, replaces: this.base.hash});
-		if (outcome.status === OUTDATED && await confirmThat("Replace the other change too?",
+		let outcome = await write("load", {...change, replaces: this.base.hash}, LOAD);
+		const other = currentProgram();
+		if (outcome.status === OUTDATED && other && await confirmThat("Replace the other change too?",
 			"Someone has loaded another program since you began to edit. Yours would undo theirs.", "Replace"))
-			outcome = await command("load", change);
+			outcome = await write("load", {...change, replaces: other.hash}, LOAD);
 		if (!outcome.ok && outcome.status !== NOT_STORED) {
 			this.showFindings(outcome.findings || [], outcome.error);
 			if (outcome.findings && outcome.findings.some(({warning}) => !warning) && this.name)
 				this.check();
 			return;
 		}
-		toast(outcome.ok ? "The program is loaded." : outcome.error);
 		// The daemon tidies the text, so what comes back may differ from what was sent.
 		const hasArrived = this.running !== this.base;
 		this.base = {...this.base, source: change.source};
@@ -172,3 +176,8 @@ export class Editor {
 		this.text.scrollTop = (line - 4) * LINE_HEIGHT;
 	}
 }
+
+const editor = new Editor();
+onProgram(program => editor.show(program));
+addView({id: "editor", title: "Program", order: 70, element: byId("editor"), withData: true,
+	enter: params => params.has("line") && editor.showLine(Number(params.get("line")))});

@@ -1,9 +1,23 @@
 // @ts-check
 // The mode, the scan's figures, and whatever needs attention.
-import {confirmCommand} from "./dialogs.js";
+import {formatValue} from "./api.js";
 import {button, byId, html, setText, typed} from "./dom.js";
+import {logIn} from "./session.js";
+import {currentProgram, onFrame, onLoss, onTrouble} from "./shell.js";
+import {confirmWrite} from "./write.js";
 
-/** @typedef {import("./api.js").Status} Status */
+/**
+ * @typedef {import("./api.js").Status} Status
+ * @typedef {{text: string, level?: "bad" | "warning",
+ *     action?: {label: string, run: () => void, needs?: import("./session.js").Role}}} Alert
+ */
+
+const MOST_NAMED = 8;
+
+/** @type {Map<string, Alert[]>} */
+const alerts = new Map([["link", []], ["status", []]]);
+/** @type {import("./api.js").Force[]} */
+let forces = [];
 
 /** @param {number} us */
 function formatTime(us) {
@@ -30,7 +44,7 @@ const FIGURES = [
 
 const figures = FIGURES.map(([label, read]) => {
 	const value = html("b", {}, "–"), detail = html("span", {class: "note"}, "–");
-	const card = html("div", {class: "card figure"}, html("span", {class: "note"}, label), value, detail);
+	const card = html("div", {class: "figure"}, html("span", {class: "note"}, label), value, detail);
 	byId("figures").append(card);
 	return {card, value, detail, read};
 });
@@ -49,26 +63,48 @@ function showList(id, entries, build) {
 	list.dataset.key = key;
 }
 
-/** @param {{text: string, isForce?: boolean}[]} alerts */
-function showAlerts(alerts) {
-	const release = () => confirmCommand(
-		"Unforce all", "The field and the program take these values over again.", "unforce", {address: "all"});
-	showList("alerts", alerts, ({text, isForce}) => isForce
-		? html("div", {class: "alert warning"}, text, button("Unforce all", release))
-		: html("div", {class: "alert"}, text));
+/**
+ * Puts lines into the bar that stays in sight, in place of those that this owner had there.
+ * @param {string} owner
+ * @param {Alert[]} lines
+ */
+export function setAlerts(owner, lines) {
+	alerts.set(owner, lines);
+	showList("alerts", [...alerts.values()].flat(), ({text, level = "bad", action}) =>
+		html("div", {class: `alert ${level}`}, html("span", {}, text),
+			action ? button(action.label, action.run, action.needs ? {"data-needs": action.needs} : {}) : ""));
 }
 
-/** @param {Status} status */
-function listAlerts({fault, retain, io, forces}) {
+/** @param {import("./api.js").Force} force */
+function describeForce({address, value, text}) {
+	const program = currentProgram(), tag = program && program.tags.find(entry => entry.address === address);
+	const shown = formatValue({view: "", value, text, forced: true});
+	return `${tag && tag.name && tag.name !== address ? `${tag.name} (${address})` : address} = ${shown}`;
+}
+
+/** @param {string} introduction */
+const listForces = introduction => html("div", {}, html("p", {}, introduction),
+	html("ul", {class: "forces"}, ...forces.map(force => html("li", {}, describeForce(force)))));
+
+const unforceAll = async () => await logIn() && confirmWrite({title: "Unforce all?", verb: "Unforce all",
+	detail: listForces("The field and the program take these values over again:")}, "unforce", {address: "all"});
+
+/**
+ * @param {Status} status
+ * @returns {Alert[]}
+ */
+function listAlerts({fault, retain, io}) {
 	const place = fault && (fault.file ? `${fault.file}:${fault.file_line}` : `line ${fault.line}`);
-	const MOST_NAMED = 8;
-	const forced = forces.slice(0, MOST_NAMED).map(force => force.address).join(", ");
+	const forced = forces.slice(0, MOST_NAMED).map(describeForce).join(", ");
 	const more = forces.length > MOST_NAMED ? ` and ${forces.length - MOST_NAMED} more` : "";
+	/** @type {Alert} */
+	const warning = {text: `Forced: ${forced}${more}`, level: "warning",
+		action: {label: "Unforce all", run: unforceAll, needs: "engineer"}};
 	return [
 		...fault ? [{text: `Fault${fault.line ? ` at ${place}` : ""}: ${fault.cause}`}] : [],
+		...forces.length ? [warning] : [],
 		...retain.ok ? [] : [{text: `Program, mode and retentive data are not stored: ${retain.error}`}],
 		...io.filter(device => !device.healthy).map(device => ({text: `${device.name}: ${device.error}`})),
-		...forces.length ? [{text: `Forced: ${forced}${more}`, isForce: true}] : [],
 	];
 }
 
@@ -82,7 +118,8 @@ function showMode(mode) {
 }
 
 /** @param {Status} status */
-export function showStatus(status) {
+function showStatus(status) {
+	forces = status.forces;
 	const devices = [
 		...status.ports.map(port => ({name: port.name, kind: port.protocol, works: port.open})),
 		...status.io.map(device => ({name: device.name, kind: device.driver, works: device.healthy})),
@@ -97,15 +134,30 @@ export function showStatus(status) {
 		setText(detail, note);
 		card.classList.toggle("warning", Boolean(isWorrying));
 	}
-	showAlerts(listAlerts(status));
+	setAlerts("status", listAlerts(status));
 	byId("device-card").hidden = devices.length === 0;
 	showList("devices", devices, ({name, kind, works}) => html("div", {class: `device ${works ? "on" : "bad"}`},
 		html("i", {class: "lamp"}), name, html("span", {class: "note"}, works ? kind : `${kind}, down`)));
 }
 
 /** @param {string} reason */
-export function showLoss(reason) {
+function showLoss(reason) {
 	showMode("offline");
 	document.title = "rungd";
-	showAlerts([{text: `Nothing here is live: ${reason}. Trying again.`}]);
+	setAlerts("status", []);
+	setAlerts("link", [{text: `Nothing here is live: ${reason}. Trying again.`}]);
 }
+
+async function run() {
+	const warning = "The program takes over the outputs. The machine may move.";
+	if (await logIn())
+		confirmWrite({title: "Run?", verb: "Run", detail: forces.length ? listForces(`${warning} These forces go live:`)
+			: warning}, "run");
+}
+
+byId("run").onclick = run;
+byId("stop").onclick = () =>
+	confirmWrite({title: "Stop?", detail: "The outputs go to their safe values.", verb: "Stop"}, "stop");
+onFrame(({status}) => showStatus(status));
+onLoss(showLoss);
+onTrouble(reason => setAlerts("link", reason ? [{text: `This view is not live: ${reason}. Trying again.`}] : []));

@@ -63,7 +63,6 @@ export class ListingView {
 		picker.value = this.instance;
 		byId("listing").hidden = !instances;
 		byId("rungs").hidden = Boolean(instances);
-		byId("ladder-tab").textContent = instances ? "Live" : "Ladder";
 	}
 
 	/** @returns {Record<string, string>} */

@@ -2,6 +2,8 @@
 // The inputs and outputs, and the watch list with its trends.
 import {formatValue} from "./api.js";
 import {button, byId, html, setText, toast, typed} from "./dom.js";
+import {addPointAction, openPoint} from "./point.js";
+import {addView} from "./shell.js";
 import {Trend} from "./trend.js";
 
 /**
@@ -25,7 +27,7 @@ function recall(key) {
 	}
 }
 
-export class Tables {
+class Tables {
 	/** @param {{pick: (point: Point) => void, changed: () => void}} actions */
 	constructor(actions) {
 		const field = typed("watch-address", HTMLInputElement);
@@ -52,9 +54,8 @@ export class Tables {
 	/**
 	 * Until the user has made a list for this program, its first tags that are not I/O are watched.
 	 * @param {import("./api.js").Program} program
-	 * @param {Set<string>} numbers the addresses that the ladder shows as numbers, which make the better trends
 	 */
-	show(program, numbers) {
+	show(program) {
 		const key = `watch ${program.name}`;
 		this.tags = program.tags;
 		this.points.clear();
@@ -66,7 +67,6 @@ export class Tables {
 			return;
 		this.storageKey = key;
 		const suggested = program.tags.filter(tag => !this.points.has(tag.address))
-			.sort((a, b) => Number(numbers.has(b.address)) - Number(numbers.has(a.address)))
 			.slice(0, MOST_SUGGESTED).map(tag => tag.name || tag.address);
 		this.watched = new Map((recall(key) || suggested).map(address => [address, this.buildWatch(address)]));
 		byId("watched").replaceChildren(...[...this.watched.values()].map(row => row.element));
@@ -160,3 +160,8 @@ export class Tables {
 			row.paint(frame);
 	}
 }
+
+const tables = new Tables({pick: openPoint, changed: () => tab.requery()});
+const tab = addView({id: "data", title: "Data", order: 60, element: byId("data"), load: program => tables.show(program),
+	query: () => ({watch: tables.addresses()}), paint: frame => tables.paint(frame)});
+addPointAction({label: "Watch", run: ({address}) => tables.watch(address)});
