@@ -49,7 +49,7 @@ TARGETS = {
     "tools": Target(seeds.tool_files, "src/ctl/tools/[bmrs]*.c"),
     "host": Target(seeds.replies, "src/ctl/host/*.c", is_text=False),
     "web": Target(seeds.headers, "src/gateway/web/guard.c"),
-    "users": Target(seeds.users, "src/gateway/web/users.c"),
+    "users": Target(seeds.users, "src/gateway/users/users.c"),
     "gateways": Target(seeds.gateway_configs, "src/gateway/*/options.c"),
     "mqtt": Target(seeds.payloads, "src/daemon/control/*.c"),
     "variables": Target(seeds.variables, "src/data/*.c", is_text=False),

@@ -27,7 +27,6 @@ tests_fuzz_run_SOURCES = \
 	src/gateway/broker/options.c \
 	src/gateway/mqtt/commands.c \
 	src/gateway/mqtt/options.c \
-	src/gateway/web/users.c \
 	src/gateway/web/guard.c \
 	src/gateway/web/options.c
 tests_fuzz_run_LDADD = $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(CHECK_LIBS) $(WEB_LIBS) $(MOSQUITTO_LIBS)

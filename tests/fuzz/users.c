@@ -1,5 +1,5 @@
 /* The input is rungd-web's file of users. What is read must be read alike once it has been written again. */
-#include "gateway/web/users.h"
+#include "gateway/users/users.h"
 #include "fuzz.h"
 
 void fuzz_users(struct reader *input, const char *variant)
