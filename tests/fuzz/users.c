@@ -14,8 +14,9 @@ void fuzz_users(struct reader *input, const char *variant)
 		struct report second = { 0 };
 		struct buffer text = { 0 };
 
-		users_format(&users, &text);
-		REQUIRE(users_load(&again, sample_file(&(struct reader){ (const uint8_t *)text.data, text.size }),
+		users_format(&users, "rungd-web", &text);
+		REQUIRE(users_load(&again,
+				   sample_file(&(struct reader){ .at = (const uint8_t *)text.data, .left = text.size }),
 				   &second));
 		REQUIRE(again.count == users.count);
 		for (size_t i = 0; i < users.count; i++)
