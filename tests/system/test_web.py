@@ -243,13 +243,14 @@ def test_streams_are_limited_and_given_back(rungd):
 
 def test_metrics_are_well_formed_whatever_the_program_is_called(rungd):
     plc = rungd(PROGRAM)
-    (plc.folder / 'a"b\\c.xc').write_text("LD X0\nOUT Y0\n")
-    plc.ctl("load", plc.folder / 'a"b\\c.xc')
+    (plc.folder / 'a"b\\c\x1b[2J.xc').write_text("LD X0\nOUT Y0\n")
+    plc.ctl("load", plc.folder / 'a"b\\c\x1b[2J.xc')
     plc.ask("force", address="X0", value=1)
     plc.wait_scans()
     plc.ask("stop")
     with serve(plc) as web:
         lines = [line for line in web.request("GET", "/metrics").text.splitlines() if line[0] != "#"]
+    assert all(line.isprintable() for line in lines)
     label = r'\w+="([^"\\]|\\["\\n])*"'
     assert all(re.fullmatch(rf"rungd_\w+(\{{{label}(,{label})*\}})? [-+.e\d]+", line) for line in lines), lines
     metrics = {name: float(value) for name, value in (line.rsplit(" ", 1) for line in lines)}

@@ -1,8 +1,10 @@
 /* The daemon's status in Prometheus's text format. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "gateway/web/views.h"
 #include "util/control.h"
+#include "util/text.h"
 
 #define SECONDS_PER_US 1e-6
 
@@ -38,12 +40,17 @@ static void declare(struct buffer *out, const char *name, const char *type, cons
 
 static void add_label(struct buffer *out, const char *before, const char *key, const char *text)
 {
+	char *clean = alloc_string(text);
+
+	/* The format allows control characters, but a terminal that shows the reply would obey them. */
+	text_sanitize(clean);
 	buffer_format(out, "%s%s=\"", before, key);
-	for (; *text; text++) {
-		if (strchr("\\\"\n", *text))
+	for (const char *at = clean; *at; at++) {
+		if (*at == '\\' || *at == '"')
 			buffer_add_char(out, '\\');
-		buffer_add_char(out, *text == '\n' ? 'n' : *text);
+		buffer_add_char(out, *at);
 	}
+	free(clean);
 	buffer_add_char(out, '"');
 }
 
