@@ -102,8 +102,8 @@ void tri_resume_tasks(struct plc *plc)
 		state->waiting &= ~(UINT32_C(1) << lowest(left));
 		copy_task(&state->task, &parked->task);
 		carry_loop_counts(&plc->image, &state->task, true);
-		/* No address names the scratch area, so no force can lie on it. */
-		memcpy(&plc->image.value.words[TRI_SCRATCH], parked->scratch, sizeof(parked->scratch));
+		for (uint32_t i = 0; i < COUNT_OF(parked->scratch); i++)
+			image_set_word(&plc->image, TRI_SCRATCH + i, parked->scratch[i]);
 		engine_run(plc, find_places(plc, &state->task));
 	}
 }
