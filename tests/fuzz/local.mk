@@ -29,7 +29,7 @@ tests_fuzz_run_SOURCES = \
 	src/gateway/mqtt/options.c \
 	src/gateway/web/guard.c \
 	src/gateway/web/options.c
-tests_fuzz_run_LDADD = $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(CHECK_LIBS) $(WEB_LIBS) $(MOSQUITTO_LIBS)
+tests_fuzz_run_LDADD = libusers.a $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(CHECK_LIBS) $(WEB_LIBS) $(MOSQUITTO_LIBS)
 # The targets stand in for the calls that wait for other threads, look at the board, use a line or read other files.
 tests_fuzz_run_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer \
 	-Wl,--wrap=keeper_flush,--wrap=clock_sleep_until,--wrap=field_describe,--wrap=host_exchange \
