@@ -7,7 +7,7 @@
 #include "family/declaration.h"
 #include "util/words.h"
 
-enum { MOST_STATEMENTS = 2 * PROGRAM_MAX_NODES, LONGEST_COMMENT = 400 };
+enum { MOST_STATEMENTS = 2 * PROGRAM_MAX_INSTRUCTIONS, LONGEST_COMMENT = 400 };
 
 static bool is_column_name(const char *word)
 {
@@ -87,7 +87,7 @@ void listing_read(struct listing *listing, struct builder *builder, char *text, 
 			continue;
 		} else if (listing->count >= MOST_STATEMENTS) {
 			builder_error(builder, "the program is larger than the limit of %d instructions",
-				      PROGRAM_MAX_NODES);
+				      PROGRAM_MAX_INSTRUCTIONS);
 			break;
 		} else if (words->count && (listing->count || !is_heading(words))) {
 			add_statements(listing, words, separator, builder->line, above.size ? above.data : comment);

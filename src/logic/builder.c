@@ -123,11 +123,28 @@ static void warn_of_double_coil(struct builder *builder, const struct operand *c
 		keymap_put(&builder->coils, address_key(&coil->address), builder->line);
 }
 
-static void report_too_large(struct builder *builder)
+static void report_too_large(struct builder *builder, uint32_t limit, const char *unit)
 {
 	if (!builder->spare.instruction)
-		builder_error(builder, "the program is larger than the limit of %d instructions", PROGRAM_MAX_NODES);
+		builder_error(builder, "the program is larger than the limit of %" PRIu32 " %s", limit, unit);
 	builder->spare = (struct node){ .instruction = &core_end };
+}
+
+/* A line of a list or of TBASIC is one instruction. An equation or a row of a network has one for each element. */
+static bool has_room_for(struct builder *builder, const struct node *node)
+{
+	const enum shape shape = node->instruction->shape;
+	const bool is_element = node->row || (shape == SHAPE_CONTACT && node->operand_count);
+
+	if (shape != SHAPE_JOIN && shape != SHAPE_HIDDEN && (is_element || builder->line != builder->counted_line)) {
+		builder->instructions++;
+		builder->counted_line = builder->line;
+	}
+	if (builder->instructions > PROGRAM_MAX_INSTRUCTIONS)
+		report_too_large(builder, PROGRAM_MAX_INSTRUCTIONS, "instructions");
+	else if (builder->program->node_count >= PROGRAM_MAX_NODES)
+		report_too_large(builder, PROGRAM_MAX_NODES, "operations, which its instructions are made of");
+	return !builder->spare.instruction;
 }
 
 static void open_rung(struct builder *builder, const char *title)
@@ -158,10 +175,8 @@ struct node *builder_add(struct builder *builder, const struct node *node)
 	struct program *program = builder->program;
 	struct node added = *node;
 
-	if (program->node_count >= PROGRAM_MAX_NODES) {
-		report_too_large(builder);
+	if (!has_room_for(builder, node))
 		return &builder->spare;
-	}
 	if (program->rung_count == 0)
 		open_rung(builder, NULL);
 	added.line = builder->line;
@@ -186,8 +201,8 @@ uint32_t builder_begin_rung(struct builder *builder, const char *title)
 {
 	struct program *program = builder->program;
 
-	if (program->rung_count >= PROGRAM_MAX_NODES) {
-		report_too_large(builder);
+	if (program->rung_count >= PROGRAM_MAX_INSTRUCTIONS) {
+		report_too_large(builder, PROGRAM_MAX_INSTRUCTIONS, "rungs");
 		return program->rung_count - 1;
 	}
 	if (builder->weight >= WEIGHT_BETWEEN_CHECKPOINTS && !program->rungs[program->rung_count - 1].is_code) {

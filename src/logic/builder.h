@@ -19,6 +19,7 @@ struct builder {
 	uint64_t *wire_hashes;
 	struct keymap occurrences, coils;
 	uint32_t weight; /* of the nodes since the last checkpoint */
+	uint32_t instructions, counted_line; /* as the user wrote them */
 	struct node spare;
 };
 

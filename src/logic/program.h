@@ -15,7 +15,9 @@
 #include "util/alloc.h"
 #include "util/number.h"
 
-enum { PROGRAM_MAX_NODES = 250000, NODE_MAX_WIRES = 3, NODE_MAX_OPERANDS = 8 };
+/* The first counts what the user wrote. One instruction may become two nodes, such as a contact and its join. */
+enum { PROGRAM_MAX_INSTRUCTIONS = 250000, PROGRAM_MAX_NODES = 520000 };
+enum { NODE_MAX_WIRES = 3, NODE_MAX_OPERANDS = 8 };
 
 #define PERIOD_SHORTEST_NS (100 * NS_PER_US)
 #define PERIOD_DEFAULT_NS (10 * NS_PER_MS)
