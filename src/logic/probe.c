@@ -9,11 +9,8 @@ static bool help_note(void *plc, const void *probe, union code_word *words)
 	return true;
 }
 
-void probe_emit(const struct program *program, struct code_function *function, const void *owner, struct probe what,
-		enum probe_event event, code_value condition)
+struct probe *probe_add(const struct program *program, const void *owner, struct probe what)
 {
-	/* It claims to write, so that no pass drops it. */
-	static const struct code_helper helper = { "probe", help_note, CODE_VOID, CODE_IN_STATE, CODE_IN_STATE, false };
 	struct probes *probes = program->probes;
 	uint32_t index = probes->count;
 
@@ -23,9 +20,17 @@ void probe_emit(const struct program *program, struct code_function *function, c
 		*APPEND(probes->items, probes->count) = alloc_zeroed(1, sizeof(what));
 		*probes->items[index] = what;
 	}
+	return probes->items[index];
+}
 
+void probe_emit(const struct program *program, struct code_function *function, const void *owner, struct probe what,
+		enum probe_event event, code_value condition)
+{
+	/* It claims to write, so that no pass drops it. */
+	static const struct code_helper helper = { "probe", help_note, CODE_VOID, CODE_IN_STATE, CODE_IN_STATE, false };
 	const code_value events = code_with(function, CODE_MULTIPLY, condition, event);
-	code_help(function, &helper, probes->items[index], &events, 1);
+
+	code_help(function, &helper, probe_add(program, owner, what), &events, 1);
 }
 
 uint8_t probe_seen(const struct program *program, const struct node *node)

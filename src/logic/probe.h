@@ -21,6 +21,8 @@ struct probes {
 	struct keymap by_owner;
 };
 
+/* The owner's probe, which is made if it has none. */
+struct probe *probe_add(const struct program *program, const void *owner, struct probe what);
 /*
  * Writes code that notes `event` while `condition` is 1. `owner` is the node or the piece of syntax; it may be
  * written out many times, and still has one probe.

@@ -292,6 +292,12 @@ def test_coverage_gaps(folder, engine, extension, source, gaps):
     assert done.stdout.splitlines()[1:-1] == [f"main.{extension}:{gap}" for gap in gaps], done.stderr
 
 
+def test_coverage_names_a_block_that_nothing_calls(folder):
+    source = "FUNCTION_BLOCK spare VAR b : BOOL; END_VAR b := NOT b; END_FUNCTION_BLOCK\nPROGRAM p ; END_PROGRAM\n"
+    said = prove(folder, "scan", "st", source, "--coverage").stdout
+    assert "main.st:1: never taken: FUNCTION_BLOCK spare" in said and "0 of 1 branches" in said
+
+
 def test_the_plant_of_the_manual(folder):
     (folder / "tank.st").write_text(BLOCKS["rungd-scenario.5"][1])
     steps = "plant tank.st; wait 1s; expect level 480 +- 1; set pump 1; wait 1s; expect level 510 +- 1"

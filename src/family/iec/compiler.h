@@ -106,7 +106,7 @@ struct st_pou {
 	/* The emitter's. */
 	struct code_function *shared;
 	uint32_t lowest_instance, highest_instance; /* their offsets */
-	bool has_own_copy;
+	bool has_own_copy, has_code;
 };
 
 struct st_use {

@@ -4,6 +4,7 @@
 
 #include "family/iec/emitter.h"
 #include "logic/instructions.h"
+#include "logic/probe.h"
 
 /* The budget bounds the time to compile, and keeps the code within a small processor's cache. */
 enum { COPY_BUDGET = 12000, HEAVIEST_INLINED = 200, DEEPEST_INLINED = 6, DEEPEST_INLINING_PLACE = 40 };
@@ -50,6 +51,7 @@ static void run(struct st_emitter *emitter, struct st_pou *pou, struct st_site i
 	const struct st_pou_syntax *syntax = pou->syntax;
 	struct st_frame frame = { .pou = pou, .instance = instance };
 
+	pou->has_code = true;
 	if (pou->total_weight > HEAVIEST_UNWATCHED && syntax->kind != ST_PROGRAM)
 		lower_watch(function, HEAVIEST_UNWATCHED / 4);
 	if (syntax->kind != ST_PROGRAM && !pou->has_loops && pou->weight <= HEAVIEST_INLINED &&
@@ -136,6 +138,19 @@ static void work_off_jobs(struct st_emitter *emitter)
 	}
 }
 
+/* What nothing calls has no code, and so no probes. It counts as one branch that is never taken. */
+static void probe_uncalled(const struct st_compiler *compiler)
+{
+	const struct program *program = compiler->builder->program;
+
+	for (const struct st_definition *definition = compiler->definitions; program->probes && definition;
+	     definition = definition->next) {
+		if (definition->pou && !definition->pou->has_code && !definition->id.place.library)
+			probe_add(program, definition,
+				  (struct probe){ PROBE_BRANCH, .line = definition->id.place.line });
+	}
+}
+
 struct variables *st_emit(struct st_compiler *compiler, const struct type *root)
 {
 	struct st_emitter emitter = { .compiler = compiler, .budget = COPY_BUDGET };
@@ -146,6 +161,7 @@ struct variables *st_emit(struct st_compiler *compiler, const struct type *root)
 	lay_out(&emitter, root);
 	st_prepare_stamps(&emitter, root);
 	work_off_jobs(&emitter);
+	probe_uncalled(compiler);
 	if (emitter.size > VARIABLES_MAX_SIZE) {
 		st_report(compiler, (struct st_place){ 0 },
 			  "the variables, functions and strings together take more than the limit of %d MiB",
