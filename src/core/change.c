@@ -348,6 +348,7 @@ struct program *change_restore(struct change *change, struct plc *plc, struct sn
 
 struct program *change_commit(struct change *change, struct plc *plc)
 {
+	presses_end_all(plc);
 	if (change->carry)
 		carry_look(change->carry, &plc->image);
 	if (change->moves.count) {

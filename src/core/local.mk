@@ -16,6 +16,8 @@ libcore_a_SOURCES += \
 	src/core/patch.h \
 	src/core/plc.c \
 	src/core/plc.h \
+	src/core/press.c \
+	src/core/press.h \
 	src/core/recorder.c \
 	src/core/recorder.h \
 	src/core/startup.c \

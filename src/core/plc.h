@@ -7,6 +7,7 @@
 
 #include "core/channel.h"
 #include "core/host_marks.h"
+#include "core/press.h"
 #include "core/pulse/pulse.h"
 #include "logic/engine.h"
 #include "util/buffer.h"
@@ -96,6 +97,7 @@ struct plc {
 	struct cells safe; /* the safe value of each output */
 	struct cells held; /* not 0: the safe value is "hold" */
 	struct host_marks set_by_host;
+	struct presses presses;
 	const struct range *configured_kept; /* borrowed; replaces the family's defaults unless NULL */
 	size_t configured_kept_count;
 

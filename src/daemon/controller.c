@@ -37,7 +37,11 @@ uint64_t controller_hash(struct controller *controller)
 void controller_capture(struct controller *controller, struct state *state)
 {
 	retained_prepare(&state->snapshot.variables, controller->plc->program->tags.variables);
-	plc_take_snapshot(controller_lock(controller), &state->snapshot);
+
+	struct plc *plc = controller_lock(controller);
+	presses_exchange(plc);
+	plc_take_snapshot(plc, &state->snapshot);
+	presses_exchange(plc);
 	controller_unlock(controller);
 }
 

@@ -6,6 +6,7 @@ libdaemon_a_SOURCES += \
 	src/daemon/control/data.h \
 	src/daemon/control/frames.c \
 	src/daemon/control/frames.h \
+	src/daemon/control/press.c \
 	src/daemon/control/program.c \
 	src/daemon/control/read.c \
 	src/daemon/control/request.c \

@@ -12,6 +12,7 @@
 #include "family/folder.h"
 #include "family/review.h"
 #include "logic/builder.h"
+#include "util/clock.h"
 #include "util/file.h"
 #include "util/log.h"
 #include "util/text.h"
@@ -90,7 +91,7 @@ static void record(const struct transaction *transaction, struct history *histor
 		history_add(history, transaction->origin, program->name, transaction->who, program->source);
 }
 
-/* Returns the old program, or NULL if the mode forbids the change. */
+/* Returns the old program, or NULL if the mode or the deadline forbids the change. */
 static struct program *commit(struct transaction *transaction, struct controller *controller, struct change *change,
 			      struct rebinding *rebinding)
 {
@@ -107,7 +108,8 @@ static struct program *commit(struct transaction *transaction, struct controller
 	pthread_mutex_lock(&controller->program_lock);
 	recorders_begin_change(controller, change->program, rebinding->field);
 	struct plc *plc = controller_lock(controller);
-	if (!transaction->restored || plc->mode != MODE_RUN) {
+	transaction->is_late = transaction->deadline_ns && clock_now_ns() > transaction->deadline_ns;
+	if (!transaction->is_late && (!transaction->restored || plc->mode != MODE_RUN)) {
 		rebinding_commit(rebinding, controller);
 		recorders_commit(controller);
 		old = transaction->restored ? change_restore(change, plc, &transaction->restored->snapshot)
@@ -123,7 +125,8 @@ static struct program *commit(struct transaction *transaction, struct controller
 	if (old)
 		field_relabel(controller->field, rebinding->field);
 	else
-		error_set(&transaction->error, "the controller is running; stop it first");
+		error_set(&transaction->error,
+			  transaction->is_late ? "it was ready too late" : "the controller is running; stop it first");
 	return old;
 }
 

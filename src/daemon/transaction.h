@@ -21,6 +21,7 @@ struct transaction {
 	const char *who; /* for the log and the history */
 	bool is_trial; /* it only tells what it would do */
 	const uint64_t *replaces; /* the hash of the program that must be running, or NULL */
+	int64_t deadline_ns; /* after which it is refused; 0 for none */
 
 	/* Loaded or restored. */
 	const char *name;
@@ -34,6 +35,7 @@ struct transaction {
 	char file[HISTORY_MAX_NAME + 1]; /* the program's name */
 	struct report report;
 	struct buffer notes; /* what it does besides, a sentence a line */
+	bool is_late;
 	struct error error; /* unless it is done */
 };
 

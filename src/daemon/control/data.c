@@ -96,68 +96,126 @@ static void log_writes(const struct request *request, const struct writes *write
 }
 
 /* These two store all or nothing. Else `*forced` is the place that is in the way. */
-static bool store_few(struct controller *controller, const struct writes *writes, struct address *forced)
+static bool store_few(struct plc *plc, const struct writes *writes, struct address *forced)
 {
-	struct plc *plc = controller_lock(controller);
-	bool is_free = true;
-
-	for (uint32_t i = 0; plc->forced_cells && is_free && i < writes->count; i++) {
+	for (uint32_t i = 0; plc->forced_cells && i < writes->count; i++) {
 		*forced = writes->few[i].address;
-		is_free = !plc_is_forced(plc, forced);
+		if (plc_is_forced(plc, forced))
+			return false;
 	}
-	for (uint32_t i = 0; is_free && i < writes->count; i++)
+	for (uint32_t i = 0; i < writes->count; i++)
 		plc_host_store(plc, &writes->few[i].address, &writes->few[i].value);
-	controller_unlock(controller);
-	return is_free;
+	return true;
 }
 
-static bool store_many(struct controller *controller, const struct writes *writes, struct address *forced)
+static bool store_many(struct plc *plc, const struct writes *writes, struct address *forced)
 {
-	patch_seal(writes->patch, controller->plc->family);
-
-	struct plc *plc = controller_lock(controller);
 	const bool is_free = !plc->forced_cells || !patch_meets_force(writes->patch, &plc->image, forced);
+
 	if (is_free)
 		bulk_store(plc, writes->patch);
-	controller_unlock(controller);
 	return is_free;
 }
 
-static bool store(struct request *request, const struct writes *writes)
+static bool store(struct request *request, struct writes *writes)
 {
-	struct controller *controller = request->controller;
+	const struct family *family = request->controller->plc->family;
 	struct address forced;
 
-	if (!(writes->patch ? store_many : store_few)(controller, writes, &forced))
-		return REFUSE(request, "%s is forced; unforce it first",
-			      address_format(controller->plc->family, &forced).text);
+	if (writes->patch)
+		patch_seal(writes->patch, family);
+
+	struct plc *plc = request_lock(request);
+	if (!plc)
+		return false;
+
+	const bool is_stored = (writes->patch ? store_many : store_few)(plc, writes, &forced);
+	controller_unlock(request->controller);
+	if (!is_stored)
+		return REFUSE(request, "%s is forced; unforce it first", address_format(family, &forced).text);
 	log_writes(request, writes);
 	return true;
 }
 
-static bool set(struct request *request)
+static bool with_writes(struct request *request, bool (*use)(struct request *, struct writes *))
 {
 	const json_t *list = json_object_get(request->body, "writes");
 	bool good = json_is_array(list) || FAIL(&request->error, "'writes' must be an array");
 	struct writes *writes = alloc_zeroed(1, sizeof(*writes));
 
+	pthread_mutex_lock(&request->controller->program_lock);
 	for (size_t i = 0; good && i < json_array_size(list); i++)
 		good = add_write(request, writes, json_array_get(list, i));
-	good = good && store(request, writes);
+	good = good && use(request, writes);
+	pthread_mutex_unlock(&request->controller->program_lock);
 	patch_destroy(writes->patch);
 	free(writes);
 	return good;
 }
 
+/* A register takes a number of either sign that has its bits. Whoever writes hex means the bits. */
+static bool is_wrapped(const json_t *given, const struct value *value)
+{
+	const char *text = json_string_value(given);
+	int64_t number = (int64_t)json_integer_value(given);
+
+	if (value->type || view_is_real(value->view) || value->view == VIEW_TEXT)
+		return false;
+	return (text ? !strpbrk(text, "xX") && number_parse(text, &number) : json_is_integer(given)) &&
+	       number != value->integer;
+}
+
+static json_t *describe_write(const struct request *request, const struct item *item, const json_t *given,
+			      const struct value *now)
+{
+	return json_pack("{s:o, s:o, s:o, s:b, s:b}", "address",
+			 json_text(address_format(request->controller->plc->family, &item->address).text), "written",
+			 json_text(value_format(&item->value).text), "text", json_text(value_format(now).text),
+			 "is_wrapped", is_wrapped(given, &item->value), "is_kept", value_equals(&item->value, now));
+}
+
+static bool reply_with_now(struct request *request, struct writes *writes)
+{
+	const json_t *list = json_object_get(request->body, "writes");
+	const uint32_t count = MIN_OF(writes->count, (uint32_t)FEW_VALUES);
+	struct value *now = alloc_touched(count + 1, sizeof(*now));
+	json_t *described = json_array();
+
+	const struct plc *plc = controller_lock(request->controller);
+	for (uint32_t i = 0; i < count; i++)
+		now[i] = value_load(&plc->image, &writes->few[i].address);
+	controller_unlock(request->controller);
+	for (size_t write = 0, i = 0; i < count; write++) {
+		const json_t *values = json_object_get(json_array_get(list, write), "values");
+
+		for (size_t k = 0; k < json_array_size(values) && i < count; k++, i++)
+			json_array_append_new(described, describe_write(request, &writes->few[i],
+									json_array_get(values, k), &now[i]));
+	}
+	reply_with(request, "now", described);
+	free(now);
+	return true;
+}
+
+static bool wants_verifying(const struct request *request)
+{
+	return json_is_true(json_object_get(request->body, "verify"));
+}
+
 bool answer_set(struct request *request)
 {
-	return with_program(request, set);
+	if (!with_writes(request, store))
+		return false;
+	/* The addresses are read again, since the program may change during the wait. */
+	if (wants_verifying(request) && request_await_cycle(request))
+		with_writes(request, reply_with_now);
+	return true;
 }
 
 /* Without a value it lets go. */
-static void force_range(struct controller *controller, const struct address *first, uint32_t count,
-			const struct value *value)
+static bool force_range(struct request *request, const struct address *first, uint32_t count, const struct value *value)
 {
+	struct controller *controller = request->controller;
 	struct patch *patch = count > FEW_VALUES ? patch_create() : NULL;
 
 	for (uint32_t i = 0; patch && i < count; i++) {
@@ -168,10 +226,10 @@ static void force_range(struct controller *controller, const struct address *fir
 	if (patch)
 		patch_seal(patch, controller->plc->family);
 
-	struct plc *plc = controller_lock(controller);
-	if (patch)
+	struct plc *plc = request_lock(request);
+	if (plc && patch)
 		(value ? bulk_force : bulk_unforce)(plc, patch);
-	for (uint32_t i = 0; !patch && i < count; i++) {
+	for (uint32_t i = 0; plc && !patch && i < count; i++) {
 		const struct address address = address_plus(*first, i);
 
 		if (value)
@@ -179,8 +237,10 @@ static void force_range(struct controller *controller, const struct address *fir
 		else
 			plc_unforce(plc, &address);
 	}
-	controller_unlock(controller);
+	if (plc)
+		controller_unlock(controller);
 	patch_destroy(patch);
+	return plc;
 }
 
 static bool force(struct request *request)
@@ -194,8 +254,12 @@ static bool force(struct request *request)
 		return false;
 	if (count > REQUEST_MAX_VALUES)
 		return FAIL(&request->error, "more values than the limit of %d", REQUEST_MAX_VALUES);
-
-	force_range(request->controller, &item.address, count, &item.value);
+	if (!force_range(request, &item.address, count, &item.value))
+		return false;
+	if (wants_verifying(request))
+		reply_with(request, "now",
+			   json_pack("[o]", describe_write(request, &item, json_object_get(request->body, "value"),
+							   &item.value)));
 	log_notice("%s: force %s %s", request->caller->name, json_get_text(request->body, "address"),
 		   value_format(&item.value).text);
 	return true;
@@ -213,14 +277,16 @@ static bool unforce(struct request *request)
 	struct address address;
 	uint32_t count = 0;
 
-	if (!all && !resolve(request, json_object_get(request->body, "address"), &address, &count))
-		return false;
-
 	if (all) {
-		plc_unforce_all(controller_lock(request->controller));
+		struct plc *plc = request_lock(request);
+
+		if (!plc)
+			return false;
+		plc_unforce_all(plc);
 		controller_unlock(request->controller);
-	} else {
-		force_range(request->controller, &address, count, NULL);
+	} else if (!resolve(request, json_object_get(request->body, "address"), &address, &count) ||
+		   !force_range(request, &address, count, NULL)) {
+		return false;
 	}
 	log_notice("%s: unforce %s", request->caller->name, name);
 	return true;

@@ -28,6 +28,7 @@ static bool perform(struct request *request, struct transaction *transaction)
 	if (replaces && !number_parse_digits(digits, strlen(digits), 16, &hash))
 		hash = 0;
 	transaction->replaces = replaces ? &hash : NULL;
+	transaction->deadline_ns = request->deadline_ns;
 	transaction->who = request->caller->name;
 	transaction->is_trial = json_is_true(json_object_get(request->body, "check"));
 
@@ -42,7 +43,7 @@ static bool perform(struct request *request, struct transaction *transaction)
 			   : outcome == OUTCOME_NOT_STORED ? FAILURE_NOT_STORED
 							   : FAILURE_REFUSED;
 	transaction_free(transaction);
-	return outcome == OUTCOME_DONE;
+	return transaction->is_late ? request_expire(request) : outcome == OUTCOME_DONE;
 }
 
 static bool is_for_this_family(struct request *request)

@@ -23,6 +23,62 @@ bool request_pause(const struct request *request)
 	return !atomic_load(&request->caller->is_leaving);
 }
 
+bool request_await_cycle(const struct request *request)
+{
+	const int64_t deadline_ns = clock_now_ns() + REQUEST_MOST_WAIT_MS * NS_PER_MS;
+	atomic_uint *cycles = &request->daemon->scan.cycles;
+
+	for (const unsigned before = atomic_load(cycles); atomic_load(cycles) - before < 2;) {
+		if (clock_now_ns() > deadline_ns || !request_pause(request))
+			return false;
+	}
+	return true;
+}
+
+bool request_expire(struct request *request)
+{
+	reply_with(request, "expired", json_true());
+	return REFUSE(request, "it reached the controller too late");
+}
+
+static bool is_late(const struct request *request)
+{
+	return request->deadline_ns && clock_now_ns() > request->deadline_ns;
+}
+
+struct plc *request_lock(struct request *request)
+{
+	struct plc *plc = controller_lock(request->controller);
+
+	if (!is_late(request))
+		return plc;
+	controller_unlock(request->controller);
+	request_expire(request);
+	return NULL;
+}
+
+/* A time on the clock of another start says nothing about this one. */
+static bool read_deadline(struct request *request)
+{
+	const json_t *expires = json_object_get(request->body, "expires");
+	const json_t *run_id = json_object_get(request->body, "run_id");
+	const json_int_t expires_ms = json_integer_value(expires);
+
+	if (!expires && !run_id)
+		return true;
+	if (!json_is_integer(expires) || !json_is_string(run_id) || expires_ms > INT64_MAX / 2 / NS_PER_MS)
+		return FAIL(&request->error, "'expires' is a whole number of milliseconds, and goes with 'run_id'");
+
+	json_t *own = json_of_hash(request->daemon->run_id);
+	const bool is_own = json_equal(own, run_id);
+	json_decref(own);
+	request->deadline_ns = request->daemon->started_ns + MAX_OF(expires_ms, 0) * NS_PER_MS;
+	if (is_own)
+		return true;
+	reply_with(request, "expired", json_true());
+	return REFUSE(request, "the controller has restarted since it was given");
+}
+
 static bool await_store(struct request *request, const char *deed)
 {
 	struct error cause;
@@ -48,30 +104,37 @@ static bool conclude(struct request *request, const char *deed)
 	return is_stored;
 }
 
+static bool change_mode(struct request *request, void (*change)(struct plc *), const char *deed)
+{
+	struct plc *plc = request_lock(request);
+
+	if (plc)
+		change(plc);
+	return plc && conclude(request, deed);
+}
+
 static bool answer_run(struct request *request)
 {
-	plc_run(controller_lock(request->controller));
-	return conclude(request, "running");
+	return change_mode(request, plc_run, "running");
 }
 
 static bool answer_stop(struct request *request)
 {
-	plc_stop(controller_lock(request->controller));
-	return conclude(request, "stopped");
+	return change_mode(request, plc_stop, "stopped");
 }
 
 static bool answer_clear(struct request *request)
 {
 	struct snapshot *nothing = alloc_touched(1, sizeof(*nothing));
-	struct plc *plc = controller_lock(request->controller);
-	bool is_cleared = plc->mode != MODE_RUN;
+	struct plc *plc = request_lock(request);
+	bool is_cleared = plc && plc->mode != MODE_RUN;
 
 	if (is_cleared) {
 		nothing->mode = MODE_STOP;
 		nothing->calendar_offset_ns = plc->calendar_offset_ns;
 		plc_power_up(plc, nothing);
 		is_cleared = conclude(request, "cleared");
-	} else {
+	} else if (plc) {
 		controller_unlock(request->controller);
 		(void)REFUSE(request, "the controller is running; stop it first");
 	}
@@ -87,7 +150,10 @@ static bool answer_step(struct request *request)
 	if ((member && !json_is_integer(member)) || scans < 0 || scans > MOST_STEPS)
 		return FAIL(&request->error, "the number of scans must be from 0 to %d", MOST_STEPS);
 
-	struct plc *plc = controller_lock(request->controller);
+	struct plc *plc = request_lock(request);
+	if (!plc)
+		return false;
+
 	const bool is_faulted = plc->mode == MODE_FAULT, starts = plc->mode == MODE_STOP;
 	if (!is_faulted)
 		plc_step(plc, (uint32_t)scans);
@@ -179,6 +245,10 @@ static bool dispatch(struct request *request)
 
 	if (version && json_integer_value(version) != CONTROL_VERSION)
 		return FAIL(&request->error, "this daemon speaks version %d of the protocol", CONTROL_VERSION);
+	if (!read_deadline(request))
+		return false;
+	if (is_late(request))
+		return request_expire(request);
 	for (size_t i = 0; i < COUNT_OF(commands); i++) {
 		if (strcmp(name, commands[i].name) == 0)
 			return commands[i].answer(request);

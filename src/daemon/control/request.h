@@ -5,7 +5,7 @@
 #include "daemon/daemon.h"
 #include "util/control.h"
 
-enum { REQUEST_MAX_VALUES = 65536 };
+enum { REQUEST_MAX_VALUES = 65536, REQUEST_MOST_WAIT_MS = 2500 };
 
 struct caller {
 	char name[32]; /* for the log */
@@ -23,6 +23,7 @@ struct request {
 	struct controller *controller;
 	struct caller *caller;
 	const json_t *body;
+	int64_t deadline_ns; /* after which it must change nothing; 0 for none */
 	json_t *reply;
 	struct error error;
 	enum failure failure; /* if it fails */
@@ -41,13 +42,19 @@ static inline void reply_with(struct request *request, const char *key, json_t *
 
 /* Waits a little for the scan thread. Returns false if the caller has gone. */
 bool request_pause(const struct request *request);
+/* Waits until a whole cycle has run. Returns false if that takes too long, or the caller has gone. */
+bool request_await_cycle(const struct request *request);
+/* Refuses the request as too old. Returns false. */
+bool request_expire(struct request *request);
+/* Locks the controller for a change, unless the request has grown too old by then: that refuses it, and gives NULL. */
+struct plc *request_lock(struct request *request);
 json_t *json_of_hash(uint64_t hash);
 void reply_with_forces(struct request *request, bool has_any);
 
 typedef bool answer_function(struct request *request);
 
 answer_function answer_status;
-answer_function answer_get, answer_peek, answer_set, answer_force, answer_unforce;
+answer_function answer_get, answer_peek, answer_set, answer_force, answer_unforce, answer_press;
 answer_function answer_symbols, answer_subscribe, answer_changes;
 answer_function answer_capture, answer_captures, answer_fetch, answer_fire, answer_cancel;
 answer_function answer_load, answer_reload, answer_rollback, answer_history;

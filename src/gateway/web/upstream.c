@@ -7,18 +7,17 @@ void upstream_open(struct upstream *upstream, const char *socket)
 {
 	const struct client client = { .socket = socket, .overlooks_restarts = true };
 
-	*upstream = (struct upstream){ .reader = client, .writer = client, .live.client = &upstream->reader };
+	*upstream = (struct upstream){ .reader = client, .live.client = &upstream->reader };
 	pthread_mutex_init(&upstream->reading, NULL);
-	pthread_mutex_init(&upstream->writing, NULL);
+	pthread_mutex_init(&upstream->loading, NULL);
 }
 
 void upstream_close(struct upstream *upstream)
 {
 	live_free(&upstream->live);
 	client_close(&upstream->reader);
-	client_close(&upstream->writer);
 	pthread_mutex_destroy(&upstream->reading);
-	pthread_mutex_destroy(&upstream->writing);
+	pthread_mutex_destroy(&upstream->loading);
 }
 
 /* Those who have queued behind a daemon that hangs must not each hold up the end. */
@@ -56,11 +55,19 @@ void upstream_leave(struct upstream *upstream)
 
 json_t *upstream_write(struct upstream *upstream, json_t *request, struct error *error)
 {
-	pthread_mutex_lock(&upstream->writing);
+	const bool is_program = json_object_get(request, "source");
+	struct client client = { .socket = upstream->reader.socket };
 
-	json_t *reply =
-		is_serving(upstream, error) ? client_exchange(&upstream->writer, json_incref(request), error) : NULL;
-	pthread_mutex_unlock(&upstream->writing);
+	if (is_program)
+		pthread_mutex_lock(&upstream->loading);
+	client.fd = is_serving(upstream, error) ? control_connect(client.socket, error) : -1;
+	client.is_up = client.fd >= 0;
+
+	json_t *reply = client.is_up ? client_exchange(&client, json_incref(request), error)
+				     : json_pack("{s:s, s:o}", "code", "not_sent", "error", json_text(error->text));
+	if (is_program)
+		pthread_mutex_unlock(&upstream->loading);
+	client_close(&client);
 	json_decref(request);
 	return reply;
 }

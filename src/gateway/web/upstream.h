@@ -8,9 +8,8 @@
 #include "view/live.h"
 
 struct upstream {
-	/* Two connections, so that a stop never queues behind viewers. */
-	pthread_mutex_t reading, writing;
-	struct client reader, writer;
+	pthread_mutex_t reading, loading; /* viewers share a connection, and programs go one at a time */
+	struct client reader;
 	struct live live; /* under `reading` */
 	int64_t refreshed_ns; /* when the last refresh with wires began, or 0 */
 	bool was_lost;
@@ -23,7 +22,10 @@ void upstream_close(struct upstream *upstream);
 /* Returns the controller as it is now, to be given back by upstream_leave(); or NULL. */
 const struct live *upstream_enter(struct upstream *upstream, bool with_wires, struct error *error);
 void upstream_leave(struct upstream *upstream);
-/* As client_exchange(). A request is never sent twice. */
+/*
+ * As client_exchange(), on a connection of its own, so that a stop queues behind nothing. A request is never sent
+ * twice. If none of it can have reached the daemon, the reply is a refusal with the code "not_sent".
+ */
 json_t *upstream_write(struct upstream *upstream, json_t *request, struct error *error);
 
 #endif
