@@ -54,6 +54,24 @@ class Page:
 
         wait_until(has_worked, f"a click on {selector} to bring {outcome}")
 
+    def is_shown(self, selector):
+        return self.driver.execute_script("return arguments[0].getClientRects().length > 0", self.find(selector))
+
+    def gesture(self, selector=None):
+        """The mouse and the keyboard, as a user has them. The mouse starts on that element."""
+        chain = webdriver.ActionChains(self.driver, duration=0)
+        return chain.move_to_element(self.find(selector)) if selector else chain
+
+    @contextlib.contextmanager
+    def phone(self):
+        """Only in Chromium."""
+        metrics = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        try:
+            yield
+        finally:
+            self.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
     def open_tab(self, name):
         self.click(f'nav [data-tab="{name}"]', f'body[data-tab="{name}"]')
 

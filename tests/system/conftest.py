@@ -3,6 +3,7 @@ import itertools
 import os
 import pathlib
 import select
+import shutil
 import tempfile
 import threading
 
@@ -57,3 +58,19 @@ def driver():
 
     with browser.chromium() as chromium:
         yield chromium
+
+
+@pytest.fixture(scope="session")
+def firefox_driver():
+    if not shutil.which("firefox-esr") and not os.environ.get("RUNGD_NEED_FIREFOX"):
+        pytest.skip("needs firefox-esr")
+    import firefox
+
+    with firefox.firefox() as browser:
+        yield browser
+
+
+@pytest.fixture(params=["chromium", "firefox"])
+def any_driver(request):
+    """For a test that runs in both browsers."""
+    return request.getfixturevalue("driver" if request.param == "chromium" else "firefox_driver")
