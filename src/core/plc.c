@@ -66,6 +66,7 @@ void plc_make_outputs_safe(struct plc *plc)
 
 static void enter_mode(struct plc *plc, enum mode mode)
 {
+	presses_end_all(plc);
 	if (plc->pulse.is_used)
 		pulse_end_run(plc);
 	plc->mode = mode;
@@ -198,6 +199,8 @@ bool plc_cycle(struct plc *plc, struct plc_time time)
 
 	plc->now_ns = time.monotonic_ns;
 	plc->local_ns = time.local_ns;
+	if (plc->presses.count)
+		presses_begin_cycle(plc);
 	call_hook(plc, plc->family->begin_cycle);
 	if (plc->pulse.is_used)
 		pulse_begin_cycle(plc);
@@ -213,6 +216,8 @@ bool plc_cycle(struct plc *plc, struct plc_time time)
 	scan(plc);
 	if (plc->mode_changes == mode_changes)
 		plc->first_scan = false;
+	if (plc->presses.count)
+		presses_end_scan(plc);
 	return true;
 }
 

@@ -212,6 +212,7 @@ static const struct {
 	{ "set", answer_set },
 	{ "force", answer_force },
 	{ "unforce", answer_unforce },
+	{ "press", answer_press },
 	{ "run", answer_run },
 	{ "stop", answer_stop },
 	{ "step", answer_step },

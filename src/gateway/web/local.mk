@@ -2,6 +2,7 @@ web_page = \
 	src/gateway/web/page/api.js \
 	src/gateway/web/page/chart.css \
 	src/gateway/web/page/chart.js \
+	src/gateway/web/page/data.js \
 	src/gateway/web/page/diagram.css \
 	src/gateway/web/page/diagram.js \
 	src/gateway/web/page/dialogs.js \
@@ -9,6 +10,7 @@ web_page = \
 	src/gateway/web/page/editor.js \
 	src/gateway/web/page/files.js \
 	src/gateway/web/page/gestures.js \
+	src/gateway/web/page/forces.js \
 	src/gateway/web/page/health.js \
 	src/gateway/web/page/icon.svg \
 	src/gateway/web/page/index.html \
@@ -20,14 +22,15 @@ web_page = \
 	src/gateway/web/page/main.js \
 	src/gateway/web/page/page.css \
 	src/gateway/web/page/point.js \
+	src/gateway/web/page/points.js \
 	src/gateway/web/page/rung.js \
 	src/gateway/web/page/session.js \
 	src/gateway/web/page/shapes.js \
 	src/gateway/web/page/shell.css \
 	src/gateway/web/page/shell.js \
 	src/gateway/web/page/stream.js \
-	src/gateway/web/page/tables.js \
 	src/gateway/web/page/trend.js \
+	src/gateway/web/page/watch.js \
 	src/gateway/web/page/write.js
 
 if HAVE_MICROHTTPD
@@ -47,6 +50,8 @@ rungd_web_SOURCES = \
 	src/gateway/web/metrics.c \
 	src/gateway/web/options.c \
 	src/gateway/web/options.h \
+	src/gateway/web/points.c \
+	src/gateway/web/points.h \
 	src/gateway/web/reply.c \
 	src/gateway/web/routes.c \
 	src/gateway/web/server.c \

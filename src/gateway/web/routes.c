@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "gateway/web/http.h"
+#include "gateway/web/points.h"
 #include "util/number.h"
 #include "util/text.h"
 #include "view/source.h"
@@ -158,6 +159,7 @@ static const struct route own_routes[] = {
 	{ "/api/ladder", serve_view, .view = view_ladder },
 	{ "/api/source", serve_view, .view = view_source },
 	{ "/api/diagrams", serve_view, .view = view_diagrams },
+	{ "/api/points", serve_view, .view = view_points },
 	{ "/api/live", serve_view, .view = view_live },
 	{ "/api/events", .handle = serve_events },
 	{ "/metrics", .handle = serve_metrics },

@@ -1,10 +1,11 @@
 // @ts-check
 // The mode, the scan's figures, and whatever needs attention.
-import {formatValue} from "./api.js";
+import {confirmThat} from "./dialogs.js";
 import {button, byId, html, setText, typed} from "./dom.js";
+import {describeForces, forceKey, listForces} from "./forces.js";
 import {logIn} from "./session.js";
-import {currentProgram, onFrame, onLoss, onTrouble} from "./shell.js";
-import {confirmWrite} from "./write.js";
+import {onFrame, onLoss, onTrouble} from "./shell.js";
+import {confirmWrite, write} from "./write.js";
 
 /**
  * @typedef {import("./api.js").Status} Status
@@ -16,8 +17,6 @@ const MOST_NAMED = 8;
 
 /** @type {Map<string, Alert[]>} */
 const alerts = new Map([["link", []], ["status", []]]);
-/** @type {import("./api.js").Force[]} */
-let forces = [];
 
 /** @param {number} us */
 function formatTime(us) {
@@ -75,17 +74,6 @@ export function setAlerts(owner, lines) {
 			action ? button(action.label, action.run, action.needs ? {"data-needs": action.needs} : {}) : ""));
 }
 
-/** @param {import("./api.js").Force} force */
-function describeForce({address, value, text}) {
-	const program = currentProgram(), tag = program && program.tags.find(entry => entry.address === address);
-	const shown = formatValue({view: "", value, text, forced: true});
-	return `${tag && tag.name && tag.name !== address ? `${tag.name} (${address})` : address} = ${shown}`;
-}
-
-/** @param {string} introduction */
-const listForces = introduction => html("div", {}, html("p", {}, introduction),
-	html("ul", {class: "forces"}, ...forces.map(force => html("li", {}, describeForce(force)))));
-
 const unforceAll = async () => await logIn() && confirmWrite({title: "Unforce all?", verb: "Unforce all",
 	detail: listForces("The field and the program take these values over again:")}, "unforce", {address: "all"});
 
@@ -95,7 +83,7 @@ const unforceAll = async () => await logIn() && confirmWrite({title: "Unforce al
  */
 function listAlerts({fault, retain, io}) {
 	const place = fault && (fault.file ? `${fault.file}:${fault.file_line}` : `line ${fault.line}`);
-	const forced = forces.slice(0, MOST_NAMED).map(describeForce).join(", ");
+	const forces = describeForces(), forced = forces.slice(0, MOST_NAMED).join(", ");
 	const more = forces.length > MOST_NAMED ? ` and ${forces.length - MOST_NAMED} more` : "";
 	/** @type {Alert} */
 	const warning = {text: `Forced: ${forced}${more}`, level: "warning",
@@ -119,7 +107,6 @@ function showMode(mode) {
 
 /** @param {Status} status */
 function showStatus(status) {
-	forces = status.forces;
 	const devices = [
 		...status.ports.map(port => ({name: port.name, kind: port.protocol, works: port.open})),
 		...status.io.map(device => ({name: device.name, kind: device.driver, works: device.healthy})),
@@ -148,11 +135,18 @@ function showLoss(reason) {
 	setAlerts("link", [{text: `Nothing here is live: ${reason}. Trying again.`}]);
 }
 
+/** It asks again if the forces have changed while the question stood. */
 async function run() {
-	const warning = "The program takes over the outputs. The machine may move.";
-	if (await logIn())
-		confirmWrite({title: "Run?", verb: "Run", detail: forces.length ? listForces(`${warning} These forces go live:`)
-			: warning}, "run");
+	if (!await logIn())
+		return;
+	const warning = "The program takes over the outputs. The machine may move.", named = forceKey();
+	const detail = describeForces().length ? listForces(`${warning} These forces go live:`) : warning;
+	if (!await confirmThat("Run?", detail, "Run"))
+		return;
+	if (named === forceKey())
+		write("run", {}, {label: "Run"});
+	else
+		run();
 }
 
 byId("run").onclick = run;

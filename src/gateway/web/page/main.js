@@ -1,9 +1,9 @@
 // @ts-check
 // Each of these modules adds its tab, or its part of the frame around the tabs.
+import "./data.js";
 import "./editor.js";
 import "./health.js";
 import "./live.js";
-import "./tables.js";
 import {start} from "./shell.js";
 
 start();

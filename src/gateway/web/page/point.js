@@ -105,6 +105,16 @@ function paint(fresh, trouble) {
 	}
 }
 
+/** A register takes a number of either sign that has its bits. */
+function warnOfWrapping() {
+	const [, sign, width] = /^([iu])(8|16|32)$/.exec(reading && !reading.text ? reading.view : "") || [];
+	const number = /^\s*-?\d+\s*$/.test(field.value) ? Number(field.value) : 0, size = 2 ** Number(width);
+	const least = sign === "i" ? -size / 2 : 0, stored = (number - least + size) % size + least;
+	const isWrapped = number >= -size / 2 && number < size && stored !== number;
+	outcome.className = "warning";
+	outcome.textContent = isWrapped ? `It holds ${least} to ${least + size - 1}, so this would become ${stored}.` : "";
+}
+
 /** @param {Point} chosen */
 export async function openPoint(chosen) {
 	point = chosen;
@@ -133,6 +143,7 @@ export function addPointAction({label, run, applies}) {
 	close.before(element);
 }
 
+field.oninput = warnOfWrapping;
 momentary(hold, {path: "press", body: () => ({address: point.address}), label: () => `Press ${nameOf()}`,
 	onReport: report => reporter()(report)});
 onFrame(({hash, values, unknown}) => {

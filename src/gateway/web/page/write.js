@@ -16,6 +16,7 @@ import {stampFor} from "./stream.js";
  * @property {Role} [needs] engineer, unless it says otherwise
  * @property {HTMLButtonElement | HTMLFieldSetElement | HTMLInputElement} [control] is disabled meanwhile
  * @property {number} [lifetimeMs] after which the daemon refuses it
+ * @property {boolean} [isLocal] rungd-web carries it out itself, even while the daemon is away
  * @property {(report: Report) => void} [onReport] shows its progress, besides the page's status line
  */
 
@@ -90,7 +91,7 @@ async function send(path, body, deadline) {
 		return unsent("refused", "it was not sent: there is no link to the controller");
 	const outcome = await ask(path, {...body, ...stamp}, deadline - performance.now() + REPLY_MS);
 	if (outcome.state === "unknown")
-		await new Promise(resolve => setTimeout(resolve, Math.min(deadline - performance.now(), LIFETIME_MS)));
+		await new Promise(resolve => setTimeout(resolve, deadline - performance.now()));
 	return outcome;
 }
 
@@ -121,7 +122,8 @@ export async function write(path, body = {}, options = {}) {
 		if (control)
 			control.disabled = true;
 		// A stop waits for nothing, and nothing waits for a program to travel.
-		const sending = (path === "stop" ? Promise.resolve() : lastWrite).then(() => send(path, body, deadline));
+		const sending = (path === "stop" ? Promise.resolve() : lastWrite)
+			.then(() => options.isLocal ? ask(path, body, lifetimeMs + REPLY_MS) : send(path, body, deadline));
 		if (lifetimeMs <= LIFETIME_MS)
 			lastWrite = sending;
 		outcome = await sending;
