@@ -53,7 +53,8 @@ static bool send_request(const struct client *client, json_t *request, struct er
 
 static json_t *receive_reply(struct client *client, struct error *error)
 {
-	const int64_t deadline = clock_now_ns() + CONTROL_TIMEOUT_MS * NS_PER_MS;
+	const int64_t deadline =
+		clock_now_ns() + (client->timeout_ms ? client->timeout_ms : CONTROL_TIMEOUT_MS) * NS_PER_MS;
 	struct buffer *received = &client->received;
 	const char *end = memchr(buffer_text(received), '\n', received->size);
 

@@ -9,6 +9,7 @@ struct client {
 	const char *socket;
 	/* If not set, the first request after a restart of the daemon fails, so that the restart does not go unseen. */
 	bool overlooks_restarts;
+	int timeout_ms; /* for a reply; 0 stands for CONTROL_TIMEOUT_MS */
 
 	bool is_up; /* the last request was answered, even if with a refusal */
 	int fd;

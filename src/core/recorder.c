@@ -14,15 +14,18 @@ void recorder_prepare(struct recorder *recorder, struct tap_plan plan)
 
 	plan.names = recorder->names;
 	plan.count = recorder->count;
-	plan.most_bytes = RECORDER_MAX_BYTES;
+	plan.most_bytes = recorder->is_sampled ? SAMPLE_MAX_BYTES : RECORDER_MAX_BYTES;
 	if (is_capture)
 		plan.most_bytes = MIN_OF(plan.most_bytes, CAPTURE_RING_BYTES / captured_frames(recorder));
 	*spare = (struct recorder_binding){ .tap = tap_create(&plan) };
 
 	const uint32_t fitting =
 		MIN_OF(SUBSCRIPTION_RING_BYTES / spare->tap->frame_size, (uint32_t)SUBSCRIPTION_MOST_FRAMES);
-	tap_reserve(spare->tap,
-		    is_capture ? captured_frames(recorder) : MAX_OF(fitting, (uint32_t)SUBSCRIPTION_LEAST_FRAMES));
+	if (is_capture)
+		tap_reserve(spare->tap, captured_frames(recorder));
+	else
+		tap_reserve(spare->tap,
+			    recorder->is_sampled ? 1 : MAX_OF(fitting, (uint32_t)SUBSCRIPTION_LEAST_FRAMES));
 	if (recorder->condition) {
 		struct error error;
 
@@ -127,7 +130,7 @@ uint64_t recorder_end(const struct recorder *recorder)
 uint64_t recorder_wanted(const struct recorder *recorder)
 {
 	if (recorder->state == RECORDER_SUBSCRIBED)
-		return recorder->unread;
+		return recorder->is_sampled ? UINT64_MAX : recorder->unread;
 
 	const uint64_t centre = recorder->state == RECORDER_ARMED ? recorder_end(recorder) : recorder->trigger_frame;
 	return centre - MIN_OF(centre, recorder->before);

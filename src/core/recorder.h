@@ -13,6 +13,7 @@
 
 enum {
 	RECORDER_MAX_BYTES = 256 * 1024, /* of values in one scan */
+	SAMPLE_MAX_BYTES = 1024 * 1024,
 	RECORDER_MAX_TAPS = 16,
 	SUBSCRIPTION_RING_BYTES = 1024 * 1024,
 	SUBSCRIPTION_LEAST_FRAMES = 8,
@@ -40,6 +41,7 @@ struct recorder {
 	char name[CAPTURE_MAX_NAME + 1]; /* "" unless it outlives its connection */
 	char *condition; /* NULL: the first scan is the trigger */
 	uint32_t before, after;
+	bool is_sampled; /* a subscription that scans pass over: it gets a frame when its reader asks */
 
 	/* With the controller locked. */
 	struct recorder *next;

@@ -24,10 +24,10 @@ void recorders_bind(struct controller *controller, struct recorder *recorder)
 
 bool recorders_add(struct controller *controller, struct recorder *recorder, struct error *error)
 {
-	uint32_t bytes = recorder->spare.tap->value_bytes, captures = 0;
+	uint32_t bytes = recorder->is_sampled ? 0 : recorder->spare.tap->value_bytes, captures = 0;
 
 	for (const struct recorder *other = controller->recorders; other; other = other->next) {
-		bytes += other->state == RECORDER_DONE ? 0 : other->bound.tap->value_bytes;
+		bytes += other->state == RECORDER_DONE || other->is_sampled ? 0 : other->bound.tap->value_bytes;
 		captures += other->state != RECORDER_SUBSCRIBED;
 	}
 	if (bytes > RECORDERS_MAX_BYTES)
@@ -73,8 +73,10 @@ void recorders_tidy(struct controller *controller, struct recorder *recorder)
 
 void recorders_after_cycle(struct controller *controller, int64_t wall_ns, bool has_scanned)
 {
-	for (struct recorder *recorder = controller->recorders; recorder; recorder = recorder->next)
-		recorder_note(recorder, controller->plc, wall_ns, controller->plc->now_ns, has_scanned);
+	for (struct recorder *recorder = controller->recorders; recorder; recorder = recorder->next) {
+		if (!recorder->is_sampled)
+			recorder_note(recorder, controller->plc, wall_ns, controller->plc->now_ns, has_scanned);
+	}
 }
 
 void recorders_look(const struct controller *controller, struct recorder *recorder)

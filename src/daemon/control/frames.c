@@ -68,7 +68,8 @@ static bool is_whole(struct request *request, const struct recorder *recorder, b
 		return FAIL(&request->error,
 			    "the values pass the limit of 8 MiB for a capture, or of 256 KiB for one of its scans");
 	if (tap->is_crowded)
-		return FAIL(&request->error, "the values take more than the limit of 256 KiB");
+		return FAIL(&request->error, "the values take more than the limit of %s",
+			    recorder->is_sampled ? "1 MiB" : "256 KiB");
 	for (uint32_t i = 0; !is_lenient && i < tap->count; i++) {
 		if (tap->values[i].trouble)
 			return FAIL(&request->error, "%s", tap->values[i].trouble);
@@ -85,7 +86,7 @@ json_t *frames_names(const struct recorder *recorder)
 	return names;
 }
 
-static void reply_with_views(struct request *request, const struct tap *tap)
+void reply_with_views(struct request *request, const struct tap *tap)
 {
 	json_t *views = json_array();
 

@@ -25,6 +25,7 @@ bool request_wait(struct request *request, bool (*is_ready)(struct request *requ
 bool frames_start(struct request *request, struct recorder *recorder, uint32_t most, bool is_lenient);
 /* With recorders_lock: replies with a batch of frames from `*next` on, and moves that past them. */
 void frames_reply(struct request *request, struct recorder *recorder, uint64_t *next, bool as_summary);
+void reply_with_views(struct request *request, const struct tap *tap);
 json_t *frames_names(const struct recorder *recorder);
 
 #endif

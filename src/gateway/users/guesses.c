@@ -1,5 +1,6 @@
 #include "gateway/users/guesses.h"
 
+#include <netinet/in.h>
 #include <string.h>
 
 #include "util/alloc.h"
@@ -15,6 +16,18 @@ bool guard_is_same_secret(const char *given, const char *secret)
 	for (size_t i = 0; i < length; i++)
 		difference |= (uint8_t)(given[i] ^ secret[i % (wanted + 1)]);
 	return difference == 0;
+}
+
+void guard_address_of(const struct sockaddr_storage *peer, uint8_t address[16])
+{
+	static const uint8_t mapped[12] = { [10] = 0xFF, [11] = 0xFF };
+
+	if (peer->ss_family == AF_INET6) {
+		memcpy(address, &((const struct sockaddr_in6 *)peer)->sin6_addr, 16);
+	} else {
+		memcpy(address, mapped, sizeof(mapped));
+		memcpy(address + 12, &((const struct sockaddr_in *)peer)->sin_addr, 4);
+	}
 }
 
 /* A new client takes the place of the stranger with the least to pay for. */

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/socket.h>
 
 /* A client gets a burst of wrong passwords and then one each period. So do all strangers together. */
 enum {
@@ -28,6 +29,7 @@ struct guard {
 
 enum guard_verdict { GUARD_RIGHT, GUARD_WRONG, GUARD_WAIT /* not even compared */ };
 
+void guard_address_of(const struct sockaddr_storage *peer, uint8_t address[16]);
 bool guard_may_try(struct guard *guard, const uint8_t address[16], int64_t now_ns);
 /* Follows each try that was allowed. */
 void guard_note(struct guard *guard, const uint8_t address[16], enum guard_verdict verdict, int64_t now_ns);

@@ -1,6 +1,5 @@
 #include "gateway/web/login.h"
 
-#include <netinet/in.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -87,13 +86,10 @@ static const struct user *identify(struct login *login, const char *name, const 
 enum guard_verdict login_try(struct login *login, const struct sockaddr_storage *peer, const char *name,
 			     const char *password, struct user *out)
 {
-	uint8_t address[16] = { [10] = 0xFF, [11] = 0xFF };
+	uint8_t address[16];
 	enum guard_verdict verdict = GUARD_WAIT;
 
-	if (peer->ss_family == AF_INET6)
-		memcpy(address, &((const struct sockaddr_in6 *)peer)->sin6_addr, 16);
-	else
-		memcpy(address + 12, &((const struct sockaddr_in *)peer)->sin_addr, 4);
+	guard_address_of(peer, address);
 	pthread_mutex_lock(&login->lock);
 	follow_file(login);
 	if (guard_may_try(&login->guard, address, clock_now_ns())) {
