@@ -1,6 +1,6 @@
 AM_CPPFLAGS = -include config.h -I$(top_srcdir)/src -DSYSCONFDIR='"$(sysconfdir)"' \
 	$(CONFIG_CFLAGS) $(EXPAT_CFLAGS) $(JANSSON_CFLAGS) $(MODBUS_CFLAGS) $(SYSTEMD_CFLAGS) $(IIO_CFLAGS) $(GPIOD_CFLAGS) \
-	$(NCURSES_CFLAGS:-D_%=) $(MICROHTTPD_CFLAGS) $(WEB_CFLAGS) $(MOSQUITTO_CFLAGS) $(CHECK_CFLAGS)
+	$(NCURSES_CFLAGS:-D_%=) $(MICROHTTPD_CFLAGS) $(WEB_CFLAGS) $(MOSQUITTO_CFLAGS) $(OPEN62541_CFLAGS) $(OPCUA_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla $(WERROR)
 # Binding at start keeps the dynamic linker off the scan thread.
 AM_LDFLAGS = -pthread -Wl,--as-needed -Wl,-z,now
@@ -72,6 +72,7 @@ include src/gateway/users/local.mk
 include src/gateway/web/local.mk
 include src/gateway/web/panel/local.mk
 include src/gateway/mqtt/local.mk
+include src/gateway/opcua/local.mk
 include contrib/local.mk
 include tests/local.mk
 include tests/rig/local.mk

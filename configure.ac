@@ -44,7 +44,15 @@ AC_DEFUN([RUNGD_OPTIONAL], [
 RUNGD_OPTIONAL([NCURSES], [ncursesw], [the full-screen commands])
 RUNGD_OPTIONAL([MICROHTTPD], [libmicrohttpd], [rungd-web])
 AS_IF([test "$have" = yes], [PKG_CHECK_MODULES([WEB], [libcrypt >= 4.3 sqlite3 >= 3.34])])
-AM_CONDITIONAL([HAVE_USERS], [test "$have" = yes])
+have_users=$have
+RUNGD_OPTIONAL([OPEN62541], [open62541], [rungd-opcua])
+dnl Debian's open62541.pc names libraries in a way that no linker takes.
+AS_IF([test "$have" = yes], [have_users=yes
+	PKG_CHECK_EXISTS([open62541 >= 1.4.11 open62541 < 1.5], [],
+		[AC_MSG_ERROR([rungd-opcua needs open62541 1.4.11 or a later 1.4; --without-open62541 leaves it out])])
+	PKG_CHECK_MODULES([OPCUA], [libcrypt >= 4.3 mbedx509 >= 3.6 mbedx509 < 4 mbedcrypto])
+	OPEN62541_LIBS="$($PKG_CONFIG --libs-only-L open62541) -lopen62541"])
+AM_CONDITIONAL([HAVE_USERS], [test "$have_users" = yes])
 RUNGD_OPTIONAL([MOSQUITTO], [libmosquitto], [rungd-mqtt])
 RUNGD_OPTIONAL([CHECK], [check], [the unit tests])
 

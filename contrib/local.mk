@@ -8,7 +8,7 @@ exampledir = $(docdir)/examples
 configdir = $(sysconfdir)/rungd
 
 # Each daemon that is built has a unit and a user, and each gateway a config.
-services = $(filter rungd rungd-web rungd-mqtt,$(sbin_PROGRAMS))
+services = $(filter rungd rungd-web rungd-mqtt rungd-opcua,$(sbin_PROGRAMS))
 configs = rungd.conf main.xc $(patsubst rungd-%,%.conf,$(filter rungd-%,$(services)))
 
 dist_udevrules_DATA = systemd/99-rungd.rules
