@@ -30,8 +30,11 @@ pytest = $(python_with_harness) -m pytest -c $(srcdir)/tests/pytest.ini
 PYTEST_JOBS = -n 3
 
 SOAK_MINUTES = 30
+KILLS = 10000
 
-.PHONY: check-unit check-system soak
+.PHONY: check-unit check-system kills soak
+kills: all
+	KILLS=$(KILLS) $(pytest) -s $(srcdir)/tests/system/test_kills.py
 soak: all
 	SOAK_MINUTES=$(SOAK_MINUTES) $(pytest) -s $(srcdir)/tests/system/test_soak.py
 check-unit: $(check_PROGRAMS)

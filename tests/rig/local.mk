@@ -32,4 +32,4 @@ check-kernel: check-devices check-power-cuts
 check-devices: rungctl$(EXEEXT) $(rig_programs)
 	$(rig)/check-devices $(builddir) $(KERNEL_TESTS)
 check-power-cuts: rungctl$(EXEEXT) rungd$(EXEEXT)
-	$(rig)/check-power-cuts $(builddir)
+	$(rig)/check-power-cuts $(builddir) $(POWER_CUTS)

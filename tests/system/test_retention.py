@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import random
 import resource
 import shutil
 import signal
@@ -81,26 +80,6 @@ def test_a_stop_survives_a_kill_and_damage(rungd):
     (plc.state / "retained-xc.a").write_bytes(b"")
     status = plc.start().status()
     assert (status["mode"], status["scans"]) == ("stop", 0)
-
-
-@pytest.mark.slow
-def test_a_hundred_kills_tear_and_lose_nothing(rungd):
-    plc = rungd(COUNTING, 'retain = { interval = "1ms"; };', scan='period = "1ms";')
-    chance = random.Random(1)
-    for _ in range(100):
-        # Writes are one after the other, so the second from now began after this reading.
-        [seen] = plc.get("D4000.i32")
-        plc.wait_scans(1)
-        goal = plc.status()["retain"]["writes"] + chance.randint(3, 5)
-        wait_until(lambda: plc.status()["retain"]["writes"] >= goal)
-        plc.kill()
-        source = plc.program.read_text()
-        plc.program.write_text("")
-        count, *words = plc.start().get("D4000.i32", "D4002.u16..D7999.u16")
-        assert count >= seen and set(words) == {count & 0xFFFF}
-        plc.program.write_text(source)
-        assert plc.ask("reload")["ok"]
-    assert "damaged" not in plc.log()
 
 
 DAMAGES = {
