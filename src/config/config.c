@@ -247,6 +247,7 @@ void config_link_plant(const struct config *config, const struct program *progra
 
 void config_close(struct config *config)
 {
+	exposures_empty(&config->exposures);
 	plant_destroy(config->plant);
 	free(config->retain.places.ranges);
 	settings_close(&config->settings);

@@ -2,6 +2,7 @@
 #ifndef RUNGD_CONFIG_CONFIG_H
 #define RUNGD_CONFIG_CONFIG_H
 
+#include "config/exposures.h"
 #include "config/plant.h"
 #include "data/address.h"
 #include "logic/executable.h"
@@ -47,6 +48,7 @@ struct config {
 	struct plant *plant; /* NULL without one; its links are under the controller's lock */
 	struct scan_config scan;
 	struct retain_config retain;
+	struct exposures exposures; /* under the running program's names */
 	const config_setting_t *scan_group, *retain_group, *io, *panel, *ports;
 };
 

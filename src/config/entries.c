@@ -82,18 +82,26 @@ static void read_io_entry(struct reader *reader, const config_setting_t *group)
 				  address_format(reader->config->family, &range->first).text, &range->safe);
 }
 
-/* A whole struct or instance may be writable, and is no range. */
+static void add_written(struct reader *reader, const config_setting_t *item)
+{
+	const config_setting_t *address = config_setting_is_group(item) ? member(item, "address") : item;
+	const char *text = address ? config_setting_get_string(address) : NULL;
+	struct bound_range range = { 0 };
+
+	/* A whole struct or instance may be named, and is no range. */
+	if (text && address_parse_range(reader->config->family, reader->tags, text, &range.first, &range.count, NULL))
+		*APPEND(reader->ranges.items, reader->ranges.count) = range;
+}
+
 static void read_port(struct reader *reader, const config_setting_t *group)
 {
-	const config_setting_t *writable = member(group, "writable");
+	const config_setting_t *writable = member(group, "writable"), *map = writable ? NULL : member(group, "map");
+	const config_setting_t *lists[] = { writable, map ? member(map, map_table_name(MODBUS_COILS)) : NULL,
+					    map ? member(map, map_table_name(MODBUS_HOLDING_REGISTERS)) : NULL };
 
-	for (int i = 0; i < settings_length(writable); i++) {
-		const char *text = config_setting_get_string_elem(writable, i);
-		struct bound_range range = { 0 };
-
-		if (text &&
-		    address_parse_range(reader->config->family, reader->tags, text, &range.first, &range.count, NULL))
-			*APPEND(reader->ranges.items, reader->ranges.count) = range;
+	for (size_t list = 0; list < COUNT_OF(lists); list++) {
+		for (int i = 0; i < settings_length(lists[list]); i++)
+			add_written(reader, config_setting_get_elem(lists[list], (unsigned)i));
 	}
 }
 

@@ -25,7 +25,7 @@ struct bound_ranges {
 /* Reads an entry's `safe`, or reports. `label` names its address. */
 bool entries_read_safe(struct settings *settings, const config_setting_t *safe, enum view view, const char *label,
 		       struct safe_value *value);
-/* The addresses of `io`, their health bits, and what the ports list as writable. Errors go to the config's report. */
+/* The addresses of `io`, their health bits, and what the ports list or map for writing. Errors go to the report. */
 struct bound_ranges entries_read(struct config *config, const struct tags *tags);
 /* The first range of that direction that holds the address, or NULL. `ranges` may be NULL. */
 const struct bound_range *entries_find(const struct bound_ranges *ranges, const struct address *address,

@@ -32,7 +32,7 @@ command_function command_check, command_test;
 command_function command_status, command_get, command_set, command_force, command_unforce, command_watch;
 command_function command_run, command_stop, command_step, command_load, command_reload, command_upload;
 command_function command_clear, command_diff, command_history, command_rollback;
-command_function command_io, command_doctor, command_trace, command_host;
+command_function command_io, command_doctor, command_trace, command_map, command_host;
 command_function command_show, command_xref, command_why, command_top;
 command_function command_screen, command_recipe, command_log, command_capture, command_backup, command_restore,
 	command_import;

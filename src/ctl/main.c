@@ -43,6 +43,7 @@ static const struct command {
 	{ "io", "", "list chips, lines and channels, and their bindings", 0, ANY, command_io },
 	{ "doctor", "[-c CONFIG]", "check this board against a config, and say what to do", 0, 2, command_doctor },
 	{ "trace", "PORT", "show a port's frames live", 1, ANY, command_trace },
+	{ "map", "[PORT]", "print the Modbus map in force as CSV", 0, 1, command_map },
 	{ "host", "OPTION... ACTION...", "read and write any controller on a line or TCP", 0, ANY, command_host },
 	{ "screen", "FILE", "show an operator screen", 1, ANY, command_screen },
 	{ "recipe", "load|check|save FILE", "write or record a set of values in one scan", 2, ANY, command_recipe },

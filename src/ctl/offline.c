@@ -27,6 +27,7 @@ bool offline_bind(struct offline *offline)
 	if (!offline->config_report.file)
 		return true;
 	config_resolve(config, &config->settings, &offline->program->tags, &config->retain.places);
+	exposures_read(&config->exposures, &config->settings, config->ports, config->family, &offline->program->tags);
 	offline->bound = entries_read(config, &offline->program->tags);
 	if (config->plant)
 		config_link_plant(config, offline->program, &offline->config_report, &config->plant->links);

@@ -35,7 +35,8 @@ bool daemon_configure(struct daemon *daemon, const struct overrides *overrides)
 		const struct tags *tags = compile_configured(daemon) ? &daemon->program->tags : NULL;
 
 		daemon->ports = ports_configure(&config->settings, config->ports);
-		daemon->field = bindings_read(config, &config->settings, tags, &config->retain.places);
+		daemon->field =
+			bindings_read(config, &config->settings, tags, &config->retain.places, &config->exposures);
 		if (tags && config->plant)
 			config_link_plant(config, daemon->program, report, &config->plant->links);
 	}

@@ -6,8 +6,9 @@
 #include "util/file.h"
 
 struct field *bindings_read(const struct config *config, struct settings *settings, const struct tags *tags,
-			    struct retention *retention)
+			    struct retention *retention, struct exposures *exposures)
 {
+	exposures_read(exposures, settings, config->ports, config->family, tags);
 	config_resolve(config, settings, tags, retention);
 	return field_configure(settings, config->io, config->panel, config->family, tags);
 }
@@ -91,7 +92,8 @@ bool rebinding_open(struct rebinding *rebinding, const struct config *config, co
 	*rebinding = (struct rebinding){ .report.file = file_base_name(config->settings.path) };
 	settings_open(&rebinding->settings, NULL, &rebinding->report);
 	rebinding->settings.path = config->settings.path;
-	rebinding->field = bindings_read(config, &rebinding->settings, &program->tags, &rebinding->retention);
+	rebinding->field = bindings_read(config, &rebinding->settings, &program->tags, &rebinding->retention,
+					 &rebinding->exposures);
 	if (config->plant)
 		config_link_plant(config, program, &rebinding->report, &rebinding->links);
 	return is_faultless(rebinding, error);
@@ -101,6 +103,7 @@ bool rebinding_plan(struct rebinding *rebinding, const struct controller *contro
 		    struct error *error)
 {
 	field_plan_moves(controller->field, rebinding->field, &change->moves, &rebinding->report);
+	exposures_check_successors(&controller->config->exposures, &rebinding->exposures, &rebinding->report);
 	field_list_outputs(rebinding->field, &change->outputs);
 	bindings_move_retained(controller->config, &controller->plc->program->tags, &change->program->tags,
 			       &change->moves);
@@ -116,6 +119,7 @@ void rebinding_commit(struct rebinding *rebinding, struct controller *controller
 	rebinding->retention = old;
 	controller->plc->configured_kept = in_force->ranges;
 	controller->plc->configured_kept_count = in_force->range_count;
+	exposures_swap(&controller->config->exposures, &rebinding->exposures);
 	field_follow(controller->field, rebinding->field, controller->plc);
 	if (controller->config->plant) {
 		const struct plant_links links = controller->config->plant->links;
@@ -128,6 +132,7 @@ void rebinding_commit(struct rebinding *rebinding, struct controller *controller
 void rebinding_close(struct rebinding *rebinding)
 {
 	field_destroy(rebinding->field);
+	exposures_empty(&rebinding->exposures);
 	free(rebinding->retention.ranges);
 	free(rebinding->links.items);
 	settings_close(&rebinding->settings);

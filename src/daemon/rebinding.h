@@ -13,13 +13,14 @@ struct rebinding {
 	struct settings settings; /* holds no file, only what reading the config's groups leaves behind */
 	struct report report;
 	struct retention retention;
+	struct exposures exposures;
 	struct field *field;
 	struct plant_links links;
 };
 
 /* Everything in the config that names an address. Errors go to the report of `settings`. `tags` may be NULL. */
 struct field *bindings_read(const struct config *config, struct settings *settings, const struct tags *tags,
-			    struct retention *retention);
+			    struct retention *retention, struct exposures *exposures);
 /* Adds the moves of the values in `retain.ranges`. */
 void bindings_move_retained(const struct config *config, const struct tags *old, const struct tags *new,
 			    struct moves *moves);

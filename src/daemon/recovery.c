@@ -44,7 +44,9 @@ static bool bind_to(struct daemon *daemon, const struct program *program, struct
 	if (fits) {
 		field_destroy(daemon->field);
 		free(config->retain.places.ranges);
-		daemon->field = bindings_read(config, &config->settings, &program->tags, &config->retain.places);
+		exposures_empty(&config->exposures);
+		daemon->field = bindings_read(config, &config->settings, &program->tags, &config->retain.places,
+					      &config->exposures);
 	}
 	rebinding_close(&trial);
 	return fits;
@@ -109,6 +111,7 @@ static void resume_loaded(struct recovery *recovery, const struct history_entry 
 	}
 	/* What the config says of variables goes with the program that it was read with. */
 	field_forget_variables(daemon->field);
+	exposures_empty(&daemon->config.exposures);
 	if (power_fail->area && address_is_variable(power_fail))
 		*power_fail = (struct address){ 0 };
 	program_free(daemon->program);

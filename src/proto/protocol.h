@@ -15,6 +15,7 @@ struct link_counters {
 };
 
 struct link;
+struct writing;
 
 /* What the port does for a codec. */
 struct link_operations {
@@ -36,6 +37,7 @@ struct link {
 	uint16_t station; /* a codec may change it, if its protocol has a command for that */
 	uint16_t configured_station;
 	bool read_only; /* refuse all that changes data, mode, forces, clock or program */
+	struct writing *writing; /* every change goes through proto/writing.h */
 	bool program_transfer; /* reading and writing the program is allowed */
 	int64_t receive_timeout_ns; /* the longest gap within a request; 0 for the protocol's own */
 	bool hang_up; /* set by a codec: this TCP stream cannot be understood any more */
@@ -49,6 +51,7 @@ struct protocol {
 	struct line_format default_line;
 	uint16_t default_station, lowest_station, highest_station;
 	bool tcp_only;
+	bool speaks_modbus;
 	bool shows_requests; /* they stay among the bytes that the program receives */
 
 	/* A session is one serial line or one TCP connection. It starts as so many zeroed bytes. */

@@ -94,7 +94,8 @@ struct fixture *fixture_create(const char *family, const char *source)
 
 	struct fixture *fixture = alloc_zeroed(1, sizeof(*fixture));
 	fixture->plc = plc_create(program);
-	fixture->link = (struct link){ .operations = &operations, .plc = fixture->plc };
+	fixture->writing.exposure = &fixture->exposure;
+	fixture->link = (struct link){ .operations = &operations, .plc = fixture->plc, .writing = &fixture->writing };
 	plc_power_up(fixture->plc, NULL);
 	return fixture;
 }
@@ -110,6 +111,9 @@ void fixture_destroy(struct fixture *fixture)
 {
 	close_session(fixture);
 	buffer_free(&fixture->sent);
+	free(fixture->writing.items);
+	permit_free(&fixture->exposure.permit);
+	map_free(&fixture->exposure.map);
 	program_free(fixture->plc->program);
 	plc_destroy(fixture->plc);
 	free(fixture);

@@ -2,10 +2,12 @@
 #ifndef RUNGD_TESTS_FIXTURE_H
 #define RUNGD_TESTS_FIXTURE_H
 
-#include "proto/protocol.h"
+#include "proto/writing.h"
 
 struct fixture {
 	struct link link; /* first, so that its operations find the fixture */
+	struct writing writing;
+	struct exposure exposure; /* wide open, unless a test fills it in */
 	struct plc *plc;
 	struct plc_time time;
 	bool locked;

@@ -165,6 +165,15 @@ void output_add_csv_text(struct buffer *out, const char *bytes, size_t size)
 	add_csv(out, bytes, size, false);
 }
 
+void output_add_csv_name(struct buffer *out, const char *name)
+{
+	char *safe = alloc_string(name);
+
+	text_sanitize(safe);
+	add_csv(out, name, strlen(name), strcmp(safe, name) == 0);
+	free(safe);
+}
+
 void output_add_csv_spelling(struct buffer *out, const char *spelling)
 {
 	if (strchr("'\"", *spelling))

@@ -27,6 +27,8 @@ bool log_file_close(struct log_file *file, struct error *error);
 
 /* Adds bytes as a quoted CSV field that neither a terminal nor a spreadsheet will act on. */
 void output_add_csv_text(struct buffer *out, const char *bytes, size_t size);
+/* The same for a name or a comment, which stays UTF-8 if that is safe to print. */
+void output_add_csv_name(struct buffer *out, const char *name);
 /* A value that is no text, as value_format() gives it. */
 void output_add_csv_spelling(struct buffer *out, const char *spelling);
 /* A variable's text stays UTF-8 if that is safe to print. */

@@ -55,7 +55,7 @@ typedef bool answer_function(struct request *request);
 
 answer_function answer_status;
 answer_function answer_get, answer_peek, answer_set, answer_force, answer_unforce, answer_press;
-answer_function answer_symbols, answer_subscribe, answer_changes;
+answer_function answer_symbols, answer_map, answer_subscribe, answer_changes;
 answer_function answer_capture, answer_captures, answer_fetch, answer_fire, answer_cancel;
 answer_function answer_load, answer_reload, answer_rollback, answer_history;
 answer_function answer_upload, answer_configured, answer_wires, answer_stamps, answer_backup, answer_restore;

@@ -1,5 +1,6 @@
 /* The names that the running program has, a page at a time. */
 #include "daemon/control/frames.h"
+#include "daemon/port/ports.h"
 #include "data/path.h"
 
 enum { PAGE = 4096, MOST_SKIPPED = 16 * 1024 * 1024 };
@@ -100,4 +101,19 @@ static bool list_symbols(struct request *request)
 bool answer_symbols(struct request *request)
 {
 	return with_program(request, list_symbols);
+}
+
+static bool list_map(struct request *request)
+{
+	uint32_t first = 0;
+
+	reply_with(request, "hash", json_of_hash(controller_hash(request->controller)));
+	return request_number(request, "first", MOST_SKIPPED, &first) &&
+	       ports_map(request->daemon->ports, json_get_text(request->body, "port"), first, request->reply,
+			 &request->error);
+}
+
+bool answer_map(struct request *request)
+{
+	return with_program(request, list_map);
 }

@@ -160,32 +160,33 @@ static bool read_safe(struct settings *settings, const config_setting_t *safe, s
 }
 
 /* A run of bits, counted through all bit cells, all word cells or the segment. */
-struct extent {
+struct footprint {
 	enum { IN_BITS, IN_WORDS, IN_SEGMENT } space;
 	uint32_t first, end;
 };
 
-static struct extent extent_of(const struct address *address, uint32_t count)
+static struct footprint extent_of(const struct address *address, uint32_t count)
 {
 	if (!address->area)
-		return (struct extent){ 0 };
+		return (struct footprint){ 0 };
 
 	if (address_is_variable(address)) {
 		const uint32_t first = 8 * address->offset + address->bit;
 
-		return (struct extent){ IN_SEGMENT, first,
-					first + (address->flags & ADDRESS_PART ? 1
-									       : 8 * count * address_bytes(address)) };
+		return (struct footprint){
+			IN_SEGMENT, first,
+			first + (address->flags & ADDRESS_PART ? 1 : 8 * count * address_bytes(address))
+		};
 	}
 
 	const bool in_words = !area_holds_bits(address->area), is_bit = address->view == VIEW_BIT;
 	const uint32_t cell_bits = in_words ? 16 : 1;
 	const uint32_t first = address_cell(address) * cell_bits + (in_words && is_bit ? address->bit : 0);
-	return (struct extent){ in_words ? IN_WORDS : IN_BITS, first,
-				first + count * (is_bit ? 1 : address_width(address) * cell_bits) };
+	return (struct footprint){ in_words ? IN_WORDS : IN_BITS, first,
+				   first + count * (is_bit ? 1 : address_width(address) * cell_bits) };
 }
 
-static bool overlap(struct extent a, struct extent b)
+static bool overlap(struct footprint a, struct footprint b)
 {
 	return a.space == b.space && a.first < b.end && b.first < a.end;
 }

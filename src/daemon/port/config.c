@@ -15,6 +15,7 @@ struct entry {
 	const char *device, *listen, *connect;
 	int64_t baud;
 	const config_setting_t *allow, *direction;
+	const config_setting_t *writable, *commands, *map; /* config/exposures.h reads what they hold */
 };
 
 #define AT(member) .offset = offsetof(struct entry, member)
@@ -28,6 +29,10 @@ static const struct setting common_keys[] = {
 	{ "number", SETTING_INTEGER, AT(config.number), 1, CHANNEL_COUNT },
 	{ "station", SETTING_INTEGER, AT(config.station), 0, UINT16_MAX },
 	{ "read_only", SETTING_BOOL, AT(config.read_only) },
+	{ "writable", SETTING_LIST, AT(writable) },
+	{ "commands", SETTING_LIST, AT(commands) },
+	{ "map", SETTING_GROUP, AT(map) },
+	{ "log_writes", SETTING_BOOL, AT(config.log_writes) },
 	{ "program_transfer", SETTING_BOOL, AT(config.program_transfer) },
 	{ "hold_up", SETTING_DURATION, AT(config.hold_up_ns), 10 * NS_PER_MS, 3600 * NS_PER_S },
 	{ "reply_delay", SETTING_DURATION, AT(config.reply_delay_ns), 0, NS_PER_S },
@@ -129,6 +134,17 @@ static bool read_protocol(struct entry *entry, struct settings *settings, const 
 			     protocol->lowest_station, protocol->highest_station, protocol->name);
 }
 
+static bool check_access(const struct entry *entry, struct settings *settings, const config_setting_t *group)
+{
+	if (entry->writable && entry->config.read_only)
+		return SETTINGS_FAIL(settings, group, "writable", "give either 'read_only' or 'writable'");
+	if (entry->commands && !entry->writable)
+		return SETTINGS_FAIL(settings, group, "commands",
+				     "'commands' needs a 'writable' list; without one, hosts may do everything");
+	return !entry->map || entry->config.protocol->speaks_modbus ||
+	       SETTINGS_FAIL(settings, group, "map", "a 'map' is for Modbus, not for %s", entry->config.protocol->name);
+}
+
 static bool read_line(struct entry *entry, struct settings *settings, const config_setting_t *group)
 {
 	struct port_config *config = &entry->config;
@@ -182,6 +198,7 @@ static bool read_endpoint(struct entry *entry, struct settings *settings, const 
 bool port_configure(struct port_config *config, struct settings *settings, const config_setting_t *group)
 {
 	struct entry entry = { .config = { .station = -1,
+					   .log_writes = true,
 					   .reply_delay_ns = -1,
 					   .timeout_ns = DEFAULT_TIMEOUT_MS * NS_PER_MS,
 					   .max_clients = DEFAULT_MAX_CLIENTS } };
@@ -190,6 +207,7 @@ bool port_configure(struct port_config *config, struct settings *settings, const
 	};
 	const bool good = settings_read(settings, group, tables, COUNT_OF(tables)) &&
 			  read_kind(&entry, settings, group) && read_protocol(&entry, settings, group) &&
+			  check_access(&entry, settings, group) &&
 			  (entry.device ? read_line : read_endpoint)(&entry, settings, group);
 
 	*config = entry.config;

@@ -28,6 +28,8 @@ bool port_watch(struct port *port, int operation, int fd, uint32_t events, uint3
 void port_publish(struct port *port)
 {
 	port->now.counters = port->link.counters;
+	port->now.writes = port->writing.writes;
+	port->now.denied = port->writing.denials;
 	port->now.station = port->link.station;
 	port->now.detected = port->link.detected;
 	pthread_mutex_lock(&port->lock);
@@ -94,8 +96,11 @@ bool port_open(struct port *port, struct error *error)
 				    .station = (uint16_t)config->station,
 				    .configured_station = (uint16_t)config->station,
 				    .read_only = config->read_only,
+				    .writing = &port->writing,
 				    .receive_timeout_ns = config->receive_timeout_ns,
 				    .program_transfer = config->program_transfer };
+	port->changes = port->refusals = (struct write_log){ .port = config->name, .family = port->link.plc->family };
+	port->refusals.is_of_refusals = true;
 	port->now = (struct port_report){ .protocol = config->protocol, .line = config->line };
 	port->streams_due_ns = port->hold_up_ns = NEVER;
 	port->reopen_ns = config->kind == PORT_LISTEN ? NEVER : 0;
@@ -133,6 +138,9 @@ void port_close(struct port *port)
 			close(descriptors[i]);
 	}
 	direction_close(port->config.direction);
+	write_log_close(&port->changes);
+	write_log_close(&port->refusals);
+	free(port->writing.items);
 	free(port->streams);
 }
 
@@ -159,8 +167,11 @@ static int64_t attend(struct port *port, int64_t now_ns)
 		end_hold_up(port);
 
 	const int64_t program_ns = program_attend(port, now_ns), wire_ns = wire_attend(port, now_ns);
-	return MIN_OF(MIN_OF(MIN_OF(program_ns, wire_ns), port->streams_due_ns),
-		      MIN_OF(port->reopen_ns, port->hold_up_ns));
+	const int64_t changes_ns = write_log_attend(&port->changes, now_ns);
+	const int64_t refusals_ns = write_log_attend(&port->refusals, now_ns);
+	return MIN_OF(
+		MIN_OF(MIN_OF(program_ns, wire_ns), MIN_OF(port->streams_due_ns, MIN_OF(changes_ns, refusals_ns))),
+		MIN_OF(port->reopen_ns, port->hold_up_ns));
 }
 
 static int await_events(struct port *port, struct epoll_event *events, int64_t deadline_ns)

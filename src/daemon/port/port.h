@@ -5,15 +5,16 @@
 #ifndef RUNGD_DAEMON_PORT_PORT_H
 #define RUNGD_DAEMON_PORT_PORT_H
 
+#include "config/exposures.h"
 #include "daemon/controller.h"
-#include "daemon/port/trace.h"
+#include "daemon/port/write_log.h"
 #include "io/remote/direction.h"
 #include "proto/modbus/master.h"
 #include "util/net.h"
 
 #define NEVER PROTOCOL_NO_DEADLINE
 
-enum { PORT_MAX_COUNT = 32, PORT_MAX_CLIENTS = 1000, PORT_MAX_RANGES = 64, PORT_MAX_NAME = 64 };
+enum { PORT_MAX_CLIENTS = 1000, PORT_MAX_RANGES = 64, PORT_MAX_NAME = 64, PORT_MAP_PAGE = 4096 };
 
 /* What an event is about: one of these, or the index of a stream. */
 enum { EVENT_LISTENER = PORT_MAX_CLIENTS, EVENT_BELL, EVENT_STOP };
@@ -27,7 +28,7 @@ struct port_config {
 	const struct protocol *protocol;
 	int64_t number; /* 0 for none */
 	int64_t station;
-	bool read_only, program_transfer;
+	bool read_only, program_transfer, log_writes;
 	int64_t hold_up_ns, timeout_ns;
 	int64_t receive_timeout_ns; /* 0 for the protocol's own */
 	int64_t reply_delay_ns; /* negative for the default */
@@ -78,7 +79,7 @@ struct port_report {
 	struct line_format line;
 	uint16_t station;
 	struct link_counters counters;
-	uint64_t received_bytes, sent_bytes;
+	uint64_t received_bytes, sent_bytes, writes, denied;
 	uint64_t opens, evicted, turned_away, hold_ups, asked, unanswered;
 	uint32_t clients;
 	bool is_open;
@@ -97,6 +98,8 @@ struct port {
 	size_t stream_count;
 	struct stream *served; /* whose session is being called */
 	struct stream *partner; /* where the program's bytes go, or NULL */
+	struct writing writing; /* any thread may follow its pointer to the exposure */
+	struct write_log changes, refusals;
 	struct wire wire;
 	struct program_side program;
 	int64_t streams_due_ns; /* no stream has anything to do before this */
@@ -151,6 +154,11 @@ void stream_queue(struct port *port, struct stream *stream, const void *bytes, s
 void stream_flush(struct port *port, struct stream *stream, int64_t now_ns);
 void streams_attend(struct port *port, int64_t now_ns);
 void streams_change_protocol(struct port *port, const struct protocol *protocol);
+
+/* map_rows.c */
+
+/* With program_lock. After skipping some, it adds rows until there is one more than a page. */
+void port_list_map(const struct port *port, uint32_t *to_skip, json_t *rows);
 
 /* listener.c */
 

@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "config/config.h"
 #include "daemon/port/port.h"
 #include "util/control.h"
 #include "util/descriptors.h"
@@ -100,6 +101,7 @@ bool ports_open(struct ports *ports, struct controller *controller, struct error
 		struct error cause;
 
 		port->controller = controller;
+		port->writing.exposure = &controller->config->exposures.items[i];
 		port->stop = ports->stop;
 		port->has_thread = port_open(port, &cause) &&
 				   thread_start(&port->thread, "port", priority, port_run, port, &cause);
@@ -152,6 +154,8 @@ static void add_counts(json_t *status, const struct port_config *config, const s
 {
 	add_count(status, "requests", report->counters.requests);
 	add_count(status, "refusals", report->counters.refusals);
+	add_count(status, "writes", report->writes);
+	add_count(status, "denied", report->denied);
 	add_count(status, "bad_frames", report->counters.bad_frames);
 	add_count(status, "foreign_frames", report->counters.foreign_frames);
 	add_count(status, "received_bytes", report->received_bytes);
@@ -223,6 +227,18 @@ static struct port *find_port(const struct ports *ports, const char *text)
 	return found;
 }
 
+static bool explain_absence(const struct ports *ports, const char *name, struct error *error)
+{
+	struct buffer names = { 0 };
+
+	for (size_t i = 0; i < ports->count; i++)
+		buffer_format(&names, "%s%s", i ? ", " : "", ports->items[i]->config.name);
+	error_set(error, "there is no port '%.60s'; %s%s", name, ports->count ? "the ports are " : "none is configured",
+		  buffer_text(&names));
+	buffer_free(&names);
+	return false;
+}
+
 bool ports_trace(struct ports *ports, const json_t *request, json_t *reply, struct error *error)
 {
 	const char *name = json_get_text(request, "port");
@@ -231,16 +247,8 @@ bool ports_trace(struct ports *ports, const json_t *request, json_t *reply, stru
 
 	if (from && (!json_is_integer(from) || json_integer_value(from) < 0))
 		return FAIL(error, "'from' must be the 'next' of an earlier reply");
-	if (!port) {
-		struct buffer names = { 0 };
-
-		for (size_t i = 0; i < ports->count; i++)
-			buffer_format(&names, "%s%s", i ? ", " : "", ports->items[i]->config.name);
-		error_set(error, "there is no port '%.60s'; %s%s", name,
-			  ports->count ? "the ports are " : "none is configured", buffer_text(&names));
-		buffer_free(&names);
-		return false;
-	}
+	if (!port)
+		return explain_absence(ports, name, error);
 
 	/* The port waits for a copy only, not for the formatting. */
 	struct trace *copy = alloc_zeroed(1, sizeof(*copy));
@@ -250,4 +258,26 @@ bool ports_trace(struct ports *ports, const json_t *request, json_t *reply, stru
 	trace_describe(copy, (uint64_t)json_integer_value(from), reply);
 	free(copy);
 	return true;
+}
+
+bool ports_map(const struct ports *ports, const char *name, uint32_t first, json_t *reply, struct error *error)
+{
+	const struct port *wanted = *name ? find_port(ports, name) : NULL;
+	bool has_any = false;
+
+	if (*name && !wanted)
+		return explain_absence(ports, name, error);
+
+	json_t *rows = json_array();
+	for (size_t i = 0; i < ports->count; i++) {
+		const struct port *port = ports->items[i];
+
+		if ((wanted && port != wanted) || !port->config.protocol->speaks_modbus)
+			continue;
+		has_any = true;
+		port_list_map(port, &first, rows);
+	}
+	json_object_set_new(reply, "more", json_boolean(json_array_remove(rows, PORT_MAP_PAGE) == 0));
+	json_object_set_new(reply, "rows", rows);
+	return has_any || FAIL(error, "%s", wanted ? "that port does not serve Modbus" : "no port serves Modbus");
 }

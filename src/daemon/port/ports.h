@@ -26,4 +26,7 @@ json_t *ports_status(struct ports *ports);
 /* Answers a `trace` request by adding members to `reply`. */
 bool ports_trace(struct ports *ports, const json_t *request, json_t *reply, struct error *error);
 
+/* With program_lock: adds a page of the Modbus map of the port so named, or with "" of every port. */
+bool ports_map(const struct ports *ports, const char *name, uint32_t first, json_t *reply, struct error *error);
+
 #endif

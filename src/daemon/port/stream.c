@@ -22,8 +22,22 @@ static struct port *port_of(struct link *link)
 	return (struct port *)link;
 }
 
+/* Called wherever a request may have ended, and never with the controller locked. */
+static void log_note(struct port *port)
+{
+	struct write_note *note = &port->writing.note;
+
+	if (note->verdict == VERDICT_DONE && !note->count && !note->commands)
+		return;
+	if (note->verdict != VERDICT_DONE || port->config.log_writes)
+		write_log_add(note->verdict == VERDICT_DONE ? &port->changes : &port->refusals, note,
+			      port->served->peer, clock_now_ns());
+	*note = (struct write_note){ 0 };
+}
+
 static void lock(struct link *link)
 {
+	log_note(port_of(link));
 	controller_lock(port_of(link)->controller);
 }
 
@@ -34,6 +48,7 @@ static void unlock(struct link *link)
 
 static void send_reply(struct link *link, const uint8_t *bytes, size_t size)
 {
+	log_note(port_of(link));
 	stream_queue(port_of(link), port_of(link)->served, bytes, size);
 }
 
@@ -223,6 +238,7 @@ static void converse(struct port *port, struct stream *stream, const uint8_t *by
 	if (size && protocol->receive)
 		protocol->receive(stream->session, &port->link, bytes, size, now_ns);
 	stream->tick_ns = protocol->tick ? protocol->tick(stream->session, &port->link, now_ns) : NEVER;
+	log_note(port);
 	port->streams_due_ns = MIN_OF(port->streams_due_ns, stream->tick_ns);
 	if (port->link.counters.requests != requests) {
 		port->hold_up_ns = port->config.hold_up_ns ? now_ns + port->config.hold_up_ns : NEVER;

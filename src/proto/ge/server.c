@@ -4,6 +4,7 @@
 #include "proto/ge/message.h"
 #include "proto/role.h"
 #include "proto/transfer.h"
+#include "proto/writing.h"
 
 #define LONGEST_GAP_NS (500 * NS_PER_MS)
 
@@ -66,8 +67,9 @@ static enum ge_error read_items(struct exchange *exchange)
 	return GE_OK;
 }
 
-static void write_force(struct plc *plc, const struct address *address, bool forced)
+static void write_force(struct link *link, const struct address *address, bool forced)
 {
+	struct plc *plc = link->plc;
 	const struct value present = value_load(&plc->image, address);
 
 	if (forced == plc_is_forced(plc, address))
@@ -76,6 +78,33 @@ static void write_force(struct plc *plc, const struct address *address, bool for
 		plc_force(plc, address, &present);
 	else
 		plc_unforce(plc, address);
+	link_did(link, COMMAND_FORCE);
+}
+
+/* A force holds a point as it is, so it is judged as a write of that value. */
+static enum ge_error store_items(struct exchange *exchange, const struct item *items)
+{
+	struct link *link = exchange->link;
+
+	for (uint32_t n = 0; n < exchange->count; n++) {
+		const struct address *address = &items[n].address;
+
+		if (items[n].is_force && !link_may(link, COMMAND_FORCE))
+			return GE_ERROR_COMMAND;
+		if (items[n].is_force)
+			link_stage(link, address, image_get(&link->plc->image, address))->flags = STAGED_LEFT_OUT;
+		else
+			link_stage(link, address, packed_get(exchange->data, exchange->bits, n));
+	}
+
+	const enum verdict verdict = link_commit(link, false);
+	if (verdict != VERDICT_DONE)
+		return verdict_blames_value(verdict) ? GE_ERROR_FORMAT : GE_ERROR_ADDRESS;
+	for (uint32_t n = 0; n < exchange->count; n++) {
+		if (items[n].is_force)
+			write_force(link, &items[n].address, packed_get(exchange->data, exchange->bits, n));
+	}
+	return GE_OK;
 }
 
 static enum ge_error write_items(struct exchange *exchange)
@@ -84,18 +113,11 @@ static enum ge_error write_items(struct exchange *exchange)
 
 	if (!find_items(exchange, items))
 		return GE_ERROR_ADDRESS;
+	link_lock_to_write(exchange->link, exchange->count);
 
-	struct plc *plc = link_lock(exchange->link);
-	for (uint32_t n = 0; n < exchange->count; n++) {
-		const uint16_t value = packed_get(exchange->data, exchange->bits, n);
-
-		if (items[n].is_force)
-			write_force(plc, &items[n].address, value);
-		else
-			plc_host_set(plc, &items[n].address, value);
-	}
+	const enum ge_error error = store_items(exchange, items);
 	link_unlock(exchange->link);
-	return GE_OK;
+	return error;
 }
 
 /* Program text ends with a NUL, and with a second if that fills the word. */
@@ -129,7 +151,7 @@ static enum ge_error write_program(struct exchange *exchange)
 	link_unlock(exchange->link);
 	if (running)
 		return GE_ERROR_RUNNING;
-	if (!exchange->link->program_transfer)
+	if (!exchange->link->program_transfer || !link_may(exchange->link, COMMAND_PROGRAM))
 		return GE_ERROR_COMMAND;
 	if (!ge_is_program_text(exchange->data, size))
 		return GE_ERROR_FORMAT;
@@ -172,11 +194,12 @@ static enum ge_error read_status(struct exchange *exchange)
 	return GE_OK;
 }
 
-static enum ge_error change_mode(struct exchange *exchange, void (*change)(struct plc *))
+static enum ge_error change_mode(struct exchange *exchange, enum host_command command)
 {
 	struct plc *plc = link_lock(exchange->link);
 
-	change(plc);
+	(command == COMMAND_RUN ? plc_run : plc_stop)(plc);
+	link_did(exchange->link, command);
 	add_word(exchange, status_word(plc));
 	link_unlock(exchange->link);
 	return GE_OK;
@@ -184,13 +207,15 @@ static enum ge_error change_mode(struct exchange *exchange, void (*change)(struc
 
 static enum ge_error start(struct exchange *exchange)
 {
+	if (!link_may(exchange->link, COMMAND_RUN))
+		return GE_ERROR_SWITCH;
 	transfer_abandon(&exchange->session->transfer);
-	return change_mode(exchange, plc_run);
+	return change_mode(exchange, COMMAND_RUN);
 }
 
 static enum ge_error stop(struct exchange *exchange)
 {
-	return change_mode(exchange, plc_stop);
+	return link_may(exchange->link, COMMAND_STOP) ? change_mode(exchange, COMMAND_STOP) : GE_ERROR_COMMAND;
 }
 
 enum form { FORM_SHORT, FORM_READ, FORM_WRITE };
@@ -199,17 +224,16 @@ static const struct command {
 	enum ge_error (*serve)(struct exchange *exchange);
 	enum form form;
 	bool bits;
-	enum ge_error if_read_only;
 } commands[GE_COMMAND_END] = {
-	[GE_READ_BITS] = { read_items, FORM_READ, true, GE_OK },
-	[GE_READ_WORDS] = { read_items, FORM_READ, false, GE_OK },
-	[GE_READ_PROGRAM] = { read_program, FORM_READ, false, GE_OK },
-	[GE_WRITE_BITS] = { write_items, FORM_WRITE, true, GE_ERROR_COMMAND },
-	[GE_WRITE_WORDS] = { write_items, FORM_WRITE, false, GE_ERROR_COMMAND },
-	[GE_WRITE_PROGRAM] = { write_program, FORM_WRITE, false, GE_ERROR_COMMAND },
-	[GE_READ_STATUS] = { read_status, FORM_SHORT, false, GE_OK },
-	[GE_START] = { start, FORM_SHORT, false, GE_ERROR_SWITCH },
-	[GE_STOP] = { stop, FORM_SHORT, false, GE_ERROR_COMMAND },
+	[GE_READ_BITS] = { read_items, FORM_READ, true },
+	[GE_READ_WORDS] = { read_items, FORM_READ, false },
+	[GE_READ_PROGRAM] = { read_program, FORM_READ, false },
+	[GE_WRITE_BITS] = { write_items, FORM_WRITE, true },
+	[GE_WRITE_WORDS] = { write_items, FORM_WRITE, false },
+	[GE_WRITE_PROGRAM] = { write_program, FORM_WRITE, false },
+	[GE_READ_STATUS] = { read_status, FORM_SHORT, false },
+	[GE_START] = { start, FORM_SHORT, false },
+	[GE_STOP] = { stop, FORM_SHORT, false },
 };
 
 static enum ge_error read_block(struct exchange *exchange, const struct command *command, const uint8_t *request,
@@ -239,8 +263,8 @@ static enum ge_error serve(struct exchange *exchange, const uint8_t *request, si
 								: GE_ERROR_FORMAT;
 	if (error)
 		return error;
-	if (exchange->link->read_only && command->if_read_only)
-		return command->if_read_only;
+	if (command->form == FORM_WRITE && !link_may_write(exchange->link))
+		return GE_ERROR_COMMAND;
 	exchange->reply_size = MIN_OF(size, (size_t)GE_AT_DATA);
 	memcpy(exchange->reply, request, exchange->reply_size);
 	return command->serve(exchange);

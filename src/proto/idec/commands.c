@@ -10,6 +10,17 @@ enum command_flag {
 	ANNOUNCES = 1 << 3, /* a second message follows */
 };
 
+/* The commands that change something and name no address. */
+static const struct deed {
+	enum idec_result (*serve)(struct idec_request *request);
+	enum host_command command;
+} deeds[] = {
+	{ idec_clear_operands, COMMAND_CLEAR },	  { idec_clear_all, COMMAND_CLEAR },
+	{ idec_restore, COMMAND_PRESETS },	  { idec_confirm, COMMAND_PRESETS },
+	{ idec_write_calendar, COMMAND_CLOCK },	  { idec_clear_error_codes, COMMAND_ERRORS },
+	{ idec_set_protection, COMMAND_PROGRAM }, { idec_announce_write, COMMAND_PROGRAM },
+};
+
 struct command {
 	char verb, type;
 	uint8_t size; /* of the data */
@@ -82,23 +93,38 @@ static const struct command *find_command(const char *text, size_t size)
 	return NULL;
 }
 
+static const struct deed *find_deed(const struct command *command)
+{
+	for (size_t i = 0; i < COUNT_OF(deeds); i++) {
+		if (deeds[i].serve == command->serve)
+			return &deeds[i];
+	}
+	return NULL;
+}
+
 static enum idec_result run(struct idec_request *request, const struct command *command, char continuation)
 {
+	const struct deed *deed = find_deed(command);
+	struct link *link = request->link;
+
 	if (continuation != (command->flags & ANNOUNCES ? IDEC_CONTINUED : IDEC_LAST) ||
 	    request->size < command->size || (request->size > command->size && !(command->flags & MORE_DATA)))
 		return IDEC_NAK_PROCEDURE;
 	if (!(command->flags & ANY_CHARACTERS) && !idec_is_hex(request->data, request->size))
 		return IDEC_NG_DATA;
-	if (request->link->read_only && command->verb != READ)
+	if (deed ? !link_may(link, deed->command) : command->verb != READ && !link_may_write(link))
 		return command->verb == CLEAR ? IDEC_NG_CLEAR : IDEC_NG_PROTECTED;
 	request->type = command->type;
 	request->role = command->role;
 	if (command->flags & LOCKS_ITSELF)
 		return command->serve(request);
 
-	request->plc = link_lock(request->link);
+	/* A hex digit holds four bits at most. */
+	request->plc = command->verb == WRITE ? link_lock_to_write(link, 4 * (uint32_t)request->size) : link_lock(link);
 	const enum idec_result result = command->serve(request);
-	link_unlock(request->link);
+	if (deed && result == IDEC_OK)
+		link_did(link, deed->command);
+	link_unlock(link);
 	return result;
 }
 

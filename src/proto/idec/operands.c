@@ -95,17 +95,35 @@ static uint32_t get(const struct plc *plc, const struct span *span, uint32_t n)
 	return is_mode_relay(span, n) ? plc->mode == MODE_RUN : (uint32_t)image_get_at(&plc->image, &span->first, n);
 }
 
-static void set(struct plc *plc, const struct span *span, uint32_t n, uint32_t value)
+/* Returns the staged item, or NULL for the start relay, which is a command. */
+static struct staged *stage(struct link *link, const struct span *span, uint32_t n, uint32_t value)
 {
-	if (!is_mode_relay(span, n)) {
-		const struct address address = address_plus(span->first, n);
+	if (is_mode_relay(span, n))
+		return NULL;
 
-		plc_host_set(plc, &address, value);
-	} else if (!value) {
-		plc_stop(plc);
-	} else if (plc->mode != MODE_RUN) {
-		plc_run(plc);
+	const struct address address = address_plus(span->first, n);
+	return link_stage(link, &address, value);
+}
+
+/* Only the first item of a span can be the start relay. It counts if it changes the mode, or stands alone. */
+static enum idec_result commit(struct link *link, const struct span *span, bool first_is_on)
+{
+	struct plc *plc = link->plc;
+	const enum host_command command = first_is_on ? COMMAND_RUN : COMMAND_STOP;
+	const bool changes_mode = is_mode_relay(span, 0) && plc->mode != (first_is_on ? MODE_RUN : MODE_STOP);
+
+	if ((changes_mode || (is_mode_relay(span, 0) && span->count == 1)) && !link_may(link, command))
+		return IDEC_NG_PROTECTED;
+
+	const enum verdict verdict = link_judge(link);
+	if (verdict != VERDICT_DONE)
+		return verdict_blames_value(verdict) ? IDEC_NG_DATA : IDEC_NG_PROTECTED;
+	if (changes_mode) {
+		(first_is_on ? plc_run : plc_stop)(plc);
+		link_did(link, command);
 	}
+	link_apply(link, false);
+	return IDEC_OK;
 }
 
 /* Leaves `facts` as they are unless the span is one of presets. */
@@ -154,29 +172,29 @@ enum idec_result idec_read_bytes(struct idec_request *request)
 	return result;
 }
 
-static enum idec_result write_words(struct plc *plc, const struct span *span, const char *hex)
+static enum idec_result write_words(struct link *link, const struct span *span, const char *hex)
 {
 	struct timed_facts facts[IDEC_MAX_BYTES / 2] = { 0 };
 
-	describe_presets(plc, span, facts);
+	describe_presets(link->plc, span, facts);
 	for (uint32_t n = 0; n < span->count; n++) {
 		if (facts[n].preset_is_fixed)
 			return IDEC_NG_PRESET;
 	}
 	for (uint32_t n = 0; n < span->count; n++, hex += 4)
-		set(plc, span, n, idec_hex(hex, 4));
-	return IDEC_OK;
+		stage(link, span, n, idec_hex(hex, 4));
+	return commit(link, span, false);
 }
 
-static enum idec_result write_bits(struct plc *plc, const struct span *span, const char *hex)
+static enum idec_result write_bits(struct link *link, const struct span *span, const char *hex)
 {
-	for (uint32_t n = 0; n < span->count; n += 8, hex += 2) {
-		const uint32_t byte = idec_hex(hex, 2);
+	for (uint32_t n = 0; n < span->count; n++) {
+		struct staged *point = stage(link, span, n, idec_hex(hex + n / 8 * 2, 2) >> n % 8 & 1);
 
-		for (uint32_t bit = 0; bit < 8; bit++)
-			set(plc, span, n + bit, byte >> bit & 1);
+		if (point && n % 8)
+			point->flags = STAGED_JOINED;
 	}
-	return IDEC_OK;
+	return commit(link, span, idec_hex(hex, 2) & 1);
 }
 
 enum idec_result idec_write_bytes(struct idec_request *request)
@@ -186,7 +204,7 @@ enum idec_result idec_write_bytes(struct idec_request *request)
 
 	if (result != IDEC_OK)
 		return result;
-	return (span.view == VIEW_BIT ? write_bits : write_words)(request->plc, &span,
+	return (span.view == VIEW_BIT ? write_bits : write_words)(request->link, &span,
 								  request->data + NUMBER_DIGITS + LENGTH_DIGITS);
 }
 
@@ -207,8 +225,8 @@ enum idec_result idec_write_bit(struct idec_request *request)
 
 	if (value > 1 || !locate(request, true, &span))
 		return IDEC_NG_RANGE;
-	set(request->plc, &span, 0, value);
-	return IDEC_OK;
+	stage(request->link, &span, 0, value);
+	return commit(request->link, &span, value);
 }
 
 static void clear_role(struct plc *plc, enum role role)

@@ -4,7 +4,7 @@
 
 #include "core/maintenance.h"
 #include "proto/idec/frame.h"
-#include "proto/protocol.h"
+#include "proto/writing.h"
 
 /* The longest reply but a program is the information on 48 timers. */
 enum { IDEC_MAX_INFORMED = 48, IDEC_MAX_REPLY = 10 * IDEC_MAX_INFORMED };

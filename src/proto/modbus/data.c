@@ -2,7 +2,9 @@
 
 #include <string.h>
 
+#include "proto/modbus/mapped.h"
 #include "proto/modbus/modbus.h"
+#include "proto/packed.h"
 
 /* The part of a block that lies in one span. */
 struct stretch {
@@ -36,11 +38,23 @@ static bool next_stretch(const struct family *family, struct modbus_block block,
 	return false;
 }
 
-bool modbus_block_exists(const struct family *family, struct modbus_block block)
+static const struct map *own_map(const struct link *link)
+{
+	return link->writing->exposure->has_map ? &link->writing->exposure->map : NULL;
+}
+
+struct plc *modbus_lock_to_write(struct link *link, struct modbus_block block)
+{
+	return link_lock_to_write(link, own_map(link) ? mapped_block_items(link->plc->family, block) : block.count);
+}
+
+bool modbus_block_exists(const struct link *link, struct modbus_block block, bool is_written)
 {
 	struct stretch stretch = { 0 };
 
-	while (next_stretch(family, block, &stretch))
+	if (own_map(link))
+		return mapped_block_exists(own_map(link), block, is_written);
+	while (next_stretch(link->plc->family, block, &stretch))
 		continue;
 	return stretch.offset == block.count;
 }
@@ -73,46 +87,36 @@ static void read_words(const struct image *image, const struct stretch *stretch,
 						    : (uint16_t)image_get_at(image, &stretch->first, n));
 }
 
-void modbus_block_read(const struct plc *plc, struct modbus_block block, uint8_t *data)
+void modbus_block_read(const struct link *link, struct modbus_block block, uint8_t *data)
 {
+	const struct plc *plc = link->plc;
+
 	memset(data, 0, modbus_block_bytes(block));
+	if (own_map(link)) {
+		mapped_block_read(own_map(link), &plc->image, block, data);
+		return;
+	}
 	for (struct stretch stretch = { 0 }; next_stretch(plc->family, block, &stretch);)
 		(block.table & MODBUS_ANY_BITS ? read_bits : read_words)(&plc->image, &stretch, data);
 }
 
-static int64_t item_in(struct modbus_block block, const uint8_t *data, uint32_t at)
+static enum verdict stage(struct link *link, struct modbus_block block, const uint8_t *data)
 {
-	return block.table & MODBUS_ANY_BITS ? data[at / 8] >> at % 8 & 1 : modbus_word(data + 2 * at);
-}
-
-/* Sets each item to its value in `first`, and then as a host to that in `then`. Either may be NULL. */
-static void store(struct plc *plc, struct modbus_block block, const uint8_t *first, const uint8_t *then)
-{
-	for (struct stretch stretch = { 0 }; next_stretch(plc->family, block, &stretch);) {
+	if (own_map(link))
+		return mapped_block_stage(link, block, data);
+	for (struct stretch stretch = { 0 }; next_stretch(link->plc->family, block, &stretch);) {
 		for (uint32_t n = 0; n < stretch.count; n++) {
 			const struct address item = address_plus(stretch.first, n);
 
-			if (first)
-				image_set(&plc->image, &item, item_in(block, first, stretch.offset + n));
-			if (then)
-				plc_host_set(plc, &item, item_in(block, then, stretch.offset + n));
+			link_stage(link, &item, packed_get(data, block.table & MODBUS_ANY_BITS, stretch.offset + n));
 		}
 	}
+	return VERDICT_DONE;
 }
 
-void modbus_block_write(struct plc *plc, struct modbus_block block, const uint8_t *data)
+enum verdict modbus_block_write(struct link *link, struct modbus_block block, const uint8_t *data)
 {
-	uint8_t old[MODBUS_MAX_MESSAGE];
+	const enum verdict verdict = stage(link, block, data);
 
-	if (block.count == 1 || !plc->family->host_wrote) {
-		store(plc, block, NULL, data);
-		return;
-	}
-	/*
-	 * A family that acts on one item must find the others written: half of a new date may be no date
-	 * at all. The item itself goes back to its old value first, or the store would not hear of a change.
-	 */
-	modbus_block_read(plc, block, old);
-	store(plc, block, data, NULL);
-	store(plc, block, old, data);
+	return verdict == VERDICT_DONE ? link_commit(link, true) : verdict;
 }

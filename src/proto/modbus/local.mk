@@ -4,6 +4,8 @@ libproto_a_SOURCES += \
 	src/proto/modbus/data.h \
 	src/proto/modbus/finder.c \
 	src/proto/modbus/finder.h \
+	src/proto/modbus/mapped.c \
+	src/proto/modbus/mapped.h \
 	src/proto/modbus/master.c \
 	src/proto/modbus/master.h \
 	src/proto/modbus/modbus.h \

@@ -263,6 +263,7 @@ const struct protocol protocol_modbus_rtu = {
 	.default_station = 1,
 	.lowest_station = 1,
 	.highest_station = MODBUS_LAST_STATION,
+	.speaks_modbus = true,
 	.session_size = sizeof(struct rtu_session),
 	.receive = receive,
 	.tick = tick,

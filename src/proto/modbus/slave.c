@@ -52,11 +52,6 @@ static struct modbus_block single_item(const struct query *query)
 	return (struct modbus_block){ query->table, modbus_word(query->data), 1 };
 }
 
-static bool exists(const struct query *query, struct modbus_block block)
-{
-	return modbus_block_exists(query->link->plc->family, block);
-}
-
 static bool is_within(struct modbus_block block, uint32_t most_bits, uint32_t most_words)
 {
 	return block.count >= 1 && block.count <= (block.table & MODBUS_ANY_BITS ? most_bits : most_words);
@@ -68,11 +63,33 @@ static bool carries(const struct query *query, size_t offset, struct modbus_bloc
 	return query->data[offset] == modbus_block_bytes(block) && query->size == offset + 1 + query->data[offset];
 }
 
-static void reply_with_block(struct query *query, const struct plc *plc, struct modbus_block block)
+/* These two need the controller locked. */
+
+static enum outcome reply_with_block(struct query *query, struct modbus_block block)
 {
-	modbus_block_read(plc, block, query->reply + 1);
+	if (!modbus_block_exists(query->link, block, false))
+		return ILLEGAL_ADDRESS;
+	modbus_block_read(query->link, block, query->reply + 1);
 	query->reply[0] = (uint8_t)modbus_block_bytes(block);
 	query->reply_size = 1U + query->reply[0];
+	return DONE;
+}
+
+static enum outcome write_data(struct query *query, struct modbus_block block, const uint8_t *data)
+{
+	if (!modbus_block_exists(query->link, block, true))
+		return ILLEGAL_ADDRESS;
+
+	const enum verdict verdict = modbus_block_write(query->link, block, data);
+	if (verdict == VERDICT_DONE)
+		return DONE;
+	return verdict_blames_value(verdict) ? ILLEGAL_VALUE : ILLEGAL_ADDRESS;
+}
+
+static enum outcome unlock(struct query *query, enum outcome outcome)
+{
+	link_unlock(query->link);
+	return outcome;
 }
 
 static enum outcome read_block(struct query *query)
@@ -81,20 +98,15 @@ static enum outcome read_block(struct query *query)
 
 	if (!is_within(block, MODBUS_MOST_BITS_READ, MODBUS_MOST_WORDS_READ))
 		return ILLEGAL_VALUE;
-	if (!exists(query, block))
-		return ILLEGAL_ADDRESS;
-	reply_with_block(query, link_lock(query->link), block);
-	link_unlock(query->link);
-	return DONE;
+	link_lock(query->link);
+	return unlock(query, reply_with_block(query, block));
 }
 
 static enum outcome store(struct query *query, struct modbus_block block, const uint8_t *data)
 {
-	if (!exists(query, block))
-		return ILLEGAL_ADDRESS;
-	modbus_block_write(link_lock(query->link), block, data);
-	link_unlock(query->link);
-	return echo(query, 4);
+	echo(query, 4);
+	modbus_lock_to_write(query->link, block);
+	return unlock(query, write_data(query, block, data));
 }
 
 static enum outcome write_item(struct query *query)
@@ -123,15 +135,13 @@ static enum outcome mask_register(struct query *query)
 	const uint32_t kept = modbus_word(query->data + 2), given = modbus_word(query->data + 4);
 	uint8_t word[2];
 
-	if (!exists(query, block))
-		return ILLEGAL_ADDRESS;
-
-	struct plc *plc = link_lock(query->link);
-	modbus_block_read(plc, block, word);
+	echo(query, query->size);
+	modbus_lock_to_write(query->link, block);
+	if (!modbus_block_exists(query->link, block, true))
+		return unlock(query, ILLEGAL_ADDRESS);
+	modbus_block_read(query->link, block, word);
 	modbus_put_word(word, (modbus_word(word) & kept) | (given & ~kept));
-	modbus_block_write(plc, block, word);
-	link_unlock(query->link);
-	return echo(query, query->size);
+	return unlock(query, write_data(query, block, word));
 }
 
 static enum outcome exchange_registers(struct query *query)
@@ -141,14 +151,12 @@ static enum outcome exchange_registers(struct query *query)
 	if (!is_within(read, 0, MODBUS_MOST_WORDS_READ) || !is_within(written, 0, MODBUS_MOST_WORDS_EXCHANGED) ||
 	    !carries(query, 8, written))
 		return ILLEGAL_VALUE;
-	if (!exists(query, read) || !exists(query, written))
-		return ILLEGAL_ADDRESS;
+	modbus_lock_to_write(query->link, written);
+	if (!modbus_block_exists(query->link, read, false))
+		return unlock(query, ILLEGAL_ADDRESS);
 
-	struct plc *plc = link_lock(query->link);
-	modbus_block_write(plc, written, query->data + 9);
-	reply_with_block(query, plc, read);
-	link_unlock(query->link);
-	return DONE;
+	const enum outcome outcome = write_data(query, written, query->data + 9);
+	return unlock(query, outcome == DONE ? reply_with_block(query, read) : outcome);
 }
 
 static uint8_t first_outputs(const struct plc *plc)
@@ -243,8 +251,11 @@ static enum outcome diagnose_by_code(struct query *query, uint16_t code)
 		*query->slave = (struct modbus_slave){ .cleared_at = *now };
 		return was_silent ? NO_REPLY : echo(query, query->size);
 	case LISTEN_ONLY:
-		query->slave->listens_only = !query->link->read_only;
-		return query->link->read_only ? ILLEGAL_FUNCTION : NO_REPLY;
+		if (!link_may(query->link, COMMAND_LISTEN_ONLY))
+			return ILLEGAL_FUNCTION;
+		query->slave->listens_only = true;
+		link_did(query->link, COMMAND_LISTEN_ONLY);
+		return NO_REPLY;
 	case BUS_MESSAGES:
 		return reply_with_count(query,
 					now->requests - then->requests + now->foreign_frames - then->foreign_frames);
@@ -309,7 +320,7 @@ static enum outcome perform(struct query *query, uint8_t code, bool is_broadcast
 
 	if ((query->slave->listens_only && !restarts) || (is_broadcast && !(function->traits & BROADCASTS)))
 		return NO_REPLY;
-	if (!function->run || (function->traits & WRITES && query->link->read_only))
+	if (!function->run || (function->traits & WRITES && !link_may_write(query->link)))
 		return ILLEGAL_FUNCTION;
 	if (function->traits & MAY_BE_LONGER ? query->size < function->size : query->size != function->size)
 		return ILLEGAL_VALUE;

@@ -78,6 +78,7 @@ const struct protocol protocol_modbus_tcp = {
 	.default_station = 1,
 	.highest_station = UINT8_MAX,
 	.tcp_only = true,
+	.speaks_modbus = true,
 	.session_size = sizeof(struct tcp_session),
 	.receive = receive,
 };

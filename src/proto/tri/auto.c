@@ -281,6 +281,7 @@ static void close_session(void *context)
 const struct protocol protocol_auto = {
 	.name = "auto",
 	HOSTLINK_DEFAULTS,
+	.speaks_modbus = true,
 	.session_size = sizeof(struct session),
 	.receive = receive,
 	.tick = tick,

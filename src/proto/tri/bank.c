@@ -89,12 +89,12 @@ uint16_t bank_get_points(const struct plc *plc, const struct address *first, uin
 	return (uint16_t)bits;
 }
 
-void bank_set_points(struct plc *plc, const struct address *first, uint32_t count, uint32_t bits)
+void bank_stage_points(struct link *link, const struct address *first, uint32_t count, uint32_t bits)
 {
 	for (uint32_t n = 0; n < MIN_OF(count, address_room(first)); n++) {
 		const struct address point = address_plus(*first, n);
 
-		plc_host_set(plc, &point, bits >> n & 1);
+		link_stage(link, &point, bits >> n & 1)->flags = n ? STAGED_JOINED : 0;
 	}
 }
 
@@ -188,20 +188,37 @@ void bank_read(const struct plc *plc, struct bank_words block, uint16_t *words)
 	}
 }
 
-void bank_write(struct plc *plc, struct bank_words block, const uint16_t *words)
+static void stage_words(struct link *link, struct bank_words block, struct address first, const uint16_t *words)
 {
-	struct address first;
-
-	if (!find_word(plc->family, block, &first)) {
-		const struct date date = changed_date(plc, block, words);
-
-		plc_set_date(plc, &date);
-		return;
-	}
 	for (uint32_t n = 0; n < block.count; n++, first = address_plus(first, items_a_word(block.bank))) {
 		if (area_holds_bits(first.area))
-			bank_set_points(plc, &first, WORD_BITS, words[n]);
+			bank_stage_points(link, &first, WORD_BITS, words[n]);
 		else
-			plc_host_set(plc, &first, words[n]);
+			link_stage(link, &first, words[n]);
 	}
+}
+
+enum verdict bank_write(struct link *link, const struct bank_words *blocks, const uint16_t *const *words, size_t count)
+{
+	struct plc *plc = link->plc;
+	struct address first;
+
+	/* A family without words for the time and the date has only the calendar. */
+	for (size_t i = 0; i < count; i++) {
+		if (find_word(plc->family, blocks[i], &first))
+			stage_words(link, blocks[i], first, words[i]);
+		else if (!link_may(link, COMMAND_CLOCK))
+			return VERDICT_NO_COMMAND;
+	}
+
+	const enum verdict verdict = link_commit(link, false);
+	for (size_t i = 0; verdict == VERDICT_DONE && i < count; i++) {
+		if (find_word(plc->family, blocks[i], &first))
+			continue;
+
+		const struct date date = changed_date(plc, blocks[i], words[i]);
+		plc_set_date(plc, &date);
+		link_did(link, COMMAND_CLOCK);
+	}
+	return verdict;
 }

@@ -2,7 +2,7 @@
 #ifndef RUNGD_PROTO_TRI_BANK_H
 #define RUNGD_PROTO_TRI_BANK_H
 
-#include "core/plc.h"
+#include "proto/writing.h"
 
 /* Up to BANK_PWM the numbers are the types of the commands RVS and WVS. */
 enum bank {
@@ -36,7 +36,7 @@ enum bank bank_of(const struct family *family, const struct area *area, uint32_t
 
 /* Up to 16 points, the lowest in bit 0. Those past the area's end read as 0 and are not written. */
 uint16_t bank_get_points(const struct plc *plc, const struct address *first, uint32_t count);
-void bank_set_points(struct plc *plc, const struct address *first, uint32_t count, uint32_t bits);
+void bank_stage_points(struct link *link, const struct address *first, uint32_t count, uint32_t bits);
 
 /* Words of a bank, from 0. Points go 16 to a word, and every family has the time and the date. */
 struct bank_words {
@@ -49,6 +49,10 @@ bool bank_holds(const struct family *family, struct bank_words block);
 bool bank_takes(const struct plc *plc, struct bank_words block, const uint16_t *words);
 /* For blocks that have passed those checks. */
 void bank_read(const struct plc *plc, struct bank_words block, uint16_t *words);
-void bank_write(struct plc *plc, struct bank_words block, const uint16_t *words);
+/*
+ * Writes all of the blocks or none, under link_lock_to_write(), with 16 items for a word of points. `words` has those
+ * of each block.
+ */
+enum verdict bank_write(struct link *link, const struct bank_words *blocks, const uint16_t *const *words, size_t count);
 
 #endif

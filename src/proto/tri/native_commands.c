@@ -5,7 +5,8 @@
 #include "proto/tri/native.h"
 #include "util/alloc.h"
 
-enum { LETTERS = 26 };
+/* No command writes more items than a string has words. */
+enum { LETTERS = 26, MOST_ITEMS = 1 + VALUE_MAX_TEXT / 2 };
 
 /* The forms of what follows a header. */
 enum field { NOTHING, LETTER, HEX_1, HEX_2, HEX_4, HEX_8, DECIMAL_4, TEXT };
@@ -41,6 +42,11 @@ static bool find_item(const struct request *request, uint32_t item, struct addre
 	return bank_find(request->plc->family, request->command->bank, item, address);
 }
 
+static bool commit(const struct request *request)
+{
+	return !request->command->writes || link_commit(request->link, false) == VERDICT_DONE;
+}
+
 static bool serve_channel(struct request *request)
 {
 	struct address first;
@@ -48,10 +54,10 @@ static bool serve_channel(struct request *request)
 	if (!find_item(request, request->item * NATIVE_CHANNEL_BITS, &first))
 		return false;
 	if (request->command->writes)
-		bank_set_points(request->plc, &first, NATIVE_CHANNEL_BITS, request->number);
+		bank_stage_points(request->link, &first, NATIVE_CHANNEL_BITS, request->number);
 	else
 		request->number = bank_get_points(request->plc, &first, NATIVE_CHANNEL_BITS);
-	return true;
+	return commit(request);
 }
 
 static bool serve_number(struct request *request)
@@ -61,23 +67,25 @@ static bool serve_number(struct request *request)
 	if (!find_item(request, request->item, &address))
 		return false;
 	if (request->command->writes)
-		plc_host_set(request->plc, &address, request->number);
+		link_stage(request->link, &address, request->number);
 	else
 		request->number = (uint32_t)image_get(&request->plc->image, &address);
-	return request->command->data != DECIMAL_4 || request->number <= NATIVE_LARGEST_DECIMAL;
+	return (request->command->data != DECIMAL_4 || request->number <= NATIVE_LARGEST_DECIMAL) && commit(request);
 }
 
 static bool serve_string(struct request *request)
 {
-	struct value value = { .view = VIEW_TEXT, .length = (uint8_t)request->length };
+	uint16_t units[NATIVE_TEXT];
 	struct address address;
 
 	if (!find_item(request, request->item, &address))
 		return false;
 	if (request->command->writes) {
-		memcpy(value.text, request->text, request->length);
-		plc_host_store(request->plc, &address, &value);
-		return true;
+		for (size_t i = 0; i < request->length; i++)
+			units[i] = (uint8_t)request->text[i];
+		link_stage_text(request->link, &address, units,
+				(uint32_t)MIN_OF(request->length, address.area->text_capacity), NULL);
+		return commit(request);
 	}
 	request->length = image_get_text(&request->plc->image, &address, request->text);
 	request->length = MIN_OF(request->length, (size_t)NATIVE_TEXT);
@@ -100,15 +108,26 @@ static bool serve_system_variable(struct request *request)
 				     : !bank_holds(request->plc->family, block))
 		return false;
 	if (request->command->writes)
-		bank_write(request->plc, block, &word);
-	else
-		bank_read(request->plc, block, &word);
+		return bank_write(request->link, &block, &(const uint16_t *){ &word }, 1) == VERDICT_DONE;
+	bank_read(request->plc, block, &word);
 	request->number = word;
 	return true;
 }
 
+/* For a command that cannot fail once it is allowed. */
+static bool obey(const struct request *request, enum host_command command)
+{
+	const bool is_allowed = link_may(request->link, command);
+
+	if (is_allowed)
+		link_did(request->link, command);
+	return is_allowed;
+}
+
 static bool serve_id(struct request *request)
 {
+	if (request->command->writes && !obey(request, COMMAND_STATION))
+		return false;
 	if (request->command->writes)
 		hostlink_store_id(request->link, (uint8_t)request->number);
 	request->number = request->link->station;
@@ -125,6 +144,8 @@ static bool store_clock(struct request *request)
 /* Neither this nor resume() may start a controller that was stopped or has faulted. */
 static bool halt(struct request *request)
 {
+	if (!obey(request, COMMAND_STOP))
+		return false;
 	if (request->plc->mode == MODE_RUN)
 		plc_step(request->plc, 0);
 	return true;
@@ -132,6 +153,8 @@ static bool halt(struct request *request)
 
 static bool resume(struct request *request)
 {
+	if (!obey(request, COMMAND_RUN))
+		return false;
 	if (request->plc->mode == MODE_RUN)
 		plc_run(request->plc);
 	return true;
@@ -218,11 +241,11 @@ bool native_serve(struct link *link, const char *command, size_t size, struct na
 {
 	struct request request = { .link = link };
 
-	if (!parse(command, size, &request) || (request.command->writes && link->read_only) ||
+	if (!parse(command, size, &request) || (request.command->writes && !link_may_write(link)) ||
 	    request.item < request.command->first_item)
 		return false;
 	request.item -= request.command->first_item;
-	request.plc = link_lock(link);
+	request.plc = request.command->writes ? link_lock_to_write(link, MOST_ITEMS) : link_lock(link);
 
 	const bool done = request.command->serve(&request);
 	link_unlock(link);

@@ -34,10 +34,11 @@ struct omron_words {
 };
 
 bool omron_holds(const struct family *family, struct omron_words block);
-/* These need the lock. `words` starts zeroed for a read. A write that fails has changed nothing. */
+/* This needs the lock. `words` starts zeroed. */
 bool omron_read(const struct plc *plc, struct omron_words block, uint16_t *words);
-bool omron_write(struct plc *plc, struct omron_words block, const uint16_t *words);
-bool omron_write_bit(struct plc *plc, struct omron_words word, uint32_t bit, bool on);
+/* These take it. A write that fails has changed nothing. */
+enum omron_end omron_write(struct link *link, struct omron_words block, const uint16_t *words);
+enum omron_end omron_write_bit(struct link *link, struct omron_words word, uint32_t bit, bool on);
 /* For a host: where words of a bank are. */
 bool omron_locate(struct bank_words block, struct omron_words *found);
 

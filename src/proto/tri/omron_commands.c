@@ -62,12 +62,10 @@ static enum omron_end write_words(const struct omron_request *request)
 		done = hostlink_number(request->text + OMRON_DIGITS + n * digits, digits, 16, &word);
 		words[n] = (uint16_t)word;
 	}
-	if (done) {
-		done = omron_write(link_lock(request->link), block, words);
-		link_unlock(request->link);
-	}
+
+	const enum omron_end end = done ? omron_write(request->link, block, words) : OMRON_BAD_DATA;
 	free(words);
-	return end_of(done);
+	return end;
 }
 
 static bool read_item(const char *text, struct omron_item *item)
@@ -97,12 +95,7 @@ static enum omron_end write_bit(const struct omron_request *request, bool on)
 
 	if (!read_item(request->text, &item) || (item.bit == OMRON_WORD_BITS && item.word.space != OMRON_DM))
 		return OMRON_BAD_DATA;
-	if (item.word.space != OMRON_IR)
-		return OMRON_DONE;
-
-	const bool done = omron_write_bit(link_lock(request->link), item.word, item.bit, on);
-	link_unlock(request->link);
-	return end_of(done);
+	return item.word.space == OMRON_IR ? omron_write_bit(request->link, item.word, item.bit, on) : OMRON_DONE;
 }
 
 static enum omron_end set_bit(const struct omron_request *request)
@@ -229,7 +222,7 @@ enum omron_end omron_serve(const struct omron_request *request)
 
 	if (request->size < command->least || request->size > command->most)
 		return OMRON_BAD_FORMAT;
-	if (command->traits & OMRON_WRITES && request->link->read_only)
+	if (command->traits & OMRON_WRITES && !link_may_write(request->link))
 		return OMRON_READ_ONLY;
 	return command->serve(request);
 }

@@ -74,29 +74,75 @@ bool omron_read(const struct plc *plc, struct omron_words block, uint16_t *words
 	return true;
 }
 
-bool omron_write(struct plc *plc, struct omron_words block, const uint16_t *words)
+static enum omron_end end_of(enum verdict verdict)
+{
+	if (verdict == VERDICT_DONE)
+		return OMRON_DONE;
+	return verdict_blames_value(verdict) ? OMRON_BAD_DATA : OMRON_READ_ONLY;
+}
+
+static enum omron_end write_parts(struct link *link, const struct parts *parts, const uint16_t *words)
+{
+	struct bank_words blocks[COUNT_OF(rows)];
+	const uint16_t *values[COUNT_OF(rows)];
+
+	for (size_t i = 0; i < parts->count; i++) {
+		blocks[i] = parts->items[i].words;
+		values[i] = words + parts->items[i].offset;
+		if (!bank_takes(link->plc, blocks[i], values[i]))
+			return OMRON_BAD_DATA;
+	}
+	return end_of(bank_write(link, blocks, values, parts->count));
+}
+
+static bool holds_points(const struct part *part)
+{
+	return part->words.bank <= BANK_COUNTERS;
+}
+
+enum omron_end omron_write(struct link *link, struct omron_words block, const uint16_t *words)
+{
+	struct parts parts;
+	uint32_t items = 0;
+
+	if (!split(link->plc->family, block, &parts) || (block.space == OMRON_DM && block.first == 0))
+		return OMRON_BAD_DATA;
+	for (const struct part *part = parts.items; part < parts.items + parts.count; part++)
+		items += part->words.count * (holds_points(part) ? OMRON_WORD_BITS : 1);
+	link_lock_to_write(link, items);
+
+	const enum omron_end end = write_parts(link, &parts, words);
+	link_unlock(link);
+	return end;
+}
+
+static enum omron_end write_bit(struct link *link, const struct parts *parts, uint32_t bit, bool on)
+{
+	const struct bank_words block = parts->items[0].words;
+	struct address point;
+	uint16_t value = 0;
+
+	if (holds_points(parts->items)) {
+		if (bank_find(link->plc->family, block.bank, block.first * OMRON_WORD_BITS + bit, &point))
+			link_stage(link, &point, on);
+		return end_of(link_commit(link, false));
+	}
+	bank_read(link->plc, block, &value);
+	value = (uint16_t)((value & ~(1U << bit)) | (uint32_t)on << bit);
+	return write_parts(link, parts, &value);
+}
+
+enum omron_end omron_write_bit(struct link *link, struct omron_words word, uint32_t bit, bool on)
 {
 	struct parts parts;
 
-	if (!split(plc->family, block, &parts) || (block.space == OMRON_DM && block.first == 0))
-		return false;
-	for (const struct part *part = parts.items; part < parts.items + parts.count; part++) {
-		if (!bank_takes(plc, part->words, words + part->offset))
-			return false;
-	}
-	for (const struct part *part = parts.items; part < parts.items + parts.count; part++)
-		bank_write(plc, part->words, words + part->offset);
-	return true;
-}
+	if (!split(link->plc->family, word, &parts))
+		return OMRON_BAD_DATA;
+	link_lock_to_write(link, 1);
 
-bool omron_write_bit(struct plc *plc, struct omron_words word, uint32_t bit, bool on)
-{
-	uint16_t value = 0;
-
-	if (!omron_read(plc, word, &value))
-		return false;
-	value = (uint16_t)((value & ~(1U << bit)) | (uint32_t)on << bit);
-	return omron_write(plc, word, &value);
+	const enum omron_end end = parts.count ? write_bit(link, &parts, bit, on) : OMRON_DONE;
+	link_unlock(link);
+	return end;
 }
 
 bool omron_locate(struct bank_words block, struct omron_words *found)
