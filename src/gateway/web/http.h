@@ -71,6 +71,7 @@ void server_stop(struct server *server);
 
 /* Each part of the API has a table of its routes, which ends with a zeroed one. */
 extern const struct route command_routes[];
+extern const struct route panel_routes[];
 extern const struct route library_routes[];
 
 /* NULL if nothing is served there. */

@@ -9,19 +9,21 @@
 
 #include "gateway/users/user_command.h"
 #include "gateway/web/http.h"
+#include "gateway/web/panel/command.h"
 #include "util/log.h"
 
 #define DEFAULT_CONFIG SYSCONFDIR "/rungd/web.conf"
 
 enum { EXIT_INVALID = 2, KEEP_GOING = -1 };
 
-static const char usage[] =
-	"usage: rungd-web [-c CONFIG] [-s SOCKET] [--listen HOST:PORT] [--password-file FILE]\n"
-	"                 [--users-file FILE] [--certificate FILE --key FILE] [--panel FILE] [--check]\n"
-	"       rungd-web [-c CONFIG] [--users-file FILE] user list|add|password|role|remove ...\n";
+static const char usage[] = "usage: rungd-web [-c CONFIG] [-s SOCKET] [--listen HOST:PORT] [--password-file FILE]\n"
+			    "                 [--users-file FILE] [--certificate FILE --key FILE] [--panel FILE]\n"
+			    "                 [--check [--program FILE]]\n"
+			    "       rungd-web --make-panel PROGRAM\n"
+			    "       rungd-web [-c CONFIG] [--users-file FILE] user list|add|password|role|remove ...\n";
 
 struct arguments {
-	const char *config;
+	const char *config, *program, *panel_for;
 	struct web_choices flags;
 	bool check;
 	bool is_about_users;
@@ -38,6 +40,8 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 		{ "certificate", required_argument, NULL, 'C' },
 		{ "key", required_argument, NULL, 'K' },
 		{ "panel", required_argument, NULL, 'P' },
+		{ "program", required_argument, NULL, 'R' },
+		{ "make-panel", required_argument, NULL, 'M' },
 		{ "check", no_argument, NULL, 'n' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
@@ -46,7 +50,8 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 	const char **const texts[] = { ['c'] = &out->config,	       ['s'] = &out->flags.socket,
 				       ['l'] = &out->flags.listen,     ['p'] = &out->flags.password_file,
 				       ['u'] = &out->flags.users_file, ['C'] = &out->flags.certificate,
-				       ['K'] = &out->flags.key,	       ['P'] = &out->flags.panel };
+				       ['K'] = &out->flags.key,	       ['P'] = &out->flags.panel,
+				       ['R'] = &out->program,	       ['M'] = &out->panel_for };
 	int option = 0;
 
 	while ((option = getopt_long(argc, argv, "c:s:h", options, NULL)) != -1 && option != '?') {
@@ -58,7 +63,7 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 			*texts[option] = optarg;
 	}
 	out->is_about_users = optind < argc && strcmp(argv[optind], "user") == 0;
-	if (option == -1 && (optind == argc || out->is_about_users))
+	if (option == -1 && (optind == argc || out->is_about_users) && (out->check || !out->program))
 		return KEEP_GOING;
 	fputs(usage, stderr);
 	return EXIT_INVALID;
@@ -143,6 +148,8 @@ int main(int argc, char **argv)
 
 	if (status != KEEP_GOING)
 		return status;
+	if (arguments.panel_for)
+		return panel_command_make(arguments.panel_for) ? EXIT_SUCCESS : EXIT_INVALID;
 	log_open("rungd-web");
 	if (!arguments.config && access(DEFAULT_CONFIG, F_OK) == 0)
 		arguments.config = DEFAULT_CONFIG;
@@ -154,8 +161,10 @@ int main(int argc, char **argv)
 		status = EXIT_INVALID;
 	else if (arguments.is_about_users)
 		status = user_command("rungd-web", config.chosen.users_file, argc - optind - 1, argv + optind + 1);
+	else if (arguments.check)
+		status = panel_command_check(config.chosen.panel, arguments.program) ? EXIT_SUCCESS : EXIT_INVALID;
 	else
-		status = arguments.check ? EXIT_SUCCESS : serve(&config);
+		status = serve(&config);
 	web_config_free(&config);
 	report_free(&report);
 	return status;

@@ -171,6 +171,7 @@ static const struct route own_routes[] = {
 static const struct route *const tables[] = {
 	own_routes,
 	command_routes,
+	panel_routes,
 	library_routes,
 };
 

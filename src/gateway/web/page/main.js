@@ -4,6 +4,7 @@ import "./data.js";
 import "./editor.js";
 import "./health.js";
 import "./live.js";
+import "./panel.js";
 import {start} from "./shell.js";
 
 start();

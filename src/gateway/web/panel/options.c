@@ -7,6 +7,7 @@
 #include "gateway/web/panel/reader.h"
 #include "util/nearest.h"
 #include "util/number.h"
+#include "view/reference.h"
 
 #define AT(member) offsetof(struct panel_line, member)
 
@@ -127,15 +128,27 @@ static bool read_amount(struct panel_reader *reader, void *target)
 	       (*amount > 0 || FAIL(&reader->error, "%s must be above 0", word_at(reader, reader->next - 2)));
 }
 
-static bool read_decimals(struct panel_reader *reader, void *target)
+static bool read_count(struct panel_reader *reader, int32_t most, int32_t *count)
 {
-	int64_t count = 0;
+	char what[40];
+	int64_t number = 0;
 
-	if (!number_parse_within(reader_peek(reader), 0, PANEL_MAX_DECIMALS, &count))
-		return expected(reader, "a number from 0 to 9");
-	*(int32_t *)target = (int32_t)count;
+	snprintf(what, sizeof(what), "a number from 0 to %d", (int)most);
+	if (!number_parse_within(reader_peek(reader), 0, most, &number))
+		return expected(reader, what);
+	*count = (int32_t)number;
 	reader->next++;
 	return true;
+}
+
+static bool read_decimals(struct panel_reader *reader, void *target)
+{
+	return read_count(reader, PANEL_MAX_DECIMALS, target);
+}
+
+static bool read_target(struct panel_reader *reader, void *target)
+{
+	return read_count(reader, REFERENCE_MAX_TARGET, target);
 }
 
 static bool read_duration(struct panel_reader *reader, void *target)
@@ -234,6 +247,9 @@ static const struct option {
 	{ "normal", TAKES_NORMAL, read_open_range, AT(item.normal) },
 	{ "step", TAKES_STEP, read_amount, AT(item.step) },
 	{ "set", TAKES_SET, read_text, AT(item.set) },
+	{ "normally-closed", TAKES_SET, read_flag, AT(item.is_normally_closed) },
+	{ "hint", TAKES_HINT, read_text, AT(item.hint) },
+	{ "target", TAKES_TARGET, read_target, AT(item.target) },
 	{ "confirm", TAKES_GUARDS, read_question, AT(item.question) },
 	{ "enable", TAKES_GUARDS, read_point, AT(item.enable) },
 	{ "engineer", TAKES_GUARDS, read_flag, AT(item.needs_engineer) },
@@ -312,19 +328,20 @@ static bool take_state(struct panel_reader *reader)
 	return add_state(reader, state);
 }
 
-/* NAME = VALUE, as a line of a recipe file */
+/* NAME = VALUE */
 static bool take_value(struct panel_reader *reader)
 {
-	const char *before = reader->said.item.values;
-	struct buffer text = { 0 };
+	struct panel_setting setting = { .next = reader->said.item.settings };
 
-	if (!*word_at(reader, reader->next + 2))
-		return FAIL(&reader->error, "expected a value after '%.60s ='", reader_peek(reader));
-	buffer_format(&text, "%s%s = %s\n", before ? before : "", reader_peek(reader),
-		      word_at(reader, reader->next + 2));
-	reader->said.item.values = arena_string(&reader->panel->arena, text.data);
-	reader->next += 3;
-	buffer_free(&text);
+	if (!reader_take_point(reader, &setting.point) || !reader_take_word(reader, "=") ||
+	    !reader_take_text(reader, "a value", &setting.value))
+		return false;
+	for (const struct panel_setting *other = setting.next; other; other = other->next) {
+		if (other->point == setting.point)
+			return FAIL(&reader->error, "%s is given two values",
+				    reader->panel->points[other->point].address);
+	}
+	reader->said.item.settings = arena_copy(&reader->panel->arena, &setting, sizeof(setting));
 	return true;
 }
 

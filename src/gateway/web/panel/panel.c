@@ -18,8 +18,6 @@ struct statement {
 	bool can_be_bound; /* to an element of a picture */
 };
 
-static const struct statement *find_statement(const char *name);
-
 /* Of the word at `at`, which is a text in quotes, a comparison, or anything else up to a blank. 0 for an open quote. */
 static size_t word_length(const char *at)
 {
@@ -109,9 +107,12 @@ static bool append_item(struct panel_reader *reader, const struct panel_item *it
 
 static struct panel_item blank_item(const struct panel_reader *reader, enum panel_kind kind)
 {
-	return (struct panel_item){
-		.kind = kind, .line = reader->line, .point = PANEL_NONE, .enable = PANEL_NONE, .file = PANEL_NONE
-	};
+	return (struct panel_item){ .kind = kind,
+				    .line = reader->line,
+				    .point = PANEL_NONE,
+				    .enable = PANEL_NONE,
+				    .file = PANEL_NONE,
+				    .target = -1 };
 }
 
 static bool count_on_page(struct panel_reader *reader, uint32_t point)
@@ -163,6 +164,8 @@ static bool has_what_it_needs(struct panel_reader *reader, const struct statemen
 
 	if (statement->takes & TAKES_RANGE && !item->range.is_given)
 		return FAIL(&reader->error, "%s needs a range, such as: range 0..100", statement->name);
+	if (item->set && item->is_normally_closed)
+		return FAIL(&reader->error, "a button that sets a value cannot be normally closed");
 	if (item->kind != PANEL_SELECTOR)
 		return true;
 	for (uint32_t i = 0; i < item->states.count; i++) {
@@ -178,7 +181,7 @@ static bool read_widget(struct panel_reader *reader, const struct statement *sta
 	struct panel_item *item = &reader->said.item;
 
 	if (!reader_take_point(reader, &item->point) || !take_label(reader, &item->label) ||
-	    !reader_take_options(reader, statement->takes) || !has_what_it_needs(reader, statement) ||
+	    !reader_take_options(reader, statement->takes | TAKES_HINT) || !has_what_it_needs(reader, statement) ||
 	    !apply_format(reader, item->point))
 		return false;
 
@@ -292,8 +295,7 @@ static bool read_recipe(struct panel_reader *reader, const struct statement *sta
 	const bool has_values = reader->next + 1 < reader->words.count && *reader->words.word[reader->next + 1] == '=';
 	if (!has_values && !take_file(reader))
 		return false;
-	return reader_take_options(reader, statement->takes | (has_values ? TAKES_VALUES : 0)) &&
-	       (!has_values || item->values || FAIL(&reader->error, "expected NAME = VALUE")) && add_item(reader);
+	return reader_take_options(reader, statement->takes | (has_values ? TAKES_VALUES : 0)) && add_item(reader);
 }
 
 static bool take_condition(struct panel_reader *reader, struct panel_alarm *alarm)
@@ -361,9 +363,10 @@ static const struct statement statements[] = {
 	[PANEL_TOGGLE] = { "toggle", read_widget, TAKES_STATES | TAKES_GUARDS, true },
 	[PANEL_SELECTOR] = { "selector", read_widget, .takes = TAKES_STATES | TAKES_GUARDS },
 	[PANEL_SETPOINT] = { "setpoint", read_widget, TAKES_METER | TAKES_STEP | TAKES_GUARDS, true },
-	[PANEL_RECIPE] = { "recipe", read_recipe, .takes = TAKES_GUARDS },
+	[PANEL_ENTRY] = { "entry", read_widget, TAKES_GUARDS, true },
+	[PANEL_RECIPE] = { "recipe", read_recipe, .takes = TAKES_GUARDS | TAKES_HINT },
 	[PANEL_PICTURE] = { "picture", read_drawing, .takes = 0 },
-	[PANEL_SCREEN] = { "screen", read_drawing, .takes = 0 },
+	[PANEL_SCREEN] = { "screen", read_drawing, .takes = TAKES_TARGET },
 	{ "title", read_title, .takes = 0 },
 	{ "bind", read_binding, .takes = 0 },
 	{ "alarm", read_alarm, .takes = TAKES_FORMAT | TAKES_ALARM | TAKES_DEADBAND },
@@ -404,10 +407,10 @@ static bool read_binding(struct panel_reader *reader, const struct statement *un
 
 	const struct statement *widget = find_statement(reader_peek(reader));
 	if (!widget || !widget->can_be_bound)
-		return FAIL(
-			&reader->error,
-			"expected lamp, state, value, bar, button, toggle, setpoint, show, hide or turn after '%.60s'",
-			item->element);
+		return FAIL(&reader->error,
+			    "expected lamp, state, value, bar, button, toggle, setpoint, entry, show, hide or turn "
+			    "after '%.60s'",
+			    item->element);
 	reader->next++;
 	item->kind = (enum panel_kind)(widget - statements);
 	return read_widget(reader, widget);
@@ -486,4 +489,19 @@ void panel_release(const struct panel *panel)
 const char *panel_kind_name(enum panel_kind kind)
 {
 	return statements[kind].name;
+}
+
+void panel_adopt_findings(struct report *report, uint32_t line, struct report *own)
+{
+	for (uint32_t i = 0; i < own->count; i++) {
+		const struct finding *finding = &own->findings[i];
+		const struct report_place place = { .file = own->file, .line = finding->line, .order = line };
+
+		/* What is wrong with the file as a whole is most likely wrong with its name. */
+		if (finding->line == 0 && !finding->is_warning)
+			report_error(report, line, "%s: %s", own->file, finding->message.text);
+		else
+			report_at(report, &place, finding->is_warning, "%s", finding->message.text);
+	}
+	report_free(own);
 }

@@ -23,6 +23,8 @@ enum {
 	PANEL_MAX_ALARMS = 2000,
 	PANEL_MAX_RECORDS = 1000,
 	PANEL_MAX_FILES = 128,
+	PANEL_MAX_FILE_SIZE = 4 * 1024 * 1024,
+	PANEL_MAX_TOTAL_SIZE = 32 * 1024 * 1024,
 };
 
 /* In place of the index of a point or a file. */
@@ -72,6 +74,7 @@ enum panel_kind {
 	PANEL_TOGGLE,
 	PANEL_SELECTOR,
 	PANEL_SETPOINT,
+	PANEL_ENTRY,
 	PANEL_RECIPE,
 	PANEL_PICTURE,
 	PANEL_SCREEN,
@@ -80,11 +83,17 @@ enum panel_kind {
 /* What a value does to an element of a picture, besides what its kind of widget does. */
 enum panel_effect { PANEL_PLAIN, PANEL_SHOW, PANEL_HIDE, PANEL_TURN };
 
+struct panel_setting {
+	uint32_t point;
+	const char *value; /* as shown */
+	const struct panel_setting *next;
+};
+
 /* A page, a group or a widget. Each belongs to the last page and group before it; the first item is a page. */
 struct panel_item {
 	enum panel_kind kind;
 	uint32_t line;
-	const char *label; /* may be NULL */
+	const char *label, *hint; /* may be NULL */
 	uint32_t point; /* or PANEL_NONE */
 	uint32_t series[PANEL_MAX_SERIES], series_count; /* the points of a trend */
 	struct panel_states states;
@@ -94,12 +103,14 @@ struct panel_item {
 	bool is_wide;
 
 	const char *set; /* what a button writes; NULL if it is momentary */
+	bool is_normally_closed;
 	const char *question; /* NULL: it acts at once; "": it asks in its own words */
 	uint32_t enable; /* the bit without which it does not act, or PANEL_NONE */
 	bool needs_engineer;
 
 	uint32_t file; /* of a recipe, picture or screen, or PANEL_NONE */
-	const char *values; /* of a recipe without a file, as the text of one */
+	const struct panel_setting *settings; /* of a recipe without a file; the last comes first */
+	int32_t target; /* of a screen, or -1 */
 
 	const char *element; /* if not NULL, it is shown by that element of the last picture */
 	enum panel_effect effect;
@@ -143,13 +154,15 @@ struct panel_file {
 	const char *name;
 	enum panel_kind kind;
 	uint32_t line;
-	const char *text;
-	const char *messages; /* of a screen, or NULL */
+	const char *path;
+	const char *text; /* of a picture, what picture_read() has made of it */
+	const char *messages, *messages_path; /* of a screen; may be NULL */
 };
 
 struct panel {
 	atomic_uint holders;
 	uint32_t generation; /* another with each reload */
+	uint64_t fingerprint; /* of the contents of all its files */
 	const char *path; /* NULL if there is no file */
 	const char *title; /* or NULL */
 	struct panel_point *points;
@@ -167,8 +180,16 @@ const struct panel *panel_hold(const struct panel *panel);
 /* The last holder frees it. NULL is harmless. */
 void panel_release(const struct panel *panel);
 
+/* Moves the findings in another file to the report, to stand with the `line` that names that file. Frees `own`. */
+void panel_adopt_findings(struct report *report, uint32_t line, struct report *own);
+
 const char *panel_kind_name(enum panel_kind kind);
 const char *panel_priority_name(enum panel_priority priority);
+
+static inline bool panel_is_control(enum panel_kind kind)
+{
+	return kind >= PANEL_BUTTON && kind <= PANEL_RECIPE;
+}
 
 /* The number that people see, for the one that the controller holds. */
 static inline double panel_shown(const struct panel_point *point, double raw)

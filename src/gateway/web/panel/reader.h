@@ -21,6 +21,8 @@ enum panel_takes {
 	TAKES_EVERY = 1 << 11,
 	TAKES_ANGLE = 1 << 12,
 	TAKES_VALUES = 1 << 13,
+	TAKES_HINT = 1 << 14,
+	TAKES_TARGET = 1 << 15,
 };
 
 /* All that one line can say. */

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "gateway/web/panel/picture.h"
+#include "util/checksum.h"
 #include "util/clock.h"
 #include "util/file.h"
 #include "util/log.h"
@@ -20,7 +22,7 @@ static uint64_t add_stamp(uint64_t stamp, const char *path)
 	const uint64_t parts[] = { status.st_ino, (uint64_t)status.st_size, (uint64_t)status.st_ctim.tv_sec,
 				   (uint64_t)status.st_ctim.tv_nsec };
 	for (size_t i = 0; i < COUNT_OF(parts); i++)
-		stamp = (stamp ^ parts[i]) * UINT64_C(0x100000001B3) + 1;
+		stamp = checksum_hash_number(stamp, parts[i]);
 	return stamp;
 }
 
@@ -32,31 +34,120 @@ static void free_paths(struct panel_paths *paths)
 	*paths = (struct panel_paths){ 0 };
 }
 
-static bool read_bytes(struct panel_paths *paths, const char *path, size_t limit, struct buffer *out,
-		       struct error *error)
+/* What the files of one reading have in common. */
+struct loader {
+	struct panel_paths *paths;
+	uint64_t fingerprint;
+	size_t size;
+};
+
+static void watch_path(struct panel_paths *paths, const char *path)
 {
 	*APPEND(paths->items, paths->count) = alloc_string(path);
 	paths->stamp = add_stamp(paths->stamp, path);
-	return file_read(path, limit, out, error);
 }
 
-static struct panel *load(struct panel_paths *paths, struct report *report)
+/* The report's file, decoded, to free; or NULL after reporting. A picture's lines may have any length. */
+static char *read_text(struct loader *loader, size_t limit, bool is_picture, struct report *report)
 {
 	struct buffer bytes = { 0 };
 	struct error error;
 	char *text = NULL;
 
-	if (read_bytes(paths, report->file, PANEL_MAX_SIZE, &bytes, &error))
-		text = text_decode(buffer_text(&bytes), bytes.size, report);
+	watch_path(loader->paths, report->file);
+	if (loader->size > PANEL_MAX_TOTAL_SIZE)
+		report_error(report, 0, "the panel's files together are past the limit of %d MiB",
+			     PANEL_MAX_TOTAL_SIZE >> 20);
+	else if (file_read(report->file, limit, &bytes, &error))
+		text = (is_picture ? text_decode_long : text_decode)(buffer_text(&bytes), bytes.size, report);
 	else
 		report_error(report, 0, "%s", error.text);
+	loader->size += bytes.size;
+	loader->fingerprint = checksum_hash(loader->fingerprint, buffer_text(&bytes), bytes.size + 1);
 	buffer_free(&bytes);
+	return text;
+}
 
-	struct panel *panel = text ? panel_parse(text, report) : NULL;
+static const char *keep(struct panel *panel, char *text)
+{
+	const char *kept = text ? arena_string(&panel->arena, text) : NULL;
+
 	free(text);
-	if (panel)
-		panel->path = arena_string(&panel->arena, report->file);
-	return panel;
+	return kept;
+}
+
+static void load_messages(struct loader *loader, struct panel *panel, struct panel_file *screen, struct report *report)
+{
+	static const char *const names[] = { "GLOBAL.MSG", "global.msg" };
+
+	for (size_t i = 0; !screen->messages_path && i < COUNT_OF(names); i++) {
+		struct report own = { .file = keep(panel, file_beside(screen->path, names[i])) };
+
+		if (!file_exists(own.file)) {
+			watch_path(loader->paths, own.file);
+			continue;
+		}
+		screen->messages_path = own.file;
+		screen->messages = keep(panel, read_text(loader, PANEL_MAX_FILE_SIZE, false, &own));
+		panel_adopt_findings(report, screen->line, &own);
+	}
+}
+
+/* Turns its text into what the page draws, and looks for the elements that the panel binds. */
+static void load_picture(struct panel *panel, uint32_t index, struct report *own, struct report *report)
+{
+	struct panel_file *file = &panel->files[index];
+	struct picture picture;
+	uint32_t shown = PANEL_NONE;
+
+	if (!picture_read(file->text, &picture, own))
+		return;
+	for (const struct panel_item *item = panel->items; item < panel->items + panel->item_count; item++) {
+		struct error error;
+
+		shown = item->kind == PANEL_PICTURE ? item->file : shown;
+		if (item->element && shown == index && !picture_has(&picture, item->element, &error))
+			report_error(report, item->line, "%s: %s", file->name, error.text);
+	}
+	file->text = keep(panel, json_dumps(picture.tree, JSON_COMPACT));
+	picture_free(&picture);
+}
+
+static void load_file(struct loader *loader, struct panel *panel, uint32_t index, struct report *report)
+{
+	struct panel_file *file = &panel->files[index];
+	struct report own = { .file = keep(panel, file_beside(panel->path, file->name)) };
+	char *text = read_text(loader, PANEL_MAX_FILE_SIZE, file->kind == PANEL_PICTURE, &own);
+
+	file->path = own.file;
+	file->text = text;
+	if (text && file->kind == PANEL_PICTURE)
+		load_picture(panel, index, &own, report);
+	else if (text)
+		file->text = arena_string(&panel->arena, text);
+	if (file->kind == PANEL_SCREEN)
+		load_messages(loader, panel, file, report);
+	panel_adopt_findings(report, file->line, &own);
+	free(text);
+}
+
+static struct panel *load(struct panel_paths *paths, struct report *report)
+{
+	struct loader loader = { .paths = paths, .fingerprint = CHECKSUM_HASH_START };
+	char *text = read_text(&loader, PANEL_MAX_SIZE, false, report);
+	struct panel *panel = text ? panel_parse(text, report) : NULL;
+
+	free(text);
+	if (!panel)
+		return NULL;
+	panel->path = arena_string(&panel->arena, report->file);
+	for (uint32_t i = 0; i < panel->file_count; i++)
+		load_file(&loader, panel, i, report);
+	panel->fingerprint = loader.fingerprint;
+	if (report->errors == 0)
+		return panel;
+	panel_release(panel);
+	return NULL;
 }
 
 const struct panel *panel_load(struct report *report)
@@ -80,7 +171,7 @@ static void reload(struct panel_source *source)
 	report_free(&report);
 	free(source->mistakes);
 	source->mistakes = panel ? NULL : alloc_string(buffer_text(&findings));
-	for (char *rest = findings.data, *line = NULL; !panel && (line = text_next_line(&rest));)
+	for (char *rest = findings.data, *line = NULL; rest && (line = text_next_line(&rest));)
 		log_warning("%s", line);
 	buffer_free(&findings);
 	if (!panel) {

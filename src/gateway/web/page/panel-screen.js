@@ -1,0 +1,71 @@
+// @ts-check
+// A screen of rungd-screen(5) in the panel: rows of fixed width, with live fields and a system message.
+import {html, setText} from "./dom.js";
+import {UNKNOWN, breachOf, qualityOf, setAttribute} from "./panel-value.js";
+import {frameOf} from "./panel-widgets.js";
+
+/**
+ * @typedef {import("./panel-value.js").Field} Field
+ * @typedef {import("./api.js").Reading} Reading
+ */
+
+/**
+ * @param {Field} field
+ * @param {Reading} reading
+ */
+function spellField({hex_digits: digits}, {value, view, text}) {
+	if (digits && Number.isInteger(value))
+		return BigInt.asUintN(4 * digits, BigInt(Number(value))).toString(16).toUpperCase().padStart(digits, "0");
+	return value === null ? "nan" : view === "text" || view === "bit" ? String(value) : text || String(value);
+}
+
+/**
+ * @param {Field} field
+ * @param {HTMLElement} element
+ * @param {Reading | undefined} reading
+ */
+function paintField(field, element, reading) {
+	const quality = qualityOf(reading), isKnown = reading && quality !== "lost";
+	const breach = isKnown ? breachOf(field.normal, Number(reading.value === null ? NaN : reading.value)) : "";
+	setText(element, [isKnown ? spellField(field, reading) : UNKNOWN, breach, quality].filter(Boolean)
+		.map((word, i) => i ? word.toUpperCase() : word).join(" "));
+	setAttribute(element, "data-severity", breach || (isKnown && field.normal && reading.value === null) ? "alarm" : "");
+	setAttribute(element, "data-quality", quality);
+}
+
+/**
+ * @param {import("./panel-value.js").Widget} widget
+ * @returns {import("./panel-value.js").Part}
+ */
+export function screenWidget(widget) {
+	/** @type {[Field, HTMLElement][]} */
+	const fields = [];
+	const isBlank = (/** @type {(string | Field)[]} */ row) => row.length === 1 && !String(row[0]).trim();
+	const rows = [...widget.rows], message = html("p", {class: "message"});
+	while (rows.length && isBlank(rows[rows.length - 1]))
+		rows.pop();
+	const pieces = rows.flatMap(row => [...row, "\n"]).map(piece => {
+		if (typeof piece === "string")
+			return piece;
+		const element = html("b", {}, "----");
+		element.style.minWidth = `${piece.width}ch`;
+		if (piece.address)
+			fields.push([piece, element]);
+		return element;
+	});
+	message.hidden = !widget.message_address;
+	return {
+		element: frameOf(widget, ...widget.label ? [html("span", {class: "caption"}, widget.label)] : [],
+			html("pre", {}, ...pieces), message),
+		paint(values) {
+			for (const [field, element] of fields)
+				paintField(field, element, values.get(String(field.address)));
+			if (!widget.message_address)
+				return;
+			const reading = values.get(widget.message_address), number = reading && !reading.lost ? Number(reading.value) : NaN;
+			const text = widget.messages[number];
+			setText(message, Number.isNaN(number) ? UNKNOWN : text === undefined ? "NO MESSAGE" : text);
+			setAttribute(message, "data-severity", text !== undefined && number < 0 ? "alarm" : "");
+		},
+	};
+}
