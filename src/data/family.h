@@ -13,6 +13,7 @@ struct pace;
 struct plc;
 struct program;
 struct pulse_profile;
+struct vocabulary;
 
 enum modbus_table {
 	MODBUS_COILS = 1 << 0,
@@ -69,6 +70,8 @@ struct family {
 
 	/* Lowers decoded text, which it may cut up. */
 	void (*compile)(struct builder *builder, char *text);
+	/* Tells the words of its language; see family/vocabulary.h. */
+	void (*list_words)(const struct vocabulary *out);
 
 	/* All that follows is optional. */
 

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "family/vocabulary.h"
 #include "util/words.h"
 
 char *skip_step_number(char *line)
@@ -127,10 +128,24 @@ static void read_all(struct builder *builder, char *text, const char *keyword,
 	free(words);
 }
 
+static const struct declaration {
+	const char *keyword, *usage;
+	void (*read)(struct builder *builder, const struct words *words);
+} declarations[] = {
+	{ "TAG", "name address [\"comment\"]", read_tag },
+	{ "INIT", "address value", read_init },
+	{ "PERIOD", "time", read_period },
+};
+
 void declarations_read(struct builder *builder, char *text)
 {
-	read_all(builder, text, "TAG", read_tag);
-	read_all(builder, text, "INIT", read_init);
-	read_all(builder, text, "PERIOD", read_period);
+	for (size_t i = 0; i < COUNT_OF(declarations); i++)
+		read_all(builder, text, declarations[i].keyword, declarations[i].read);
 	builder->line = 1;
+}
+
+void declarations_list_words(const struct vocabulary *out)
+{
+	for (size_t i = 0; i < COUNT_OF(declarations); i++)
+		vocabulary_add(out, TERM_KEYWORD, declarations[i].keyword, declarations[i].usage);
 }

@@ -9,6 +9,7 @@
  * Call it first: a tag may be used above its definition.
  */
 void declarations_read(struct builder *builder, char *text);
+void declarations_list_words(const struct vocabulary *out);
 
 /* Skips a listing's leading step number, if anything follows it. */
 char *skip_step_number(char *line);

@@ -15,4 +15,6 @@ libfamily_a_SOURCES += \
 	src/family/review.c \
 	src/family/review.h \
 	src/family/specials.c \
-	src/family/specials.h
+	src/family/specials.h \
+	src/family/vocabulary.c \
+	src/family/vocabulary.h

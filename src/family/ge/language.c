@@ -6,6 +6,7 @@
 #include "family/ge/pairs.h"
 #include "family/ge/setup.h"
 #include "family/specials.h"
+#include "family/vocabulary.h"
 #include "logic/instructions.h"
 #include "util/number.h"
 
@@ -229,18 +230,24 @@ static const struct mnemonic mnemonics[] = {
 	{ 0 },
 };
 
+static const struct mnemonic *const tables[] = { mnemonics, NULL };
+static const struct dialect dialect = { .tables = tables,
+					.unsigned_words = true,
+					.bits_as_words = true,
+					.operands_below = true,
+					.read_operand = read_operand,
+					.separator = "ENTER",
+					.begin = ge_read_keys,
+					.read_other = ge_explain_key,
+					.finish = finish };
+
+void ge_list_words(const struct vocabulary *out)
+{
+	vocabulary_add_dialect(out, &dialect);
+}
+
 void ge_compile(struct builder *builder, char *text)
 {
-	static const struct mnemonic *const tables[] = { mnemonics, NULL };
-	static const struct dialect dialect = { .tables = tables,
-						.unsigned_words = true,
-						.bits_as_words = true,
-						.operands_below = true,
-						.read_operand = read_operand,
-						.separator = "ENTER",
-						.begin = ge_read_keys,
-						.read_other = ge_explain_key,
-						.finish = finish };
 	static const struct ge_program empty;
 	struct ge_compiler compiler = { .program = builder_keep(builder, &empty, sizeof(empty)) };
 

@@ -5,5 +5,6 @@
 #include "logic/builder.h"
 
 void ge_compile(struct builder *builder, char *text);
+void ge_list_words(const struct vocabulary *out);
 
 #endif

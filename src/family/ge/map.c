@@ -114,6 +114,7 @@ const struct family family_ge = {
 		    .identify = identify },
 	.state_size = sizeof(struct ge_state),
 	.compile = ge_compile,
+	.list_words = ge_list_words,
 	.pace = &pace,
 	.sets_relay = sets_relay,
 	.port_settings = "R510..R512",

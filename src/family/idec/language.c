@@ -5,6 +5,7 @@
 
 #include "family/idec/instructions.h"
 #include "family/idec/special.h"
+#include "family/vocabulary.h"
 #include "logic/instructions.h"
 #include "util/words.h"
 
@@ -346,22 +347,28 @@ static const struct mnemonic mnemonics[] = {
 	{ 0 },
 };
 
+static const struct mnemonic *const tables[] = { mnemonics,
+						 idec_flow_mnemonics,
+						 idec_conversion_mnemonics,
+						 idec_curve_mnemonics,
+						 idec_week_mnemonics,
+						 idec_interval_mnemonics,
+						 NULL };
+static const struct dialect dialect = { .tables = tables,
+					.unsigned_words = true,
+					.bits_as_words = true,
+					.operands_below = true,
+					.begin = idec_find_labels,
+					.read_other = explain_unsupported,
+					.finish = finish };
+
+void idec_list_words(const struct vocabulary *out)
+{
+	vocabulary_add_dialect(out, &dialect);
+}
+
 void idec_compile(struct builder *builder, char *text)
 {
-	static const struct mnemonic *const tables[] = { mnemonics,
-							 idec_flow_mnemonics,
-							 idec_conversion_mnemonics,
-							 idec_curve_mnemonics,
-							 idec_week_mnemonics,
-							 idec_interval_mnemonics,
-							 NULL };
-	static const struct dialect dialect = { .tables = tables,
-						.unsigned_words = true,
-						.bits_as_words = true,
-						.operands_below = true,
-						.begin = idec_find_labels,
-						.read_other = explain_unsupported,
-						.finish = finish };
 	static const struct idec_program empty;
 	struct idec_compiler compiler = { .program = builder_keep(builder, &empty, sizeof(empty)) };
 

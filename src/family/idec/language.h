@@ -27,6 +27,7 @@ extern const struct mnemonic idec_flow_mnemonics[], idec_conversion_mnemonics[],
 	idec_week_mnemonics[], idec_interval_mnemonics[];
 
 void idec_compile(struct builder *builder, char *text);
+void idec_list_words(const struct vocabulary *out);
 
 /* CC= and DC= open a block, as LOD does. Those left unjoined before an action can only be meant in series. */
 void idec_join_comparisons(struct list *list);

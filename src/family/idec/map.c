@@ -74,6 +74,7 @@ const struct family family_idec = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.state_size = sizeof(struct idec_state),
 	.compile = idec_compile,
+	.list_words = idec_list_words,
 	.maintenance = &maintenance,
 	.pace = &idec_pace,
 	.keep_defaults = idec_keep_defaults,

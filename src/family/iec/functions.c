@@ -394,9 +394,9 @@ static const struct st_function functions[] = {
 	{ "__HIGHEST", "IN", check_extreme, 1 },
 };
 
-const char *st_function_name(size_t index)
+const struct st_function *st_function_at(size_t index)
 {
-	return index < COUNT_OF(functions) ? functions[index].name : NULL;
+	return index < COUNT_OF(functions) ? &functions[index] : NULL;
 }
 
 /* ADD_INT, SUB_DT_TIME and their like are their stems, but CONCAT_DATE is not. */

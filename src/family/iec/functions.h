@@ -28,7 +28,9 @@ struct st_call {
 
 const struct st_function *st_find_function(struct st_compiler *compiler, struct st_identifier id);
 /* NULL past the last. */
-const char *st_function_name(size_t index);
+const struct st_function *st_function_at(size_t index);
+/* list.c: those of an instruction list. */
+void st_list_operators(const struct vocabulary *out);
 
 /* conversions.c: INT_TO_REAL, TO_REAL, WORD_BCD_TO_INT, LREAL_TRUNC_DINT and so on. */
 const struct st_function *st_find_conversion(const char *name);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "family/iec/functions.h"
+#include "family/vocabulary.h"
 
 struct bracket {
 	const struct st_statement *instruction;
@@ -299,4 +300,15 @@ struct st_statement *st_check_list(struct st_compiler *compiler, struct st_state
 	if (result)
 		*result = accumulator(compiler, list, place);
 	return list->block.first;
+}
+
+void st_list_operators(const struct vocabulary *out)
+{
+	static const char *const others[] = { "LD",    "LDN", "ST",   "STN",   "S",   "R",    "CAL",  "CALC",
+					      "CALCN", "JMP", "JMPC", "JMPCN", "RET", "RETC", "RETCN" };
+
+	for (size_t i = 0; i < COUNT_OF(operations); i++)
+		vocabulary_add(out, TERM_INSTRUCTION, operations[i].name, "");
+	for (size_t i = 0; i < COUNT_OF(others); i++)
+		vocabulary_add(out, TERM_INSTRUCTION, others[i], "");
 }

@@ -50,7 +50,8 @@ libfamily_a_SOURCES += \
 	src/family/iec/tasks.c \
 	src/family/iec/tree.c \
 	src/family/iec/tree.h \
-	src/family/iec/types.c
+	src/family/iec/types.c \
+	src/family/iec/words.c
 iec_library = \
 	src/family/iec/library/control.st \
 	src/family/iec/library/dates.st \

@@ -22,6 +22,7 @@ const struct family family_iec = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.state_size = sizeof(struct iec_state),
 	.compile = iec_compile,
+	.list_words = iec_list_words,
 	.pulse = &iec_pulse_profile,
 	.program_changed = iec_program_changed,
 	.end_scan = iec_end_scan,

@@ -20,5 +20,6 @@ void iec_adopt_variables(struct builder *builder, struct variables *variables);
 /* The compiler of Structured Text, and the family's, which takes a project too. */
 void st_compile(struct builder *builder, char *text);
 void iec_compile(struct builder *builder, char *text);
+void iec_list_words(const struct vocabulary *out);
 
 #endif

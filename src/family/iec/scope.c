@@ -167,8 +167,8 @@ static void offer_definitions(struct st_compiler *compiler, struct nearest *near
 	}
 	for (size_t i = 0; wanted == ST_WANTS_TYPE && i < TYPE_ELEMENTARY_COUNT; i++)
 		offer(compiler, nearest, elementary_types[i].name);
-	for (size_t i = 0; wanted == ST_WANTS_CALLEE && st_function_name(i); i++)
-		offer(compiler, nearest, st_function_name(i));
+	for (size_t i = 0; wanted == ST_WANTS_CALLEE && st_function_at(i); i++)
+		offer(compiler, nearest, st_function_at(i)->name);
 }
 
 void st_report_unknown(struct st_compiler *compiler, struct st_identifier id, enum st_wanted wanted,

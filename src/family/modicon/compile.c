@@ -7,6 +7,7 @@
 #include "family/declaration.h"
 #include "family/modicon/block.h"
 #include "family/modicon/network.h"
+#include "family/vocabulary.h"
 #include "logic/instructions.h"
 #include "util/nearest.h"
 #include "util/words.h"
@@ -218,4 +219,17 @@ void modicon_compile(struct builder *builder, char *text)
 		modicon_aim_skips(builder->program);
 	}
 	free(compiler);
+}
+
+void modicon_list_words(const struct vocabulary *out)
+{
+	for (size_t i = 0; i < COUNT_OF(statements); i++)
+		vocabulary_add(out, TERM_KEYWORD, statements[i].keyword, "");
+	for (const struct block *block = modicon_blocks; block->instruction.name; block++) {
+		if (block->instruction.execute)
+			vocabulary_add(out, TERM_INSTRUCTION, block->instruction.name, "");
+		if (block->alias)
+			vocabulary_add(out, TERM_INSTRUCTION, block->alias, "");
+	}
+	declarations_list_words(out);
 }

@@ -67,6 +67,7 @@ const struct family family_modicon = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans), .identify = modicon_identify },
 	.state_size = sizeof(struct modicon_state),
 	.compile = modicon_compile,
+	.list_words = modicon_list_words,
 	.sets_relay = sets_relay,
 	.pace = &modicon_pace,
 	.pulse = &modicon_pulse_profile,

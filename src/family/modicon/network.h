@@ -55,5 +55,6 @@ void modicon_lower_network(struct modicon_compiler *compiler);
 void modicon_aim_skips(struct program *program);
 
 void modicon_compile(struct builder *builder, char *text);
+void modicon_list_words(const struct vocabulary *out);
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "family/tri/coils.h"
 #include "family/tri/project.h"
+#include "family/vocabulary.h"
 #include "logic/instructions.h"
 #include "util/nearest.h"
 #include "util/text.h"
@@ -295,4 +296,13 @@ void tri_lower_equations(struct tri_project *project)
 	builder->comment = NULL;
 	if (ladder.interlock_line)
 		report_error(builder->report, ladder.interlock_line, "this ILOCK has no ILOFF");
+}
+
+void tri_list_coils(const struct vocabulary *out)
+{
+	for (const struct coil_function *coil = coil_functions; coil < coil_functions + COUNT_OF(coil_functions);
+	     coil++)
+		vocabulary_add(out, TERM_INSTRUCTION, coil->name,
+			       usages[coil->target] + strspn(usages[coil->target], " "));
+	vocabulary_add(out, TERM_INSTRUCTION, "ILOFF", "");
 }

@@ -5,6 +5,7 @@
 #include "core/usage.h"
 #include "family/tri/compiler.h"
 #include "family/tri/numbers.h"
+#include "family/vocabulary.h"
 
 enum { MAX_NESTING = 64 };
 
@@ -390,4 +391,12 @@ static bool read_level(struct compiler *compiler, enum level level, struct opera
 	}
 	compiler->nesting--;
 	return true;
+}
+
+void tri_list_operators(const struct vocabulary *out)
+{
+	for (size_t i = 0; i < COUNT_OF(infixes); i++)
+		vocabulary_add(out, TERM_KEYWORD, infixes[i].name, "");
+	for (size_t i = 0; i < COUNT_OF(prefixes); i++)
+		vocabulary_add(out, TERM_KEYWORD, prefixes[i].as.name, "");
 }

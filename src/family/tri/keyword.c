@@ -5,6 +5,7 @@
 
 #include "family/tri/numbers.h"
 #include "family/tri/task.h"
+#include "family/vocabulary.h"
 
 static const struct keyword *const tables[] = { tri_data_keywords, tri_text_keywords, tri_port_keywords,
 						tri_pulse_keywords };
@@ -34,14 +35,26 @@ const struct keyword *tri_find_keyword(const char *name)
 	return NULL;
 }
 
-void tri_offer_keywords(struct nearest *nearest)
+void tri_list_keywords(const struct vocabulary *out)
 {
 	for (const struct code_keyword *own = tri_number_keywords; own->write; own++)
-		nearest_offer(nearest, own->keyword.name);
+		vocabulary_add(out, TERM_FUNCTION, own->keyword.name, "");
 	for (size_t i = 0; i < COUNT_OF(tables); i++) {
 		for (const struct keyword *keyword = tables[i]; keyword->name; keyword++)
-			nearest_offer(nearest, keyword->name);
+			vocabulary_add(out, TERM_FUNCTION, keyword->name, "");
 	}
+}
+
+static void offer(void *nearest, enum term_kind kind, const char *word, const char *usage)
+{
+	(void)kind;
+	(void)usage;
+	nearest_offer(nearest, word);
+}
+
+void tri_offer_keywords(struct nearest *nearest)
+{
+	tri_list_keywords(&(struct vocabulary){ offer, nearest });
 }
 
 const char *tri_refusal(const char *name)

@@ -96,6 +96,7 @@ const struct keyword *tri_find_keyword(const char *name);
 /* Why a word of TRiLOGI's is not supported, or NULL if it is none of those. */
 const char *tri_refusal(const char *name);
 void tri_offer_keywords(struct nearest *nearest);
+void tri_list_keywords(const struct vocabulary *out);
 bool tri_argument_allows(const struct argument *argument, int32_t number);
 
 /* Faults and fails unless that many variables lie from `place` on. */

@@ -95,6 +95,7 @@ const struct family family_tri = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.state_size = sizeof(struct tri_state),
 	.compile = tri_compile,
+	.list_words = tri_list_words,
 	.foreign_extension = "pc4",
 	.foreign_advice = "the files of TRiLOGI 4 cannot be read; " TRI_CONVERT_ADVICE,
 	.pace = &tri_pace,

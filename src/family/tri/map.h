@@ -134,5 +134,6 @@ static inline bool tri_is_in(const struct address *address, enum tri_area area)
 bool tri_find_array(const char *name, size_t length, struct address *first);
 enum address_match tri_parse_address(const char *text, struct address *address, struct error *error);
 bool tri_format_address(const struct address *address, struct address_text *out);
+void tri_list_memory(const struct vocabulary *out);
 
 #endif

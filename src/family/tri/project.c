@@ -9,7 +9,9 @@
 
 #include "family/declaration.h"
 #include "family/tri/coils.h"
+#include "family/tri/keyword.h"
 #include "family/tri/task.h"
+#include "family/vocabulary.h"
 #include "util/nearest.h"
 #include "util/words.h"
 
@@ -265,4 +267,18 @@ void tri_compile(struct builder *builder, char *text)
 	free(project->defines);
 	keymap_free(&project->define_by_name);
 	free(project);
+}
+
+void tri_list_words(const struct vocabulary *out)
+{
+	static const char *const headings[] = { "FUNCTION", "ENDFUNCTION", "OPTION", "RETENTIVE" };
+
+	for (size_t i = 0; i < COUNT_OF(headings); i++)
+		vocabulary_add(out, TERM_KEYWORD, headings[i], "");
+	declarations_list_words(out);
+	tri_list_statements(out);
+	tri_list_operators(out);
+	tri_list_keywords(out);
+	tri_list_coils(out);
+	tri_list_memory(out);
 }

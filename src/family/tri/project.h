@@ -33,6 +33,11 @@ struct tri_project {
 };
 
 void tri_compile(struct builder *builder, char *text);
+void tri_list_words(const struct vocabulary *out);
+/* Its parts, each beside the table that it reads. */
+void tri_list_statements(const struct vocabulary *out);
+void tri_list_operators(const struct vocabulary *out);
+void tri_list_coils(const struct vocabulary *out);
 
 bool tri_is_pc6(const char *text);
 void tri_read_pc6(struct tri_project *project, char *text);

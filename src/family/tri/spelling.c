@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "family/tri/map.h"
+#include "family/vocabulary.h"
 #include "util/alloc.h"
 #include "util/number.h"
 
@@ -178,4 +179,12 @@ bool tri_format_address(const struct address *address, struct address_text *out)
 	else
 		return format_array(address, out);
 	return true;
+}
+
+void tri_list_memory(const struct vocabulary *out)
+{
+	for (size_t i = 0; i < COUNT_OF(arrays); i++)
+		vocabulary_add(out, TERM_ADDRESS, arrays[i].name, "[number]");
+	for (size_t i = 0; i < COUNT_OF(special_names) && special_names[i]; i++)
+		vocabulary_add(out, TERM_ADDRESS, special_names[i], "");
 }

@@ -7,6 +7,7 @@
 #include "family/tri/frames.h"
 #include "family/tri/numbers.h"
 #include "family/tri/system.h"
+#include "family/vocabulary.h"
 #include "logic/instructions.h"
 #include "util/checksum.h"
 
@@ -497,4 +498,14 @@ void tri_lower_function(struct tri_project *project, uint32_t number)
 	tri_tokens_free(&tokens);
 	free(body->compiler.marks);
 	free(body);
+}
+
+void tri_list_statements(const struct vocabulary *out)
+{
+	static const char *const joints[] = { "THEN", "TO", "STEP" };
+
+	for (size_t i = 0; i < COUNT_OF(forms); i++)
+		vocabulary_add(out, TERM_KEYWORD, forms[i].word, "");
+	for (size_t i = 0; i < COUNT_OF(joints); i++)
+		vocabulary_add(out, TERM_KEYWORD, joints[i], "");
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "family/vocabulary.h"
 #include "family/xc/state.h"
 #include "logic/instructions.h"
 #include "util/number.h"
@@ -203,13 +204,19 @@ static bool read_other(struct list *list)
 	return xc_read_label(list) || xc_read_interrupt_label(list);
 }
 
+static const struct dialect dialect = { .tables = xc_tables,
+					.read_operand = read_operand,
+					.takes_pulse_suffix = takes_pulse_suffix,
+					.read_other = read_other,
+					.finish = finish };
+
+void xc_list_words(const struct vocabulary *out)
+{
+	vocabulary_add_dialect(out, &dialect);
+}
+
 void xc_compile(struct builder *builder, char *text)
 {
-	static const struct dialect dialect = { .tables = xc_tables,
-						.read_operand = read_operand,
-						.takes_pulse_suffix = takes_pulse_suffix,
-						.read_other = read_other,
-						.finish = finish };
 	struct xc_compiler compiler = { 0 };
 
 	builder_code(builder)->sizes[CODE_STATE] = PLC_FAMILY_STATE + sizeof(struct xc_state);

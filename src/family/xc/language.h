@@ -58,6 +58,7 @@ extern const struct mnemonic xc_flow_mnemonics[], xc_data_mnemonics[], xc_code_m
 	xc_interrupt_mnemonics[];
 
 void xc_compile(struct builder *builder, char *text);
+void xc_list_words(const struct vocabulary *out);
 /* Warns if operand n is a constant that the instruction would flag at run time. */
 void xc_warn_outside(struct list *list, unsigned n, int32_t least, int32_t most);
 /* Warns if there is an operand n, and it is a constant count that is negative as a word. */

@@ -96,6 +96,7 @@ const struct family family_xc = {
 	.modbus = { .spans = modbus_spans, .span_count = COUNT_OF(modbus_spans) },
 	.state_size = sizeof(struct xc_state),
 	.compile = xc_compile,
+	.list_words = xc_list_words,
 	.pace = &xc_pace,
 	.port_settings = "FD8210..FD8216",
 	.pulse = &xc_pulse_profile,
