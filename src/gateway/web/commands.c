@@ -79,5 +79,6 @@ const struct route command_routes[] = {
 	{ "/api/press", serve_press, .max_body = HTTP_MAX_BODY },
 	{ "/api/check", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source" } },
 	{ "/api/load", serve_command, HTTP_MAX_PROGRAM_BODY, .members = { "name", "source", "replaces" } },
+	{ "/api/rollback", serve_command, HTTP_MAX_BODY, .members = { "number", "replaces", "check" } },
 	{ 0 },
 };

@@ -1,16 +1,20 @@
 web_page = \
 	src/gateway/web/page/api.js \
+	src/gateway/web/page/changes.js \
 	src/gateway/web/page/chart.css \
 	src/gateway/web/page/chart.js \
 	src/gateway/web/page/data.js \
 	src/gateway/web/page/diagram.css \
 	src/gateway/web/page/diagram.js \
 	src/gateway/web/page/dialogs.js \
+	src/gateway/web/page/diff.js \
 	src/gateway/web/page/dom.js \
+	src/gateway/web/page/draft.js \
+	src/gateway/web/page/editor.css \
 	src/gateway/web/page/editor.js \
 	src/gateway/web/page/files.js \
-	src/gateway/web/page/gestures.js \
 	src/gateway/web/page/forces.js \
+	src/gateway/web/page/gestures.js \
 	src/gateway/web/page/health.js \
 	src/gateway/web/page/icon.svg \
 	src/gateway/web/page/index.html \
@@ -23,6 +27,7 @@ web_page = \
 	src/gateway/web/page/page.css \
 	src/gateway/web/page/point.js \
 	src/gateway/web/page/points.js \
+	src/gateway/web/page/review.js \
 	src/gateway/web/page/rung.js \
 	src/gateway/web/page/session.js \
 	src/gateway/web/page/shapes.js \

@@ -7,7 +7,7 @@ import {loadLibrary} from "./libraries.js";
 /**
  * @typedef {import("./gestures.js").Span} Span
  * @typedef {{label: string, unit?: string, step?: boolean, bit?: boolean, colour?: number,
- *     format?: (value: number) => string}} Series
+ *     format?: (value: number) => string, describe?: (x: number) => string}} Series `describe` speaks for the rows
  * @typedef {(number | null)[]} Row x, then a value for each series: null if it has no sample there, NaN for a gap
  * @typedef {{x: number, label: string}} Mark
  * @typedef {object} Options
@@ -97,7 +97,8 @@ export class Chart {
 			this.notice.replaceChildren();
 			this.draw();
 		} catch (error) {
-			this.notice.replaceChildren(/** @type {Error} */ (error).message, button("Try again", () => this.load()));
+			this.notice.replaceChildren(`There is no chart: ${/** @type {Error} */ (error).message}.`,
+				button("Try again", () => this.load()));
 		}
 	}
 
@@ -140,7 +141,7 @@ export class Chart {
 
 	/** @returns {Span} what is shown */
 	span() {
-		const [from, to] = this.rows.length ? [this.rows[0][0], this.rows[this.rows.length - 1][0]].map(Number) : [0, 0];
+		const {rows} = this, [from, to] = rows.length ? [rows[0][0], rows[rows.length - 1][0]].map(Number) : [0, 0];
 		return this.window || [from, Math.max(to, from + LEAST_SPAN)];
 	}
 
@@ -178,11 +179,13 @@ export class Chart {
 
 	/** @param {number | null} x whose values the legend shows; with null, the last ones in sight */
 	hover(x) {
-		const last = findRow(this.rows, x === null ? this.span()[1] : x);
+		const at = x === null ? this.span()[1] : x, last = findRow(this.rows, at);
 		const {time, formatX = formatNumber} = this.options;
 		this.hovered = x;
 		this.legend.querySelectorAll("b").forEach((element, i) => {
-			const {format = formatNumber, unit} = this.series[i];
+			const {format = formatNumber, unit, describe} = this.series[i];
+			if (describe)
+				return setText(element, describe(at));
 			let row = last;
 			while (row >= 0 && this.rows[row][i + 1] === null)
 				row--;
@@ -217,8 +220,9 @@ export class Chart {
 		context.save();
 		context.fillStyle = getComputedStyle(this.element).getPropertyValue("--text");
 		context.font = "bold 11px system-ui, sans-serif";
-		for (const {x, label} of this.marks) {
-			const left = Math.round(graph.toDomXCoord(x)), fits = left + 20 < area.x + area.w;
+		for (const x of new Set(this.marks.map(mark => mark.x))) {
+			const label = this.marks.filter(mark => mark.x === x).map(mark => mark.label).join(" ");
+			const left = Math.round(graph.toDomXCoord(x)), fits = left + 30 < area.x + area.w;
 			context.textAlign = fits ? "left" : "right";
 			context.fillRect(left, 0, 1, area.h);
 			context.fillText(label, left + (fits ? 4 : -4), 11);

@@ -25,9 +25,9 @@ if (scope.trustedTypes) {
 async function explain(url) {
 	try {
 		const {error} = await (await fetch(url)).json();
-		return `This cannot be shown: ${error}.`;
+		return String(error);
 	} catch (error) {
-		return "This cannot be shown: a part of the page did not come from rungd-web.";
+		return "a part of the page did not come from rungd-web";
 	}
 }
 
