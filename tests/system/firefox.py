@@ -59,6 +59,8 @@ class Marionette:
 
     def execute(self, command, parameters):
         parameters = {} if command == "newSession" else {"full": False, **parameters}
+        if command == "sendKeysToElement":
+            parameters["text"] = parameters["text"].replace("\n", webdriver.Keys.ENTER)
         message = json.dumps([0, next(self.numbers), f"WebDriver:{COMMANDS[command]}", parameters]).encode()
         self.connection.sendall(b"%d:%s" % (len(message), message))
         _, _, error, result = self.receive()

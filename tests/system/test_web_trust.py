@@ -5,7 +5,7 @@ import signal
 import subprocess
 
 import pytest
-from browser import IN_BROWSER, Page
+from browser import IN_BROWSER, Page, webdriver
 from harness import command, wait_until
 from link import Link
 from web import PASSWORD, serve
@@ -110,7 +110,7 @@ def test_a_double_click_presses_nothing_that_it_uncovers(any_page, plc):
 
     page.click("#run:enabled", "#question[open]")
     page.wait("#question li", "valve (Y0) = off")
-    page.gesture().send_keys("\n\n").perform()
+    page.gesture().send_keys(webdriver.Keys.ENTER * 2).perform()
     assert posts(page) == ["POST /api/stop"]
 
 
@@ -298,6 +298,7 @@ def test_tabs_follow_back_and_reload_and_a_kiosk_has_no_engineering(any_page):
     page.wait('body[data-tab="data"]')
     page.driver.refresh()
     page.wait('body[data-tab="data"] #data:not(.stale)')
+    page.driver.get("about:blank")
     page.driver.get(page.link.url + "?kiosk#data")
     page.wait(".kiosk #mode.run")
     assert not any(page.is_shown(selector) for selector in ("#data", "#stop", '#tabs [data-tab="editor"]'))
