@@ -36,6 +36,7 @@ void feed_settle(struct feed *feed)
 {
 	for (size_t i = 0; i < feed->count; i++) {
 		feed->values[i].count = 0;
+		feed->values[i].was_lost = false;
 		replace(&feed->values[i].low, NULL);
 		replace(&feed->values[i].high, NULL);
 	}
@@ -79,6 +80,7 @@ static void apply(struct feed_value *value, json_t *change)
 
 	value->has_changed = differs(value->change, change);
 	value->count += MAX_OF(counted, (uint64_t)(value->change && value->has_changed));
+	value->was_lost |= json_is_true(json_object_get(change, "was_lost"));
 	widen(&value->low, json_object_get(change, "low"), -1);
 	widen(&value->high, json_object_get(change, "high"), 1);
 	replace(&value->change, change);

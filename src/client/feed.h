@@ -13,6 +13,7 @@ struct feed_value {
 	/* Since feed_settle(). */
 	uint64_t count; /* of changes */
 	json_t *low, *high; /* the extremes that a number has changed to, or NULL */
+	bool was_lost; /* at some time, so these may be no readings */
 };
 
 /* A zeroed one is closed. */

@@ -1,9 +1,11 @@
 """rungd-mqtt between a real daemon and a mosquitto of the test's own, on loopback."""
 
 import contextlib
+import datetime
 import getpass
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -279,6 +281,12 @@ def test_tls_and_password(plant, rungd, folder):
         ('tags = [ "D0", "D0" ];', "twice"),
         ('tags = ( { address = "D0"; writable = true; max = 5; } );', "both 'min' and 'max'"),
         ('tags = ( { address = "D0"; deadband = 1e999; } );', "must be a number"),
+        ('format = "json";', '"plain", "stamped"'),
+        ('discovery_prefix = "ha/+";', "no + or #"),
+        ("home_assistant = true; availability = false;", "needs the topics of availability"),
+        ('tags = ( { address = "D0"; step = 0.0001; } );', "at least 0.001"),
+        ('tags = ( { address = "D0"; state_class = "sum"; } );', "total_increasing"),
+        (f'tags = ( {{ address = "D0"; label = "{"x" * 201}"; }} );', "at most 200 bytes"),
         ('ca_file = "mqtt.conf";', "needs tls = true"),
         ('user = "a"; password_file = "absent";', "cannot read"),
     ],
@@ -305,4 +313,132 @@ def test_variables_go_by_name(rungd, plant):
     assert plant.write("dwell", "T#90s") == ""
     plant.expect("value/dwell", '"T#1m30s"')
     assert "pair is not published: it is several values" in plant.log()
+    plant.stop_gateway()
+
+
+@pytest.fixture
+def remote(rungd):
+    """A device that reads 50%, and a daemon for which its loss looks like a level of 0."""
+    place = f"127.0.0.1:{free_port()}"
+    device = rungd("INIT D0 50\n", f'ports = ( {{ protocol = "modbus-tcp"; listen = "{place}"; }} );')
+    entry = f'address = "ID0"; driver = "modbus"; connect = "{place}"; table = "holding"; timeout = "10s";'
+    daemon = rungd("TAG level ID0\n", f"io = ( {{ {entry} }} );")
+    daemon.wait_for("level", 50)
+    return device, daemon
+
+
+def test_offline_goes_ahead_of_what_is_no_reading(plant, remote):
+    device, daemon = remote
+    plant.start_broker()
+    plant.start_gateway(daemon, 'tags = [ "level" ];')
+    for action, word in [(int, "online"), (device.stop, "offline"), (device.start, "online"), (daemon.kill, "offline")]:
+        action()
+        plant.expect("available/level", word)
+    heard = re.findall(r"^plc/(?:\w+/level|status) (.*)", (plant.folder / "heard").read_text(), re.M)
+    assert heard == ["50", "online", "online", "offline", "0", "50", "online", "offline"]
+    plant.stop_gateway()
+
+
+def test_a_loss_between_two_looks_is_told_and_is_no_pulse(plant, remote):
+    device, daemon = remote
+    plant.start_broker()
+    plant.start_gateway(daemon, 'tags = [ "level" ];')
+    plant.expect("status", "online")
+    plant.gateway.send_signal(signal.SIGSTOP)
+    device.stop()
+    daemon.wait_for("level", 0)
+    device.start()
+    daemon.wait_for("level", 50)
+    plant.gateway.send_signal(signal.SIGCONT)
+    wait_until(lambda: len(plant.heard("available/level")) >= 3 or "lost the broker" in plant.log())
+    assert set(plant.heard("value/level")) == {"50"}
+    plant.stop_gateway()
+
+
+def test_stamped_values_tell_every_quality(plant, remote):
+    device, daemon = remote
+    plant.start_broker()
+    begun = datetime.datetime.now(datetime.timezone.utc) - datetime.timedelta(seconds=PATIENCE_S)
+    steps = [
+        (lambda: plant.start_gateway(daemon, 'format = "stamped"; availability = false; tags = [ "level" ];'), 50, "good"),
+        (lambda: daemon.ctl("force", "level", 50), 50, "forced"),
+        (lambda: daemon.ctl("unforce", "all"), 50, "good"),
+        (device.stop, None, "lost"),
+        (lambda: daemon.ask("load", source=""), None, "missing"),
+        (daemon.kill, None, "unreachable"),
+    ]
+    for count, (action, value, quality) in enumerate(steps):
+        action()
+        (payload,) = map(json.loads, wait_until(lambda: plant.heard("value/level")[count:], quality))
+        time = datetime.datetime.fromisoformat(payload.pop("time").replace("Z", "+00:00"))
+        assert payload == {"value": value, "quality": quality}
+        assert begun <= time <= datetime.datetime.now(datetime.timezone.utc)
+    plant.stop_gateway()
+    assert not plant.heard("available/level")
+
+
+class Discovery:
+    """The announcements that stand, by component and id, as a subscriber has followed them."""
+
+    def __init__(self, plant):
+        self.file = plant.folder / "announced"
+        plant.spawn(["mosquitto_sub", *plant.client, "-v", "-t", "homeassistant/#"], self.file.name)
+
+    def entities(self):
+        last = dict(line.split(" ", 1) for line in self.file.read_text().split("\n")[:-1])
+        assert all(re.fullmatch(r"homeassistant/\w+/[\w-]+/[\w-]+/config", topic, re.A) for topic in last)
+        kept = {topic: json.loads(payload) for topic, payload in last.items() if payload != "(null)"}
+        return {topic[14:-7].replace("/rungd_plc", ""): config for topic, config in kept.items()}
+
+    def expect(self, *names):
+        wait_until(lambda: sorted(self.entities()) == sorted(names), names)
+        return self.entities()
+
+
+@pytest.mark.parametrize("version, form", [("5", "plain"), ("3.1.1", "stamped")])
+def test_home_assistant_is_told_what_is_there_and_what_is_gone(plant, rungd, version, form):
+    def source(variables):
+        return f"PROGRAM main VAR pump : BOOL; n : USINT; note : STRING; {variables} END_VAR END_PROGRAM\n"
+
+    daemon = rungd(source("heat : REAL; lamp : BOOL;"), extension="st")
+    plant.start_broker()
+    other = ["-r", "-t", "homeassistant/sensor/rungd_other/x/config", "-m", "{}"]
+    subprocess.run(["mosquitto_pub", *plant.client, "-q", "1", *other], check=True, timeout=PATIENCE_S)
+    discovery, common = Discovery(plant), f'version = "{version}"; format = "{form}";'
+    tags = """tags = ( "lamp", { address = "pump"; writable = true; }, { address = "n"; writable = true; },
+        { address = "note"; writable = true; }, { address = "heat"; name = "set"; writable = true; min = 0; max = 9.5; },
+        { address = "heat"; name = "oven/heat"; label = "Oven"; unit = "K"; state_class = "measurement"; } );"""
+    plant.start_gateway(daemon, f"{common} home_assistant = true; {tags}")
+    stay = ["sensor/rungd_other/x", "sensor/-mode", "switch/pump"]
+    found = discovery.expect(*stay, "number/n", "text/note", "binary_sensor/lamp", "number/set", "sensor/oven-2Fheat")
+    oven = found["sensor/oven-2Fheat"]
+    assert oven.pop("device")["identifiers"] == ["rungd_plc"]
+    assert oven == {
+        "name": "Oven",
+        "unique_id": "rungd_plc--oven-2Fheat",
+        "state_topic": "plc/value/oven/heat",
+        "value_template": "{{ value_json.value }}" if form == "stamped" else "{{ value_json }}",
+        "qos": 1,
+        "availability": [{"topic": "plc/status"}, {"topic": "plc/available/oven/heat"}],
+        "availability_mode": "all",
+        "unit_of_measurement": "K",
+        "state_class": "measurement",
+    }
+    ranges = [[found[f"number/{name}"][key] for key in ("min", "max", "step")] for name in ("n", "set")]
+    assert ranges == [[0, 255, 1], [0, 9.5, 0.001]]
+    pump = found["switch/pump"]
+    assert plant.write(pump["command_topic"].removeprefix("plc/set/"), pump["payload_on"]) == ""
+    assert daemon.get("pump") == [1]
+
+    assert daemon.ask("load", source=source("lamp : INT;"))["ok"]
+    discovery.expect(*stay, "number/n", "text/note", "sensor/lamp")
+    plant.gateway.kill()
+    plant.start_gateway(daemon, f'{common} home_assistant = true; tags = ( {{ address = "pump"; writable = true; }} );')
+    discovery.expect(*stay)
+    plant.expect("available/lamp", "(null)")
+    assert plant.heard("value/lamp")[-1] == "(null)"
+    plant.stop_gateway()
+    plant.expect("available/pump", "offline")
+    plant.start_gateway(daemon, f"{common} home_assistant = false;")
+    discovery.expect("sensor/rungd_other/x")
     plant.stop_gateway()

@@ -146,7 +146,7 @@ static json_t *describe_value(const struct tap *tap, uint32_t index)
 
 /* What one value has done in the frames of a summary. The extremes are as struct value's `integer` has them. */
 struct tally {
-	bool is_news, has_extremes;
+	bool is_news, has_extremes, was_lost;
 	uint32_t count;
 	double least, most;
 	int64_t low, high;
@@ -210,6 +210,7 @@ static void add_frame(struct batch *batch, bool must_show)
 		}
 		batch->tallies[i].is_news = true;
 		batch->tallies[i].count += has_changed;
+		batch->tallies[i].was_lost |= tap_quality(tap, tap->current, i) == QUALITY_LOST;
 		if (!tap->values[i].trouble)
 			tally_change(&batch->tallies[i], tap, i);
 	}
@@ -233,6 +234,8 @@ static void add_summary(struct batch *batch)
 
 		json_t *change = describe_value(batch->tap, i);
 		json_object_set_new(change, "count", json_integer(tally->count));
+		if (tally->was_lost)
+			json_object_set_new(change, "was_lost", json_true());
 		if (tally->has_extremes) {
 			const struct address *address = &batch->tap->values[i].address;
 			struct value extreme = { .view = address->view, .type = address->type, .integer = tally->low };

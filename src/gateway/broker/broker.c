@@ -87,7 +87,8 @@ static void on_subscribe(struct mosquitto *client, void *context, int id, int co
 {
 	(void)client, (void)context, (void)id;
 	if (count > 0 && granted[0] >= MQTT_RC_UNSPECIFIED)
-		log_warning("the broker refused the subscription, so no write will arrive");
+		log_warning("the broker refused a subscription; see to it that its access rules allow all that the "
+			    "manual lists");
 }
 
 static void on_message(struct mosquitto *client, void *context, const struct mosquitto_message *message)
@@ -165,8 +166,17 @@ static bool dial(struct broker *broker)
 /* Version 5 keeps the retain flag on live messages too, which unmasks those that a bridge sends again. */
 bool broker_subscribe(struct broker *broker, const char *filter)
 {
-	return succeeds(broker, mosquitto_subscribe_v5(broker->client, NULL, filter, (int)broker->options->qos,
-						       speaks_5(broker) ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED : 0, NULL));
+	return succeeds(broker,
+			mosquitto_subscribe_v5(
+				broker->client, NULL, filter, (int)broker->options->qos,
+				speaks_5(broker) ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED | MQTT_SUB_OPT_NO_LOCAL : 0, NULL));
+}
+
+bool broker_matches(const char *filter, const char *topic)
+{
+	bool matches = false;
+
+	return mosquitto_topic_matches_sub(filter, topic, &matches) == MOSQ_ERR_SUCCESS && matches;
 }
 
 bool broker_connect(struct broker *broker)

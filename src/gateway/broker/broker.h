@@ -31,6 +31,7 @@ bool broker_open(struct broker *broker);
 bool broker_connect(struct broker *broker);
 void broker_say_online(struct broker *broker);
 bool broker_subscribe(struct broker *broker, const char *filter);
+bool broker_matches(const char *filter, const char *topic);
 /* Exchanges what is due, waiting until the deadline at most. Returns false once the session is over. */
 bool broker_serve(struct broker *broker, int64_t deadline_ns);
 /* `folder` and `name` are joined below the configured topic. */

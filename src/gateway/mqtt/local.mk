@@ -4,6 +4,7 @@ dist_man_MANS += man/rungd-mqtt.8
 endif
 rungd_mqtt_SOURCES = \
 	src/gateway/mqtt/commands.c \
+	src/gateway/mqtt/discovery.c \
 	src/gateway/mqtt/gateway.h \
 	src/gateway/mqtt/main.c \
 	src/gateway/mqtt/options.c \

@@ -29,11 +29,39 @@ static bool is_due(int64_t *due_ns, int64_t period_ns)
 	return true;
 }
 
+/* Ending the session discards the commands that piled up meanwhile. */
+static bool has_stalled(struct broker *broker, int64_t since_ns)
+{
+	const bool is_late = clock_now_ns() - since_ns > STALL_NS;
+
+	if (is_late)
+		error_set(&broker->trouble, "the session was dropped because the daemon took too long to answer");
+	return is_late;
+}
+
+/* A failure ends the session at its next turn. */
+static void subscribe(struct gateway *gateway, const char *below)
+{
+	char *filter = alloc_format("%s/%s", gateway->options->broker.topic, below);
+
+	broker_subscribe(&gateway->broker, filter);
+	free(filter);
+}
+
 static void relay(struct gateway *gateway)
 {
 	struct broker *broker = &gateway->broker;
-	int64_t status_due_ns = clock_now_ns(), values_due_ns = status_due_ns;
+	const int64_t begun_ns = clock_now_ns();
+	int64_t status_due_ns = begun_ns, values_due_ns = begun_ns;
 
+	subscribe(gateway, "set/#");
+	/* What the broker has kept from the last session must not pass for current, not even for a moment. */
+	values_follow_controller(gateway);
+	if (gateway->options->tells_availability)
+		subscribe(gateway, "available/#");
+	if (has_stalled(broker, begun_ns))
+		return;
+	broker_say_online(broker);
 	while (!ending_is_asked()) {
 		const int64_t start_ns = clock_now_ns();
 
@@ -43,42 +71,42 @@ static void relay(struct gateway *gateway)
 			values_follow_controller(gateway);
 		if (is_due(&values_due_ns, gateway->options->period_ns) && !broker_is_behind(broker))
 			values_publish(gateway);
-		/* Ending the session discards the commands that piled up meanwhile. */
-		if (clock_now_ns() - start_ns > STALL_NS) {
-			error_set(&broker->trouble,
-				  "the session was dropped because the daemon took too long to answer");
+		if (has_stalled(broker, start_ns))
 			return;
-		}
 	}
+	values_disown(gateway);
 	broker_take_leave(broker);
+}
+
+/* What follows the configured topic and that folder, or NULL. */
+static const char *name_in(const struct gateway *gateway, const char *folder, const char *topic)
+{
+	char *prefix = alloc_format("%s/%s", gateway->options->broker.topic, folder);
+	const char *name = strncmp(topic, prefix, strlen(prefix)) == 0 ? topic + strlen(prefix) : NULL;
+
+	free(prefix);
+	return name;
 }
 
 static void on_message(void *context, const struct message *message)
 {
 	struct gateway *gateway = context;
-	char *prefix = alloc_format("%s/set/", gateway->options->broker.topic);
+	const char *written = name_in(gateway, "set/", message->topic);
+	const char *told_of = name_in(gateway, "available/", message->topic);
 
-	if (strncmp(message->topic, prefix, strlen(prefix)) == 0)
-		commands_obey(gateway, &(struct command){ message->topic + strlen(prefix), message->payload,
-							  message->size, message->is_retained });
-	free(prefix);
+	if (written)
+		commands_obey(gateway,
+			      &(struct command){ written, message->payload, message->size, message->is_retained });
+	else if (!told_of)
+		discovery_review(gateway, message);
+	else if (message->is_retained && message->size && broker_is_topic(told_of))
+		values_review(gateway, told_of);
 }
 
 static bool is_ending(void *context)
 {
 	(void)context;
 	return ending_is_asked();
-}
-
-static bool open_session(struct gateway *gateway)
-{
-	char *commands = alloc_format("%s/set/#", gateway->options->broker.topic);
-	const bool is_open = broker_connect(&gateway->broker) && broker_subscribe(&gateway->broker, commands);
-
-	if (is_open)
-		broker_say_online(&gateway->broker);
-	free(commands);
-	return is_open;
 }
 
 /* Returns why it ended. A cause that was logged last time is not logged again. */
@@ -93,7 +121,7 @@ static struct error hold_session(const struct mqtt_options *options, const struc
 					       .context = &gateway },
 				   .states = alloc_zeroed(options->tag_count + 1, sizeof(struct tag_state)) };
 	const struct endpoint_text place = net_format(&options->broker.endpoint);
-	const bool is_open = open_session(&gateway);
+	const bool is_open = broker_connect(&gateway.broker);
 
 	if (is_open) {
 		log_notice("connected to %s, under the topic %s", place.text, options->broker.topic);
@@ -105,6 +133,7 @@ static struct error hold_session(const struct mqtt_options *options, const struc
 	broker_close(&gateway.broker);
 	client_close(&gateway.client);
 	values_forget(&gateway);
+	discovery_free(&gateway);
 	free(gateway.states);
 	return gateway.broker.trouble;
 }

@@ -5,9 +5,13 @@
 #include <string.h>
 
 #include "gateway/mqtt/gateway.h"
+#include "util/calendar.h"
+#include "util/clock.h"
 #include "util/log.h"
 
 #define UNREACHABLE "unreachable"
+#define LOST "lost"
+#define MISSING "missing"
 
 /* Of one bit in one period. */
 enum { MOST_PULSES = 50 };
@@ -57,15 +61,81 @@ static size_t digits_for(const json_t *value)
 	return digits;
 }
 
+static char *stamp(const char *value, const char *quality, int64_t time_us)
+{
+	const struct date date = calendar_from_seconds(time_us / 1000000);
+
+	return alloc_format("{\"value\":%s,\"quality\":\"%s\",\"time\":\"%04d-%02d-%02dT%02d:%02d:%02d.%03dZ\"}", value,
+			    quality, (int)date.year, (int)date.month, (int)date.day, (int)date.hour, (int)date.minute,
+			    (int)date.second, (int)(time_us % 1000000 / 1000));
+}
+
+static bool is_stamped(const struct gateway *gateway)
+{
+	return gateway->options->format == FORMAT_STAMPED;
+}
+
 static void publish_value(struct gateway *gateway, size_t index, json_t *value)
 {
 	char *payload = json_dumps(value, JSON_ENCODE_ANY | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(digits_for(value)));
+	char *stamped = payload && is_stamped(gateway)
+				? stamp(payload, gateway->states[index].quality, gateway->time_us)
+				: NULL;
 
 	if (payload) {
-		broker_publish(&gateway->broker, "value/", gateway->options->tags[index].name, payload, true);
+		broker_publish(&gateway->broker, "value/", gateway->options->tags[index].name,
+			       stamped ? stamped : payload, true);
 		remember(&gateway->states[index], value);
 	}
+	free(stamped);
 	free(payload);
+}
+
+static void publish_availability(struct gateway *gateway, size_t index, enum availability availability)
+{
+	if (gateway->options->tells_availability && gateway->states[index].availability != availability)
+		broker_publish(&gateway->broker, "available/", gateway->options->tags[index].name,
+			       availability == AVAILABILITY_ONLINE ? "online" : "offline", true);
+	gateway->states[index].availability = availability;
+}
+
+/* Returns whether it is another. A stamped value is then due. */
+static bool take_quality(struct gateway *gateway, size_t index, const char *quality)
+{
+	struct tag_state *state = &gateway->states[index];
+
+	if (strcmp(state->quality, quality) == 0)
+		return false;
+	snprintf(state->quality, sizeof(state->quality), "%s", quality);
+	if (is_stamped(gateway))
+		remember(state, NULL);
+	return true;
+}
+
+/* For a quality that has no value to it. Returns whether that is news. */
+static bool publish_absence(struct gateway *gateway, size_t index, const char *quality)
+{
+	if (!take_quality(gateway, index, quality))
+		return false;
+	publish_availability(gateway, index, AVAILABILITY_OFFLINE);
+	if (is_stamped(gateway))
+		publish_value(gateway, index, json_null());
+	return true;
+}
+
+void values_disown(struct gateway *gateway)
+{
+	gateway->time_us = clock_wall_ns() / NS_PER_US;
+	for (size_t i = 0; i < gateway->options->tag_count; i++)
+		publish_absence(gateway, i, UNREACHABLE);
+}
+
+void values_review(struct gateway *gateway, const char *name)
+{
+	if (mqtt_options_find(gateway->options, name))
+		return;
+	broker_publish(&gateway->broker, "value/", name, "", true);
+	broker_publish(&gateway->broker, "available/", name, "", true);
 }
 
 static void publish_news(struct gateway *gateway, size_t index, json_t *value)
@@ -108,7 +178,32 @@ static void withdraw(struct gateway *gateway, size_t index)
 
 	log_warning("%s is not published: %s", name, json_get_text(gateway->feed.values[index].change, "error"));
 	remember(&gateway->states[index], NULL);
-	broker_publish(&gateway->broker, "value/", name, "", true);
+	if (!is_stamped(gateway))
+		broker_publish(&gateway->broker, "value/", name, "", true);
+}
+
+/* Offline goes ahead of what is no reading, and online follows the first one that is. */
+static void publish_tag(struct gateway *gateway, size_t index)
+{
+	const struct feed *feed = &gateway->feed;
+	const char *quality = feed_quality(feed, index);
+	const bool is_lost = strcmp(quality, LOST) == 0;
+
+	if (!feed_value(feed, index)) {
+		if (publish_absence(gateway, index, MISSING))
+			withdraw(gateway, index);
+		return;
+	}
+	/* What it did since the last look may be the work of the loss, and no pulse. */
+	if (is_lost || feed->values[index].was_lost)
+		publish_absence(gateway, index, LOST);
+	else
+		publish_pulses(gateway, index);
+	take_quality(gateway, index, quality);
+	if (!is_lost || !is_stamped(gateway))
+		publish_news(gateway, index, feed_value(feed, index));
+	if (!is_lost)
+		publish_availability(gateway, index, AVAILABILITY_ONLINE);
 }
 
 static void publish_changes(struct gateway *gateway)
@@ -117,16 +212,10 @@ static void publish_changes(struct gateway *gateway)
 
 	if (feed->lost)
 		log_warning("fell behind: pulses in %" PRIu64 " scans may be lost", feed->lost);
-	for (size_t i = 0; i < feed->count; i++) {
-		const bool is_missing = !feed_value(feed, i);
-
-		if (is_missing && !gateway->states[i].is_missing)
-			withdraw(gateway, i);
-		gateway->states[i].is_missing = is_missing;
-		if (!is_missing)
-			publish_pulses(gateway, i);
-		publish_news(gateway, i, feed_value(feed, i));
-	}
+	if (feed->is_rebound)
+		discovery_follow_program(gateway);
+	for (size_t i = 0; i < feed->count; i++)
+		publish_tag(gateway, i);
 	feed_settle(feed);
 }
 
@@ -136,7 +225,11 @@ static bool take_changes(struct gateway *gateway, struct error *error)
 
 	for (size_t i = 0; i < gateway->options->tag_count; i++)
 		json_array_append_new(addresses, json_text(gateway->options->tags[i].address));
-	return feed_follow(&gateway->feed, &gateway->client, addresses, error);
+	if (!feed_follow(&gateway->feed, &gateway->client, addresses, error))
+		return false;
+	if (gateway->feed.scan)
+		gateway->time_us = feed_number(&gateway->feed, "time_us");
+	return true;
 }
 
 void values_publish(struct gateway *gateway)
@@ -151,6 +244,7 @@ void values_follow_controller(struct gateway *gateway)
 	json_t *status = client_ask(&gateway->client, client_request("status"), &error);
 
 	if (!status || !take_changes(gateway, &error)) {
+		values_disown(gateway);
 		values_forget(gateway);
 		publish_mode(gateway, UNREACHABLE, &error);
 	} else {
