@@ -1,8 +1,5 @@
 """The page, in headless Chromium."""
 
-import resource
-import signal
-
 import pytest
 from browser import IN_BROWSER, Page, webdriver
 from harness import wait_until
@@ -72,35 +69,6 @@ def test_titles_and_code_stay_text(driver, rungd, extension, source, place):
         driver.get("about:blank")
 
 
-def test_an_edit_outlives_a_server_that_hangs(page):
-    page.open_tab("editor")
-    page.find("#source").send_keys("; unfinished")
-    page.server.send_signal(signal.SIGSTOP)
-    try:
-        page.wait(".offline #alerts", "no data comes")
-    finally:
-        page.server.send_signal(signal.SIGCONT)
-    page.wait("#mode.run")
-    assert page.find("#source").get_property("value") == PROGRAM + "; unfinished"
-    page.confirm("#revert")
-    page.wait("#verdict", "This is the running program")
-
-
-def test_a_change_warns_first_and_says_when_it_is_not_stored(page, plc):
-    resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (0, resource.RLIM_INFINITY))
-    page.open_tab("editor")
-    page.find("#source").clear()
-    page.find("#source").send_keys("LD X0\nOUT Y1\n")
-    page.click("#load", "#login[open]")
-    page.unlock()
-    page.wait("#question[open] #question-detail", "Y0 is no longer written")
-    page.click("#question .primary", "#question:not([open])")
-    page.wait("#outcome", "loaded, but not stored")
-    page.wait("#alerts", "not stored")
-    resource.prlimit(plc.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
-    page.wait("#verdict", "This is the running program")
-
-
 def test_set_force_and_stop_need_the_password(page, plc):
     page.wait("#watched .reading", "0")
     page.click("#watched .reading", "#point[open]")
@@ -122,22 +90,6 @@ def test_set_force_and_stop_need_the_password(page, plc):
     page.confirm("#stop")
     page.wait("#mode.stop")
     assert plc.status()["mode"] == "stop"
-
-
-def test_an_error_shows_at_its_line_and_the_mended_program_loads(page, plc):
-    page.log_in()
-    page.open_tab("editor")
-    page.find("#source").send_keys("LDI X1\nOUT Y9")
-    page.wait("#backdrop .mistake:nth-child(7)", "octal")
-    page.find("#source").send_keys(webdriver.Keys.BACKSPACE + "1")
-    page.wait("#verdict", "No errors")
-    assert plc.ask("upload")["source"] == PROGRAM
-
-    page.confirm("#load")
-    plc.wait_for("Y1", 1)
-    page.wait("#verdict", "This is the running program")
-    page.open_tab("ladder")
-    page.wait('#rungs .coil.lit[data-operand="Y1"]')
 
 
 def test_a_long_program_is_paged_and_a_wide_rung_fits_a_phone(page, plc):

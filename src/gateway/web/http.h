@@ -73,6 +73,7 @@ void server_stop(struct server *server);
 extern const struct route command_routes[];
 extern const struct route panel_routes[];
 extern const struct route library_routes[];
+extern const struct route tool_routes[];
 
 /* NULL if nothing is served there. */
 const struct route *routes_find(const char *path);

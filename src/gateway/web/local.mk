@@ -1,8 +1,10 @@
 web_page = \
 	src/gateway/web/page/api.js \
+	src/gateway/web/page/arming.js \
 	src/gateway/web/page/changes.js \
 	src/gateway/web/page/chart.css \
 	src/gateway/web/page/chart.js \
+	src/gateway/web/page/completion.js \
 	src/gateway/web/page/data.js \
 	src/gateway/web/page/diagram.css \
 	src/gateway/web/page/diagram.js \
@@ -27,14 +29,21 @@ web_page = \
 	src/gateway/web/page/page.css \
 	src/gateway/web/page/point.js \
 	src/gateway/web/page/points.js \
+	src/gateway/web/page/recording.js \
 	src/gateway/web/page/review.js \
 	src/gateway/web/page/rung.js \
+	src/gateway/web/page/scope.css \
+	src/gateway/web/page/scope.js \
 	src/gateway/web/page/session.js \
 	src/gateway/web/page/shapes.js \
 	src/gateway/web/page/shell.css \
 	src/gateway/web/page/shell.js \
 	src/gateway/web/page/stream.js \
+	src/gateway/web/page/syntax.js \
+	src/gateway/web/page/textview.js \
+	src/gateway/web/page/traces.js \
 	src/gateway/web/page/trend.js \
+	src/gateway/web/page/versions.js \
 	src/gateway/web/page/watch.js \
 	src/gateway/web/page/write.js
 
@@ -60,6 +69,7 @@ rungd_web_SOURCES = \
 	src/gateway/web/reply.c \
 	src/gateway/web/routes.c \
 	src/gateway/web/server.c \
+	src/gateway/web/tools.c \
 	src/gateway/web/upstream.c \
 	src/gateway/web/upstream.h \
 	src/gateway/web/views.c \

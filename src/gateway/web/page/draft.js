@@ -1,9 +1,10 @@
 // @ts-check
 // The one text that the editor and the drawing change. Unchanged, it follows the running program; changed, it is
 // never overwritten, and the browser keeps it.
+import {get} from "./api.js";
 import {merge} from "./diff.js";
 import {html} from "./dom.js";
-import {onProgram} from "./shell.js";
+import {currentProgram, onProgram} from "./shell.js";
 
 /** @typedef {{name: string, family: string, hash: string, source: string}} Version */
 
@@ -25,6 +26,10 @@ class Draft extends EventTarget {
 		/** What this tab has last put into the storage that all tabs share. */
 		this.record = "";
 		this.timer = 0;
+		/** @type {import("./api.js").Point[]} of the running program */
+		this.tags = [];
+		/** Ends with the last fetch, so that an old reply never comes after a new one. */
+		this.fetching = Promise.resolve();
 		this.restore();
 	}
 
@@ -64,12 +69,28 @@ class Draft extends EventTarget {
 	}
 
 	/**
-	 * @param {Version} program what runs now
+	 * Fetches the running text, unless it is known to be at hand. A view calls this before it shows the draft.
+	 * @param {boolean} isKnownOld the page has not heard of the new program yet
 	 * @param {string | null} loaded the text that has just been loaded, which the daemon may have tidied
 	 */
-	follow(program, loaded = null) {
+	update(isKnownOld = false, loaded = null) {
+		const fetched = this.fetching.then(async () => {
+			const known = currentProgram();
+			if (isKnownOld || !known || known.hash !== this.running.hash || known.name !== this.running.name)
+				this.follow(await get("program"), loaded);
+		});
+		this.fetching = fetched.catch(() => {});
+		return fetched;
+	}
+
+	/**
+	 * @param {import("./api.js").Program} program
+	 * @param {string | null} loaded
+	 */
+	follow(program, loaded) {
 		const hasArrived = this.name === program.name && this.text.trimEnd() === program.source.trimEnd();
 		this.running = versionOf(program);
+		this.tags = program.tags;
 		if (program.hash === this.base.hash && program.name === this.base.name)
 			this.base = this.running;
 		if (!this.isChanged() || this.text === loaded || (hasArrived && this.base !== this.running))
@@ -127,7 +148,8 @@ function extensionOf({text, base: {family}}) {
 
 export const draft = new Draft();
 
-onProgram(program => draft.follow(program));
+// A page that only watches never fetches the text.
+onProgram(() => draft.base.hash && draft.update().catch(() => {}));
 addEventListener("pagehide", () => draft.save());
 addEventListener("beforeunload", event => {
 	draft.save();

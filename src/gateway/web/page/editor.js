@@ -1,183 +1,148 @@
 // @ts-check
-// The program's text: checked by the controller as it is typed, and loaded as an online change.
+// The Program tab: the draft as text, checked by the controller as it is typed.
+import {counted} from "./changes.js";
 import {showMistakes} from "./diagram.js";
 import {confirmThat} from "./dialogs.js";
-import {button, byId, html, toast, typed} from "./dom.js";
+import {button, html, setText, toast} from "./dom.js";
+import {draft} from "./draft.js";
 import {readProgram} from "./files.js";
-import {logIn, may} from "./session.js";
-import {addView, currentProgram, onProgram} from "./shell.js";
-import {ask, write} from "./write.js";
+import {compareDraft, describeFinding, dropDraft, reviewDraft, tryOut} from "./review.js";
+import {may} from "./session.js";
+import {addView} from "./shell.js";
+import {TextView} from "./textview.js";
+import {ask} from "./write.js";
 
-const LINE_HEIGHT = 20, PAUSE_MS = 400, OUTDATED = 412, NOT_STORED = 507, MOST_WARNINGS = 3;
-const LOAD = {label: "Load", lifetimeMs: 20000};
+/** @typedef {import("./api.js").Finding} Finding */
 
-class Editor {
-	constructor() {
-		this.text = typed("source", HTMLTextAreaElement);
-		this.running = {name: "", hash: "", source: ""};
-		/** The program that the edit began from. */
-		this.base = this.running;
-		/** @type {import("./api.js").Finding[]} */
-		this.findings = [];
-		this.lines = [""];
-		this.timer = 0;
-		/** Of the file or folder that has been opened, else empty. */
-		this.name = "";
-		/** @type {Map<import("./api.js").Finding, SVGElement>} */
-		this.marks = new Map();
+const PAUSE_MS = 400, RETRY_MS = 3000, ORIGIN = "text";
 
-		this.text.oninput = () => this.edited();
-		this.text.onscroll = () => this.drawBackdrop();
-		new ResizeObserver(() => this.drawBackdrop()).observe(this.text);
-		for (const kind of ["file", "folder"]) {
-			const input = typed(kind, HTMLInputElement);
-			byId(`open-${kind}`).onclick = () => input.click();
-			input.onchange = () => this.open(input).catch(error => toast(error.message));
-		}
-		byId("load").onclick = () => this.load();
-		byId("revert").onclick = async () => {
-			if (await confirmThat("Drop your changes?", "The text goes back to the running program.", "Revert"))
-				this.revert();
-		};
-		document.addEventListener("userchange", () => this.check());
-		window.addEventListener("beforeunload", event => this.isChanged() && event.preventDefault());
-	}
+const view = new TextView(text => draft.edit(text, ORIGIN));
+const name = html("b", {id: "draft-name"}), verdict = html("span", {id: "verdict", class: "note", role: "status"});
+const list = html("ul", {id: "findings", class: "findings"});
+const revert = button("Revert", dropDraft, {id: "revert"});
+const load = button("Load", reviewDraft, {id: "load", class: "primary", "data-needs": "engineer"});
+const overtaken = html("p", {id: "overtaken-notice", class: "caution", role: "alert"},
+	"Someone has loaded another program since you began. Your text is as you left it.",
+	button("Show their change", compareDraft));
+const unkept = html("p", {id: "unkept-notice", class: "caution", role: "alert"},
+	"This browser cannot keep your text, so a reload would lose it. Load it or download it.");
+const element = html("section", {id: "editor", class: "card", "aria-label": "Program"},
+	html("header", {class: "toolbar"}, name, view.findButton, ...opener("file", "Open file", {}),
+		...opener("folder", "Open folder", {webkitdirectory: ""}),
+		button("Download", () => draft.download(), {id: "download"})),
+	overtaken, unkept, view.element, list, html("footer", {}, verdict, revert, load), html("div", {id: "mistakes"}));
 
-	isChanged() {
-		return this.text.value !== this.base.source;
-	}
+let timer = 0, isChecking = false;
+/** The text as it was when a file was opened: nothing is lost by opening another. */
+let opened = "";
+/** The line that was asked for before there was a text to show it in. */
+let wantedLine = 0;
 
-	/**
-	 * An edit under way is never overwritten.
-	 * @param {import("./api.js").Program} program
-	 */
-	show(program) {
-		this.running = program;
-		if (!this.isChanged() || this.text.value === program.source)
-			this.revert();
-	}
-
-	/** @param {HTMLInputElement} input */
-	async open(input) {
-		const files = [...input.files || []];
-		input.value = "";
-		if (!files.length)
-			return;
-		const {name, source} = await readProgram(files);
-		if (this.isChanged() && !this.name &&
-			!await confirmThat("Drop your changes?", `The text becomes that of ${name}.`, "Open"))
-			return;
-		this.name = name;
-		this.text.value = source;
-		this.edited();
-	}
-
-	revert() {
-		this.name = "";
-		this.base = this.running;
-		if (this.isChanged())
-			this.text.value = this.base.source;
-		this.edited();
-	}
-
-	edited() {
-		this.lines = this.text.value.split("\n");
-		typed("load", HTMLButtonElement).disabled = typed("revert", HTMLButtonElement).disabled = !this.isChanged();
-		this.showFindings([], this.isChanged() ? "Log in to have it checked." : "This is the running program.");
-		if (this.isChanged() && may("engineer"))
-			byId("verdict").textContent = "Checking";
-		clearTimeout(this.timer);
-		this.timer = setTimeout(() => this.check(), PAUSE_MS);
-	}
-
-	async check() {
-		const source = this.text.value, draft = {name: this.name || this.base.name, source};
-		if (!may("engineer") || !this.isChanged())
-			return;
-		const {ok, error, findings = []} = await ask("check", draft);
-		const isProject = /^(\s*<|\{line 1 "project.json"\})/.test(source);
-		const pous = findings.length && isProject ? (await ask("draw", draft)).pous : [];
-		const verdict = ok ? "No errors. Not loaded yet." : findings.length ? "It has errors." : error;
-		if (source === this.text.value && this.isChanged())
-			this.showFindings(findings, verdict, pous);
-	}
-
-	async load() {
-		if (!await logIn())
-			return;
-		const change = {name: this.name || this.base.name, source: this.text.value};
-		const {findings = []} = await ask("check", change);
-		const warnings = findings.filter(({warning}) => warning).map(({message}) => ` Warning: ${message}.`);
-		const more = warnings.length > MOST_WARNINGS ? ` There are ${warnings.length} warnings in all.` : "";
-		const detail = "It takes over between two scans, without stopping. Data and running timers carry over.";
-		if (!await confirmThat("Load this program?", detail + warnings.slice(0, MOST_WARNINGS).join("") + more, "Load"))
-			return;
-		let outcome = await write("load", {...change, replaces: this.base.hash}, LOAD);
-		const other = currentProgram();
-		if (outcome.status === OUTDATED && other && await confirmThat("Replace the other change too?",
-			"Someone has loaded another program since you began to edit. Yours would undo theirs.", "Replace"))
-			outcome = await write("load", {...change, replaces: other.hash}, LOAD);
-		if (!outcome.ok && outcome.status !== NOT_STORED) {
-			this.showFindings(outcome.findings || [], outcome.error);
-			if (outcome.findings && outcome.findings.some(({warning}) => !warning) && this.name)
-				this.check();
-			return;
-		}
-		// The daemon tidies the text, so what comes back may differ from what was sent.
-		const hasArrived = this.running !== this.base;
-		this.base = {...this.base, source: change.source};
-		if (hasArrived && !this.isChanged())
-			this.revert();
-		else
-			this.edited();
-	}
-
-	/**
-	 * @param {import("./api.js").Finding[]} findings
-	 * @param {string} verdict
-	 * @param {import("./shapes.js").Drawn[]} pous
-	 */
-	showFindings(findings, verdict, pous = []) {
-		this.marks = showMistakes(pous, findings);
-		// In the text of a folder, each file follows a line that names it.
-		this.findings = findings.map(finding =>
-			({...finding, line: finding.line + this.lines.indexOf(`{line 1 "${finding.file}"}`) + 1}));
-		byId("verdict").textContent = verdict;
-		byId("findings").replaceChildren(...findings.map(({file, line, warning, message}, i) => {
-			const text = line ? `${file ? `${file}:` : "Line "}${line}: ${message}` : message;
-			const mark = this.marks.get(findings[i]);
-			const show = () =>
-				mark ? mark.scrollIntoView({block: "center", inline: "center"}) : this.showLine(this.findings[i].line);
-			return html("li", {}, button(text, show, {class: warning ? "warning" : ""}));
-		}));
-		this.drawBackdrop();
-	}
-
-	/** Only the lines in view, as a program may have very many. An unseen copy of a line sets its finding off. */
-	drawBackdrop() {
-		const first = Math.floor(this.text.scrollTop / LINE_HEIGHT), backdrop = byId("backdrop");
-		const length = Math.min(Math.ceil(this.text.clientHeight / LINE_HEIGHT) + 1, this.lines.length - first);
-		backdrop.style.top = `${first * LINE_HEIGHT - this.text.scrollTop}px`;
-		backdrop.replaceChildren(...Array.from({length}, (_, i) => {
-			const here = this.findings.filter(({line}) => line === first + i + 1);
-			const finding = here.find(({warning}) => !warning) || here[0];
-			return html("div", {class: !finding ? "" : finding.warning ? "warning" : "mistake"},
-				html("span", {}, String(first + i + 1)),
-				html("i", {}, finding ? this.lines[first + i] : ""),
-				html("span", {}, finding ? finding.message : ""));
-		}));
-	}
-
-	/** @param {number} line */
-	showLine(line) {
-		const start = this.lines.slice(0, Math.max(line - 1, 0)).reduce((sum, text) => sum + text.length + 1, 0);
-		this.text.focus();
-		this.text.setSelectionRange(start, start);
-		this.text.scrollTop = (line - 4) * LINE_HEIGHT;
-	}
+/**
+ * @param {string} id
+ * @param {string} label
+ * @param {import("./dom.js").Attributes} attributes
+ */
+function opener(id, label, attributes) {
+	const input = html("input", {id, type: "file", hidden: "", ...attributes});
+	input.onchange = () => open(input).catch(error => toast(error.message));
+	return [input, button(label, () => input.click(), {id: `open-${id}`})];
 }
 
-const editor = new Editor();
-onProgram(program => editor.show(program));
-addView({id: "editor", title: "Program", order: 70, element: byId("editor"), withData: true,
-	enter: params => params.has("line") && editor.showLine(Number(params.get("line")))});
+/** @param {HTMLInputElement} input */
+async function open(input) {
+	const files = [...input.files || []];
+	input.value = "";
+	if (!files.length)
+		return;
+	const program = await readProgram(files);
+	if (draft.isChanged() && draft.text !== opened &&
+		!await confirmThat("Drop your changes?", `The text becomes that of ${program.name}.`, "Open"))
+		return;
+	opened = program.source;
+	draft.edit(program.source, "", program.name);
+}
+
+/**
+ * @param {Finding[]} findings
+ * @param {import("./shapes.js").Drawn[]} pous
+ */
+function showFindings(findings, pous = []) {
+	const marks = showMistakes(pous, findings), lines = findings.some(({file}) => file) ? draft.text.split("\n") : [];
+	// In the text of a folder, each file follows a line that names it.
+	const placed = findings.map(finding =>
+		({...finding, line: finding.line && finding.line + lines.indexOf(`{line 1 "${finding.file}"}`) + 1}));
+	view.mark(placed);
+	list.replaceChildren(...findings.map((finding, i) => {
+		const mark = marks.get(finding);
+		const show = () => mark ? mark.scrollIntoView({block: "center", inline: "center"}) : view.showLine(placed[i].line);
+		return html("li", {class: finding.warning ? "warning" : "error"}, button(describeFinding(finding), show));
+	}));
+}
+
+/** @param {number} delayMs */
+function checkLater(delayMs) {
+	clearTimeout(timer);
+	timer = setTimeout(check, delayMs);
+}
+
+/** One at a time, so that a slow controller gets no queue of texts that are out of date. */
+async function check() {
+	const program = {name: draft.name, source: draft.text}, {running} = draft;
+	if (isChecking || !may("engineer") || !draft.isChanged() || !tab.isShown())
+		return;
+	isChecking = true;
+	const {ok, error, findings} = await tryOut(program);
+	const isProject = /^(\s*<|\{line 1 "project.json"\})/.test(program.source);
+	const pous = findings && findings.length && isProject ? (await ask("draw", program)).pous : [];
+	isChecking = false;
+	if (program.source !== draft.text || program.name !== draft.name || running !== draft.running)
+		return checkLater(PAUSE_MS);
+	const errors = (findings || []).filter(({warning}) => !warning).length;
+	showFindings(findings || [], pous);
+	setText(verdict, ok ? "No errors. Not loaded yet." : errors ? `It has ${counted(errors, "error")}.`
+		: `${findings ? "It cannot be loaded" : "Not checked"}: ${error}.`);
+	if (!findings)
+		checkLater(RETRY_MS);
+}
+
+/** @param {string} origin of the change */
+function refresh(origin = "") {
+	const isChanged = draft.isChanged(), isChecked = isChanged && may("engineer");
+	tab.setTitle(isChanged ? "Program •" : "Program");
+	if (!tab.isShown())
+		return;
+	if (origin !== ORIGIN)
+		view.setText(draft.text);
+	setText(name, draft.name);
+	element.classList.toggle("empty", !draft.base.hash);
+	load.disabled = revert.disabled = !isChanged || !draft.running.hash;
+	overtaken.hidden = !draft.isOvertaken();
+	unkept.hidden = draft.isKept;
+	setText(verdict, isChecked ? "Checking" : isChanged ? "Not loaded yet. Log in as an engineer to have it checked."
+		: draft.base.hash ? "This is the running program." : "Waiting for the program");
+	if (!isChecked || origin !== ORIGIN)
+		showFindings([]);
+	checkLater(PAUSE_MS);
+}
+
+const tab = addView({id: "editor", title: "Program", order: 70, element, withData: true,
+	enter(params) {
+		wantedLine = Number(params.get("line"));
+		refresh();
+		tab.reload();
+		if (!draft.running.hash && draft.base.hash)
+			view.prepare(draft.base.family);
+	},
+	async load({family}) {
+		await Promise.all([draft.update(), view.prepare(family)]);
+		if (wantedLine)
+			view.showLine(wantedLine);
+		wantedLine = 0;
+	},
+});
+
+draft.addEventListener("change", event => refresh(/** @type {CustomEvent} */ (event).detail));
+draft.addEventListener("kept", () => { unkept.hidden = draft.isKept; });
+document.addEventListener("userchange", () => refresh());
+refresh();

@@ -5,6 +5,8 @@ import "./editor.js";
 import "./health.js";
 import "./live.js";
 import "./panel.js";
+import "./scope.js";
+import "./versions.js";
 import {start} from "./shell.js";
 
 start();

@@ -1,14 +1,13 @@
 // @ts-check
 // The one dialog before a change of program: the difference, the dry run, and what someone else has loaded meanwhile.
 // The change names the program whose difference was shown, so the daemon refuses it if another runs by then.
-import {get} from "./api.js";
 import {counted, drawChanges} from "./changes.js";
 import {Dialog, cancelButton, confirmThat} from "./dialogs.js";
 import {findClashes} from "./diff.js";
 import {button, html} from "./dom.js";
 import {draft} from "./draft.js";
 import {logIn} from "./session.js";
-import {go, onProgram} from "./shell.js";
+import {go} from "./shell.js";
 import {ask, write} from "./write.js";
 
 /**
@@ -134,7 +133,7 @@ class Review {
 			onReport: ({state, text}) => current === this && Object.assign(progress, {className: state, textContent: text})});
 		const isDone = outcome.state === "done";
 		if (isDone || outcome.status === OUTDATED)
-			await get("program").then(program => draft.follow(program, isDone && isDraft ? source : null), () => {});
+			await draft.update(true, isDone && isDraft ? source : null).catch(() => {});
 		this.isSending = false;
 		if (isDone || current !== this)
 			return isDone;
@@ -193,4 +192,4 @@ export async function dropDraft() {
 		draft.revert();
 }
 
-onProgram(() => current && current.catchUp());
+draft.addEventListener("change", () => current && current.catchUp());

@@ -1,0 +1,87 @@
+"""The Scope tab and its routes."""
+
+import pytest
+from browser import IN_BROWSER, Page
+from harness import wait_until
+from web import serve
+
+pytestmark = IN_BROWSER
+
+PROGRAM = "TAG go X0\nTAG glitch Y0\nTAG scans D0\nLDP go\nOUT glitch\nLD go\nINC scans\n"
+
+
+@pytest.fixture
+def plc(rungd):
+    return rungd(PROGRAM, scan='period = "2ms"; watchdog = "10s";')
+
+
+def cursor_row(page, name):
+    cells = page.texts("#cursors tbody :is(th, td)")
+    return cells[cells.index(name) + 1:][:3]
+
+
+def test_a_glitch_of_one_scan_is_caught_and_measured(any_driver, plc):
+    with serve(plc) as web:
+        any_driver.get(f"{web.url}#scope")
+        page = Page(any_driver)
+        page.wait("#capture", "A capture records")
+        page.log_in()
+        page.click("#new-capture", "#arm[open]")
+        page.find("#arm-signals").send_keys("glitch, scans")
+        page.find("#arm-subject").send_keys("gone\n")
+        page.wait("#arm-outcome", "refused, the trigger")
+        page.find("#arm-subject").clear()
+        page.find("#arm-subject").send_keys("go\n")
+        page.wait("#capture-state", "Waiting for the trigger")
+        plc.wait_scans(101)
+        plc.set("go", 1)
+        page.wait(".lanes .dygraph-axis-label-x", "0 ms")
+        assert (cursor_row(page, "glitch"), cursor_row(page, "scans")) == (["1", "0", "-1"], ["1", "101", "100"])
+
+        page.find("#cursor-B").clear()
+        page.find("#cursor-B").send_keys("\b-1\t")
+        assert cursor_row(page, "glitch") == ["1", "0", "-1"] and cursor_row(page, "scans") == ["1", "0", "-1"]
+        whole = page.texts(".dygraph-axis-label-x")
+        page.find("#zoom-cursors").click()
+        wait_until(lambda: page.texts(".dygraph-axis-label-x") != whole, "the zoom")
+        page.gesture(".lanes .chart-plot").click().perform()
+        assert page.find("#cursor-A").get_property("value") == "-1"
+
+        any_driver.refresh()
+        page.wait("#cursors", "glitch")
+        page.log_in()
+        page.confirm("#rearm-capture")
+        page.wait("#capture-list .pill", "armed")
+        page.click("#fire-capture", "#cursors")
+        page.confirm("#delete-capture")
+        page.wait("#capture", "A capture records")
+        assert plc.ask("captures")["captures"] == []
+        any_driver.get("about:blank")
+
+
+def test_a_long_capture_comes_whole_and_a_value_that_has_gone_is_no_zero(driver, plc):
+    plc.ask("step")
+    plc.set("go", 1)
+    assert plc.ask("capture", name="long", addresses=["scans", "glitch"], before=0, after=3000)["ok"]
+    plc.ask("step", scans=2000)
+    assert plc.ask("load", source="TAG scans D0\nLD X0\nINC scans\n")["ok"]
+    plc.ask("step", scans=2000)
+    with serve(plc) as web:
+        driver.get(f"{web.url}#scope?name=long")
+        page = Page(driver)
+        page.wait("#cursors")
+        assert cursor_row(page, "scans") == ["1", "3001", "3000"]
+        assert cursor_row(page, "glitch") == ["1", "(missing)", ""]
+        driver.get("about:blank")
+
+
+def test_the_routes_refuse_what_is_wrong(plc):
+    with serve(plc) as web:
+        web.post("captures/capture", 401, None, name="one", addresses=["go"])
+        assert "needs a name" in web.post("captures/capture", 400, addresses=["go"])["error"]
+        assert "no capture named" in web.get("/api/captures?name=one", 404)["error"]
+        web.get("/api/captures?name=one&from=-1", 400)
+        web.get("/api/versions?number=x", 400)
+        web.get("/api/words?family=cobol", 400)
+        plc.stop()
+        web.get("/api/captures", 503)
