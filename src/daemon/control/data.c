@@ -137,6 +137,19 @@ static bool store(struct request *request, struct writes *writes)
 	return true;
 }
 
+/* For a client that has judged the names by one program, in which they may mean other places than in the next. */
+static bool is_meant_program(struct request *request)
+{
+	const json_t *meant = json_object_get(request->body, "program");
+	json_t *running = meant ? json_of_hash(controller_hash(request->controller)) : NULL;
+	const bool is_meant = !meant || json_equal(meant, running);
+
+	json_decref(running);
+	if (!is_meant)
+		reply_with(request, "outdated", json_true());
+	return is_meant || REFUSE(request, "another program runs now");
+}
+
 static bool with_writes(struct request *request, bool (*use)(struct request *, struct writes *))
 {
 	const json_t *list = json_object_get(request->body, "writes");
@@ -144,6 +157,7 @@ static bool with_writes(struct request *request, bool (*use)(struct request *, s
 	struct writes *writes = alloc_zeroed(1, sizeof(*writes));
 
 	pthread_mutex_lock(&request->controller->program_lock);
+	good = good && (use != store || is_meant_program(request));
 	for (size_t i = 0; good && i < json_array_size(list); i++)
 		good = add_write(request, writes, json_array_get(list, i));
 	good = good && use(request, writes);
