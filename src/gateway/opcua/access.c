@@ -61,6 +61,19 @@ static bool copy_text(const UA_String *text, char *out, size_t room)
 	return true;
 }
 
+/* A file that is broken has no users. */
+static void load_users(struct gateway *gateway)
+{
+	struct report report = { .file = gateway->options->users_file };
+
+	users_free(&gateway->users);
+	if (!users_load(&gateway->users, report.file, &report)) {
+		log_error("%s:%u: %s", report.file, (unsigned)report.findings[0].line, report.findings[0].message.text);
+		users_free(&gateway->users);
+	}
+	report_free(&report);
+}
+
 /* A name that is unknown takes as long as any other. */
 static const struct account *find_account(const struct users *users, const UA_UserNameIdentityToken *token)
 {
@@ -82,6 +95,7 @@ static UA_StatusCode log_in(struct gateway *gateway, const UA_UserNameIdentityTo
 	uint8_t address[16];
 
 	guard_address_of(&peer, address);
+	load_users(gateway);
 
 	const bool may_try = guard_may_try(&gateway->guard, address, clock_now_ns());
 	const struct account *account = may_try ? find_account(&gateway->users, token) : NULL;
@@ -103,19 +117,6 @@ static uint64_t stamp(uint64_t hash, const char *path)
 	stat(path, &status);
 	return checksum_hash_number(checksum_hash_number(hash, status.st_ino),
 				    (uint64_t)(status.st_ctim.tv_sec * NS_PER_S + status.st_ctim.tv_nsec));
-}
-
-/* A file that is broken has no users. */
-static void load_users(struct gateway *gateway)
-{
-	struct report report = { .file = gateway->options->users_file };
-
-	users_free(&gateway->users);
-	if (!users_load(&gateway->users, report.file, &report)) {
-		log_error("%s:%u: %s", report.file, (unsigned)report.findings[0].line, report.findings[0].message.text);
-		users_free(&gateway->users);
-	}
-	report_free(&report);
 }
 
 static const char *find_objection(const struct gateway *gateway, struct session *session)

@@ -38,6 +38,7 @@ struct gateway {
 	struct error trouble;
 
 	struct plan *plan; /* NULL until a program is known */
+	UA_DataTypeArray *enumerations; /* the plan's, in one block */
 	struct client client;
 	struct reading *readings;
 	int64_t next_sample_ns;
@@ -103,8 +104,6 @@ void values_open(struct gateway *gateway);
 void values_close(struct gateway *gateway);
 /* For when the daemon has failed to answer. */
 void values_lose(struct gateway *gateway);
-/* Samples, unless that was done just now. Returns whether the daemon answers. */
-bool values_refresh(struct gateway *gateway);
 UA_StatusCode values_read(UA_Server *server, const UA_NodeId *session_id, void *session, const UA_NodeId *id,
 			  void *context, UA_Boolean wants_time, const UA_NumericRange *range, UA_DataValue *out);
 

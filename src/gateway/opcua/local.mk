@@ -29,3 +29,11 @@ rungd_opcua_SOURCES = \
 rungd_opcua_LDADD = libusers.a $(base_libraries) $(OPEN62541_LIBS) $(OPCUA_LIBS)
 
 EXTRA_DIST += etc/opcua.conf systemd/rungd-opcua.service.in systemd/rungd-opcua.sysusers
+
+# Debian has no asyncua. PYTHON_WITH_ASYNCUA is an interpreter with it, pytest and pytest-xdist. Nothing is skipped here.
+PYTHON_WITH_ASYNCUA = $(PYTHON)
+.PHONY: check-opcua
+check-opcua: rungd$(EXEEXT) rungctl$(EXEEXT) rungd-opcua$(EXEEXT)
+	$(PYTHON_WITH_ASYNCUA) -c 'import asyncua'
+	RUNGD_BUILD=$(abs_builddir) $(PYTHON_WITH_ASYNCUA) -B -m pytest -c $(srcdir)/tests/pytest.ini \
+		$(srcdir)/tests/system/test_opcua*.py $(PYTEST_JOBS) $(OPCUA_FLAGS)

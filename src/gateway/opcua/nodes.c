@@ -139,10 +139,33 @@ static UA_StatusCode add(struct gateway *gateway, const struct plan_node *node)
 				  (UA_DataSource){ values_read, writes_obey }, node);
 }
 
+/* The library takes an Int32 for an enumeration only if it knows that as a type of its own. */
+static void declare_enumerations(struct gateway *gateway)
+{
+	const struct plan *plan = gateway->plan;
+	size_t count = 0;
+
+	for (uint32_t i = 0; i < plan->node_count; i++)
+		count += plan->nodes[i].kind == NODE_ENUMERATION;
+
+	UA_DataTypeArray *block = alloc_zeroed(1, sizeof(*block) + count * sizeof(UA_DataType));
+	UA_DataType *type = (UA_DataType *)(block + 1);
+	memcpy(block, &(UA_DataTypeArray){ .typesSize = count, .types = type }, sizeof(*block));
+	for (const struct plan_node *node = plan->nodes; node < END_OF(plan->nodes, plan->node_count); node++) {
+		if (node->kind == NODE_ENUMERATION)
+			*type++ = (UA_DataType){ .typeName = node->label, .typeId = id_of(node), .binaryEncodingId = id_of(node),
+						 .memSize = sizeof(UA_Int32), .typeKind = UA_DATATYPEKIND_ENUM, .pointerFree = true };
+	}
+	free(gateway->enumerations);
+	gateway->enumerations = block;
+	UA_Server_getConfig(gateway->server)->customDataTypes = block;
+}
+
 void nodes_change(struct gateway *gateway, const struct plan *old)
 {
 	const struct plan *plan = gateway->plan;
 
+	declare_enumerations(gateway);
 	/* Backwards, since a type cannot go before the nodes that have it. A node takes its children along. */
 	for (uint32_t i = old ? old->node_count : 0; i-- > 0;) {
 		const struct plan_node *node = &old->nodes[i], *heir = plan_find(plan, node->kind, node->name);

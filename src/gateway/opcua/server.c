@@ -27,7 +27,8 @@ static void log_library(void *context, UA_LogLevel level, UA_LogCategory categor
 	char text[400];
 
 	(void)context, (void)category;
-	if (level < UA_LOGLEVEL_WARNING)
+	/* It warns of the very signal that ends it. */
+	if (level < UA_LOGLEVEL_WARNING || ending_is_asked())
 		return;
 	vsnprintf(text, sizeof(text), format, arguments);
 	log_warning("%s", text);
@@ -237,6 +238,7 @@ bool server_run(const struct opcua_options *options, struct error *error)
 	identity_close(&identity);
 	values_close(gateway);
 	plan_destroy(gateway->plan);
+	free(gateway->enumerations);
 	users_free(&gateway->users);
 	json_decref(gateway->status);
 	free(gateway);

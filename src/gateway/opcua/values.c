@@ -100,15 +100,16 @@ static void take_sample(struct gateway *gateway, const json_t *reply)
 	}
 }
 
-bool values_refresh(struct gateway *gateway)
+/* Samples, unless that was done just now. */
+static void refresh(struct gateway *gateway)
 {
 	if (!gateway->may_sample || !gateway->client.is_up)
-		return gateway->client.is_up;
+		return;
 
 	const int64_t now_ns = clock_now_ns();
 	gateway->may_sample = false;
 	if (now_ns < gateway->next_sample_ns)
-		return true;
+		return;
 
 	/* A little less than the period, so that a client that samples at just that rate always gets fresh values. */
 	gateway->next_sample_ns = now_ns + gateway->options->period_ns * 4 / 5;
@@ -120,7 +121,6 @@ bool values_refresh(struct gateway *gateway)
 	else
 		values_lose(gateway);
 	json_decref(reply);
-	return gateway->client.is_up;
 }
 
 static void convert(const struct plan_value *value, const struct reading *reading, const UA_DataType *type, void *out)
@@ -204,7 +204,7 @@ UA_StatusCode values_read(UA_Server *server, const UA_NodeId *session_id, void *
 		node = &part;
 		range = NULL;
 	}
-	values_refresh(gateway);
+	refresh(gateway);
 	sum_up(&gateway->readings[node->first], node->count, out);
 	/* A bad status comes without a value. The library still needs the type, to accept a deadband for the item. */
 	if (UA_StatusCode_isBad(out->status)) {

@@ -52,8 +52,12 @@ static json_t *json_of_element(const struct plan_value *value, const UA_DataType
 
 		return json_stringn(text->length ? (const char *)text->data : "", text->length);
 	}
-	if (view_is_real(value->view))
-		return json_real(value->view == VIEW_F32 ? *(const UA_Float *)data : *(const UA_Double *)data);
+	if (view_is_real(value->view)) {
+		const double real = value->view == VIEW_F32 ? *(const UA_Float *)data : *(const UA_Double *)data;
+
+		/* As a number it would have only 15 digits on the socket. */
+		return isfinite(real) ? json_sprintf(value->view == VIEW_F32 ? "%.9g" : "%.17g", real) : NULL;
+	}
 	if (type == &UA_TYPES[UA_TYPES_INT32])
 		return json_integer(*(const UA_Int32 *)data);
 	memcpy(&item, data, type->memSize);
@@ -97,7 +101,8 @@ static UA_StatusCode gather(const struct plan *plan, const struct plan_node *nod
 	const UA_DataType *type = values_type(plan, node);
 	const size_t count = count_chosen(node, range);
 
-	if (!given->type || given->type->typeKind != type->typeKind)
+	/* The library has checked the type, but lets an empty value pass. */
+	if (!given->type || given->type->memSize != type->memSize)
 		return REFUSAL(BADTYPEMISMATCH, error, "the value is not of the node's type");
 	if (!count)
 		return REFUSAL(BADINDEXRANGENODATA, error, "the range is not within the array");
@@ -121,30 +126,34 @@ static UA_StatusCode gather(const struct plan *plan, const struct plan_node *nod
 	return UA_STATUSCODE_GOOD;
 }
 
+static UA_StatusCode status_of_refusal(const json_t *reply)
+{
+	if (json_is_true(json_object_get(reply, "outdated")) || json_is_true(json_object_get(reply, "expired")))
+		return UA_STATUSCODE_BADRESOURCEUNAVAILABLE;
+	return strcmp(json_get_text(reply, "code"), "invalid") == 0 ? UA_STATUSCODE_BADOUTOFRANGE : UA_STATUSCODE_BADINVALIDSTATE;
+}
+
 static UA_StatusCode pass_on(struct gateway *gateway, json_t *writes, struct error *error)
 {
-	/* Else a daemon that hangs would find the write waiting, however much later it went on. */
-	gateway->next_sample_ns = 0;
-	if (!values_refresh(gateway))
+	if (!gateway->client.is_up || !gateway->status)
 		return REFUSAL(BADNOCOMMUNICATION, error, "the daemon does not answer");
 
-	/* The write list was looked up in this very program. */
-	json_t *reply = client_exchange(
-		&gateway->client,
-		json_pack("{s:s, s:O, s:s}", "command", "set", "writes", writes, "program", gateway->plan->hash),
-		error);
+	/* A daemon that hangs must not carry it out when it goes on. The write list was looked up in this very program. */
+	const json_int_t expires_ms = json_integer_value(json_object_get(gateway->status, "uptime_ms")) +
+				      (clock_now_ns() - gateway->status_ns) / NS_PER_MS + FOLLOWER_PATIENCE_MS;
+	json_t *reply = client_exchange(&gateway->client,
+		json_pack("{s:s, s:O, s:s, s:I, s:s}", "command", "set", "writes", writes, "program", gateway->plan->hash,
+			  "expires", expires_ms, "run_id", json_get_text(gateway->status, "run_id")), error);
 	UA_StatusCode status = UA_STATUSCODE_GOOD;
 
 	gateway->next_sample_ns = 0;
 	if (!reply) {
 		values_lose(gateway);
-		return REFUSAL(BADTIMEOUT, error, "the daemon did not answer, so it may yet take effect");
+		return REFUSAL(BADTIMEOUT, error, "the daemon did not answer, so it may or may not have taken effect");
 	}
 	if (!json_is_true(json_object_get(reply, "ok"))) {
 		error_set(error, "%s", json_get_text(reply, "error"));
-		status = json_is_true(json_object_get(reply, "outdated"))	? UA_STATUSCODE_BADRESOURCEUNAVAILABLE
-			 : strcmp(json_get_text(reply, "code"), "invalid") == 0 ? UA_STATUSCODE_BADOUTOFRANGE
-										: UA_STATUSCODE_BADINVALIDSTATE;
+		status = status_of_refusal(reply);
 	}
 	json_decref(reply);
 	return status;
@@ -154,14 +163,15 @@ static void log_write(const struct session *session, const char *name, const jso
 {
 	const char *user = *session->account.user.name ? session->account.user.name : "anonymous";
 	const json_t *first = json_array_get(json_object_get(json_array_get(writes, 0), "values"), 0);
-	char *value = first ? json_dumps(first, JSON_ENCODE_ANY | JSON_REAL_PRECISION(9)) : NULL;
+	char *number = json_is_integer(first) ? json_dumps(first, JSON_ENCODE_ANY) : NULL;
+	const char *value = number ? number : json_string_value(first);
 
 	if (refusal)
 		log_warning("%s at %s: write to %s failed: %s", user, session->peer.text, name, refusal);
 	else
 		log_info("%s at %s: wrote %s %.80s%s", user, session->peer.text, name, value ? value : "",
 			 json_array_size(writes) > 1 ? " and more" : "");
-	free(value);
+	free(number);
 }
 
 UA_StatusCode writes_obey(UA_Server *server, const UA_NodeId *session_id, void *session, const UA_NodeId *id,
