@@ -41,6 +41,7 @@ include src/code/local.mk
 include src/logic/local.mk
 include src/core/local.mk
 include src/family/local.mk
+include src/family/sketch/local.mk
 include src/family/xc/local.mk
 include src/family/ge/local.mk
 include src/family/modicon/local.mk
@@ -49,6 +50,7 @@ include src/family/tri/local.mk
 include src/family/iec/local.mk
 include src/family/iec/plcopen/local.mk
 include src/view/local.mk
+include src/draw/local.mk
 include src/config/local.mk
 include src/proto/local.mk
 include src/proto/modbus/local.mk

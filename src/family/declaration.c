@@ -18,7 +18,7 @@ char *skip_step_number(char *line)
 	return digits && gap && line[digits + gap] ? line + digits + gap : line;
 }
 
-static bool is_tag_name(const char *name)
+bool is_tag_name(const char *name)
 {
 	if (isdigit((unsigned char)name[0]))
 		return false;
@@ -142,6 +142,15 @@ void declarations_read(struct builder *builder, char *text)
 	for (size_t i = 0; i < COUNT_OF(declarations); i++)
 		read_all(builder, text, declarations[i].keyword, declarations[i].read);
 	builder->line = 1;
+}
+
+bool is_declaration(char *line)
+{
+	for (size_t i = 0; i < COUNT_OF(declarations); i++) {
+		if (starts_with_keyword(line, declarations[i].keyword))
+			return true;
+	}
+	return false;
 }
 
 void declarations_list_words(const struct vocabulary *out)

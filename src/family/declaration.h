@@ -10,6 +10,8 @@
  */
 void declarations_read(struct builder *builder, char *text);
 void declarations_list_words(const struct vocabulary *out);
+bool is_declaration(char *line);
+bool is_tag_name(const char *name);
 
 /* Skips a listing's leading step number, if anything follows it. */
 char *skip_step_number(char *line);

@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #include "family/declaration.h"
+#include "family/transcript.h"
 #include "util/checksum.h"
 #include "util/nearest.h"
 #include "util/number.h"
@@ -121,6 +122,23 @@ static uint32_t needed_operands(const char *signature)
 	return count;
 }
 
+/* A statement that it has taken along gives its one word, or those after its first. */
+static void transcribe(const struct list *list, struct spoken spoken, uint32_t first_word)
+{
+	struct transcript *transcript = list->builder->transcript;
+	const char **words = NULL;
+
+	for (const struct statement *part = list->statement; part < &list->listing.statements[list->next_statement];
+	     part++) {
+		for (uint32_t i = part == list->statement ? first_word : part->count > 1; i < part->count; i++)
+			*APPEND(words, spoken.count) = arena_string(&transcript->arena, part->word[i]);
+		spoken.last_line = part->line;
+	}
+	spoken.words = arena_copy(&transcript->arena, words, spoken.count * sizeof(*words));
+	*APPEND(transcript->statements, transcript->count) = spoken;
+	free(words);
+}
+
 static void lower_statement(struct list *list)
 {
 	const uint32_t errors = list->builder->report->errors;
@@ -129,6 +147,7 @@ static void lower_statement(struct list *list)
 	select_mnemonic(list);
 
 	const struct mnemonic *mnemonic = list->mnemonic;
+	const uint32_t first_word = mnemonic ? (uint32_t)(list->arguments - list->statement->word) : 0;
 	if (mnemonic && mnemonic->signature && list->dialect->operands_below)
 		list_take_operands(list, needed_operands(mnemonic->signature));
 	if (!mnemonic) {
@@ -139,6 +158,13 @@ static void lower_statement(struct list *list)
 		mnemonic->lower(list);
 	}
 	list->confused |= list->builder->report->errors > errors;
+	if (list->builder->transcript)
+		transcribe(list,
+			   (struct spoken){ .mnemonic = mnemonic,
+					    .line = list->statement->line,
+					    .is_pulsed = list->is_pulsed,
+					    .is_known = list->builder->report->errors == errors },
+			   first_word);
 }
 
 const struct statement *list_take_next(struct list *list, const char *word)

@@ -16,5 +16,6 @@ libfamily_a_SOURCES += \
 	src/family/review.h \
 	src/family/specials.c \
 	src/family/specials.h \
+	src/family/transcript.h \
 	src/family/vocabulary.c \
 	src/family/vocabulary.h

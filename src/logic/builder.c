@@ -362,11 +362,11 @@ static bool has_short_lines(const char *text, struct report *report)
 	return true;
 }
 
-static struct program *compile(const struct family *family, const char *name, const char *source, struct probes *probes,
-			       struct report *report)
+static struct program *read_text(const struct family *family, const char *name, const char *source,
+				 struct probes *probes, struct transcript *transcript, struct report *report)
 {
 	struct program *program = alloc_zeroed(1, sizeof(*program));
-	struct builder builder = { .family = family, .program = program, .report = report };
+	struct builder builder = { .family = family, .program = program, .report = report, .transcript = transcript };
 	char *text = alloc_string(source);
 
 	program->family = family;
@@ -384,6 +384,20 @@ static struct program *compile(const struct family *family, const char *name, co
 	free(builder.wire_hashes);
 	keymap_free(&builder.occurrences);
 	keymap_free(&builder.coils);
+	return program;
+}
+
+struct program *builder_read(const struct family *family, const char *name, const char *source,
+			     struct transcript *transcript, struct report *report)
+{
+	return read_text(family, name, source, NULL, transcript, report);
+}
+
+static struct program *compile(const struct family *family, const char *name, const char *source, struct probes *probes,
+			       struct report *report)
+{
+	struct program *program = read_text(family, name, source, probes, NULL, report);
+
 	if (!report->errors)
 		make_runnable(program, report);
 	if (report->errors) {

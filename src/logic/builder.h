@@ -7,6 +7,8 @@
 
 enum { BUILDER_MAX_INITIALS = 65536 };
 
+struct transcript;
+
 struct builder {
 	const struct family *family;
 	struct program *program;
@@ -14,6 +16,7 @@ struct builder {
 	uint32_t line; /* the front end keeps this at the line that it is lowering */
 	const char *comment; /* goes to the next rung */
 	bool allows_double_coils; /* set while the front end is in a zone where they are the custom */
+	struct transcript *transcript; /* NULL, or where a list language notes its statements */
 
 	/* The rest is the builder's own. */
 	uint64_t *wire_hashes;
@@ -28,6 +31,10 @@ struct program *builder_compile(const struct family *family, const char *name, c
 				struct report *report);
 /* The same program again, with the probes of logic/probe.h. */
 struct program *builder_compile_probed(const struct program *plain, struct report *report);
+
+/* Only the rungs, tags and start values, as far as errors allow. It never fails, and the result cannot run. */
+struct program *builder_read(const struct family *family, const char *name, const char *source,
+			     struct transcript *transcript, struct report *report);
 
 /* Report at the current line. The first yields false. */
 #define BUILDER_FAIL(builder, ...) (builder_error(builder, __VA_ARGS__), false)

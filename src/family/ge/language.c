@@ -231,19 +231,19 @@ static const struct mnemonic mnemonics[] = {
 };
 
 static const struct mnemonic *const tables[] = { mnemonics, NULL };
-static const struct dialect dialect = { .tables = tables,
-					.unsigned_words = true,
-					.bits_as_words = true,
-					.operands_below = true,
-					.read_operand = read_operand,
-					.separator = "ENTER",
-					.begin = ge_read_keys,
-					.read_other = ge_explain_key,
-					.finish = finish };
+const struct dialect ge_dialect = { .tables = tables,
+				    .unsigned_words = true,
+				    .bits_as_words = true,
+				    .operands_below = true,
+				    .read_operand = read_operand,
+				    .separator = "ENTER",
+				    .begin = ge_read_keys,
+				    .read_other = ge_explain_key,
+				    .finish = finish };
 
 void ge_list_words(const struct vocabulary *out)
 {
-	vocabulary_add_dialect(out, &dialect);
+	vocabulary_add_dialect(out, &ge_dialect);
 }
 
 void ge_compile(struct builder *builder, char *text)
@@ -253,5 +253,5 @@ void ge_compile(struct builder *builder, char *text)
 
 	builder->program->family_data = compiler.program;
 	ge_setup_keep(builder);
-	list_compile(builder, text, &dialect, &compiler);
+	list_compile(builder, text, &ge_dialect, &compiler);
 }

@@ -2,7 +2,9 @@
 #ifndef RUNGD_FAMILY_GE_LANGUAGE_H
 #define RUNGD_FAMILY_GE_LANGUAGE_H
 
-#include "logic/builder.h"
+#include "family/list.h"
+
+extern const struct dialect ge_dialect;
 
 void ge_compile(struct builder *builder, char *text);
 void ge_list_words(const struct vocabulary *out);

@@ -7,6 +7,7 @@ libfamily_a_SOURCES += \
 	src/family/ge/language.h \
 	src/family/ge/map.c \
 	src/family/ge/map.h \
+	src/family/ge/notation.c \
 	src/family/ge/pairs.c \
 	src/family/ge/pairs.h \
 	src/family/ge/setup.c \

@@ -354,17 +354,17 @@ static const struct mnemonic *const tables[] = { mnemonics,
 						 idec_week_mnemonics,
 						 idec_interval_mnemonics,
 						 NULL };
-static const struct dialect dialect = { .tables = tables,
-					.unsigned_words = true,
-					.bits_as_words = true,
-					.operands_below = true,
-					.begin = idec_find_labels,
-					.read_other = explain_unsupported,
-					.finish = finish };
+const struct dialect idec_dialect = { .tables = tables,
+				      .unsigned_words = true,
+				      .bits_as_words = true,
+				      .operands_below = true,
+				      .begin = idec_find_labels,
+				      .read_other = explain_unsupported,
+				      .finish = finish };
 
 void idec_list_words(const struct vocabulary *out)
 {
-	vocabulary_add_dialect(out, &dialect);
+	vocabulary_add_dialect(out, &idec_dialect);
 }
 
 void idec_compile(struct builder *builder, char *text)
@@ -373,5 +373,5 @@ void idec_compile(struct builder *builder, char *text)
 	struct idec_compiler compiler = { .program = builder_keep(builder, &empty, sizeof(empty)) };
 
 	builder->program->family_data = compiler.program;
-	list_compile(builder, text, &dialect, &compiler);
+	list_compile(builder, text, &idec_dialect, &compiler);
 }

@@ -26,6 +26,8 @@ struct idec_compiler {
 extern const struct mnemonic idec_flow_mnemonics[], idec_conversion_mnemonics[], idec_curve_mnemonics[],
 	idec_week_mnemonics[], idec_interval_mnemonics[];
 
+extern const struct dialect idec_dialect;
+
 void idec_compile(struct builder *builder, char *text);
 void idec_list_words(const struct vocabulary *out);
 

@@ -9,6 +9,7 @@ libfamily_a_SOURCES += \
 	src/family/idec/language.h \
 	src/family/idec/map.c \
 	src/family/idec/map.h \
+	src/family/idec/notation.c \
 	src/family/idec/presets.c \
 	src/family/idec/presets.h \
 	src/family/idec/special.c \

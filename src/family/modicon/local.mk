@@ -18,6 +18,7 @@ libfamily_a_SOURCES += \
 	src/family/modicon/matrix.c \
 	src/family/modicon/move.c \
 	src/family/modicon/network.h \
+	src/family/modicon/notation.c \
 	src/family/modicon/pid2.c \
 	src/family/modicon/row.c \
 	src/family/modicon/sequencer.c \

@@ -7,12 +7,12 @@
 
 enum { NETWORK_ROWS = 7, NETWORK_COLUMNS = 11 };
 
-enum element { ELEMENT_EMPTY, ELEMENT_SHORT, ELEMENT_CONTACT, ELEMENT_COIL, ELEMENT_UPPER, ELEMENT_BOTTOM };
+enum cell_content { ELEMENT_EMPTY, ELEMENT_SHORT, ELEMENT_CONTACT, ELEMENT_COIL, ELEMENT_UPPER, ELEMENT_BOTTOM };
 
 struct block;
 
 struct network_cell {
-	enum element element;
+	enum cell_content element;
 	const struct instruction *contact;
 	const struct block *block; /* of a bottom node */
 	struct operand operand;

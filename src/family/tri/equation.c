@@ -45,6 +45,20 @@ static const struct coil_function {
 	{ "DCUSFN", &tri_call_rising, TAKES_FUNCTION, 'L' },
 };
 
+const char *tri_coil_function_name(uint32_t index)
+{
+	return index < COUNT_OF(coil_functions) ? coil_functions[index].name : NULL;
+}
+
+const char *tri_coil_function_by_prefix(char prefix)
+{
+	for (size_t i = 0; prefix && i < COUNT_OF(coil_functions); i++) {
+		if (coil_functions[i].prefix == prefix)
+			return coil_functions[i].name;
+	}
+	return NULL;
+}
+
 struct ladder {
 	struct tri_project *project;
 	struct builder *builder;

@@ -3,6 +3,7 @@ libfamily_a_SOURCES += \
 	src/family/tri/coils.h \
 	src/family/tri/compiler.c \
 	src/family/tri/compiler.h \
+	src/family/tri/convert.c \
 	src/family/tri/equation.c \
 	src/family/tri/expression.c \
 	src/family/tri/frames.c \
@@ -15,6 +16,7 @@ libfamily_a_SOURCES += \
 	src/family/tri/keywords_text.c \
 	src/family/tri/map.c \
 	src/family/tri/map.h \
+	src/family/tri/notation.c \
 	src/family/tri/numbers.c \
 	src/family/tri/numbers.h \
 	src/family/tri/pc6.c \

@@ -41,6 +41,11 @@ void tri_list_coils(const struct vocabulary *out);
 
 bool tri_is_pc6(const char *text);
 void tri_read_pc6(struct tri_project *project, char *text);
+/* A project as the text of a .tri file, to free; NULL if it has errors. */
+char *tri_convert(const char *text);
+/* Each yields NULL if there is none such. */
+const char *tri_coil_function_name(uint32_t index);
+const char *tri_coil_function_by_prefix(char prefix);
 void tri_lower_equations(struct tri_project *project);
 void tri_lower_function(struct tri_project *project, uint32_t number);
 

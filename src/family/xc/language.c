@@ -204,15 +204,15 @@ static bool read_other(struct list *list)
 	return xc_read_label(list) || xc_read_interrupt_label(list);
 }
 
-static const struct dialect dialect = { .tables = xc_tables,
-					.read_operand = read_operand,
-					.takes_pulse_suffix = takes_pulse_suffix,
-					.read_other = read_other,
-					.finish = finish };
+const struct dialect xc_dialect = { .tables = xc_tables,
+				    .read_operand = read_operand,
+				    .takes_pulse_suffix = takes_pulse_suffix,
+				    .read_other = read_other,
+				    .finish = finish };
 
 void xc_list_words(const struct vocabulary *out)
 {
-	vocabulary_add_dialect(out, &dialect);
+	vocabulary_add_dialect(out, &xc_dialect);
 }
 
 void xc_compile(struct builder *builder, char *text)
@@ -220,7 +220,7 @@ void xc_compile(struct builder *builder, char *text)
 	struct xc_compiler compiler = { 0 };
 
 	builder_code(builder)->sizes[CODE_STATE] = PLC_FAMILY_STATE + sizeof(struct xc_state);
-	list_compile(builder, text, &dialect, &compiler);
+	list_compile(builder, text, &xc_dialect, &compiler);
 	free(compiler.marks);
 	free(compiler.drivers);
 	keymap_free(&compiler.driver_by_bit);

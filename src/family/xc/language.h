@@ -57,6 +57,8 @@ extern const struct mnemonic xc_flow_mnemonics[], xc_data_mnemonics[], xc_code_m
 	xc_master_mnemonics[], xc_stream_mnemonics[], xc_pulse_mnemonics[], xc_fast_mnemonics[],
 	xc_interrupt_mnemonics[];
 
+extern const struct dialect xc_dialect;
+
 void xc_compile(struct builder *builder, char *text);
 void xc_list_words(const struct vocabulary *out);
 /* Warns if operand n is a constant that the instruction would flag at run time. */

@@ -12,6 +12,7 @@ libfamily_a_SOURCES += \
 	src/family/xc/map.c \
 	src/family/xc/map.h \
 	src/family/xc/master.c \
+	src/family/xc/notation.c \
 	src/family/xc/port.c \
 	src/family/xc/port.h \
 	src/family/xc/pulse.c \
