@@ -10,7 +10,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { CHANNEL_COUNT = 8, CHANNEL_BYTES = 1024, CHANNEL_REQUESTS = 16, REQUEST_MAX_WORDS = 125 };
+#include "core/modbus_functions.h"
+
+enum { CHANNEL_COUNT = 8, CHANNEL_BYTES = 1024, CHANNEL_REQUESTS = 16, REQUEST_MAX_WORDS = MODBUS_MOST_WORDS_READ };
 
 struct byte_queue {
 	uint8_t bytes[CHANNEL_BYTES];

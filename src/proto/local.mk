@@ -9,4 +9,5 @@ libcore_a_SOURCES += \
 	src/core/host/map.c \
 	src/core/host/map.h \
 	src/core/host/permit.c \
-	src/core/host/permit.h
+	src/core/host/permit.h \
+	src/core/modbus_functions.h

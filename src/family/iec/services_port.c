@@ -17,33 +17,23 @@ static struct channel *open_channel(struct plc *plc, int32_t port)
 	return channel && channel->attached && channel->online ? channel : NULL;
 }
 
-/* The most items that one request of a function may have; 0 if there is no such function. */
-static int32_t most_items(int32_t function)
-{
-	static const int16_t most[] = {
-		[1] = 2000, [2] = 2000, [3] = 125, [4] = 125, [5] = 1, [6] = 1, [15] = 1968, [16] = 123
-	};
-
-	return (uint32_t)function < COUNT_OF(most) ? most[function] : 0;
-}
-
 static bool is_write(const struct asking *asking)
 {
-	return asking->function >= 5;
+	return modbus_access_of(asking->function).writes;
 }
 
 static uint32_t words_of(const struct asking *asking)
 {
-	const bool has_bits = asking->function <= 2 || asking->function == 5 || asking->function == 15;
+	const bool has_bits = modbus_access_of(asking->function).has_bits;
 
 	return has_bits ? ((uint32_t)asking->count + 15) / 16 : (uint32_t)asking->count;
 }
 
 static bool is_sound(const struct asking *asking, uint32_t room)
 {
-	return asking->count >= 1 && asking->count <= most_items(asking->function) && words_of(asking) <= room &&
-	       asking->station >= !is_write(asking) && asking->station <= UINT8_MAX && asking->address >= 0 &&
-	       asking->address <= UINT16_MAX + 1 - asking->count && asking->timeout_ms >= 0 &&
+	return asking->count >= 1 && asking->count <= modbus_access_of(asking->function).most &&
+	       words_of(asking) <= room && asking->station >= !is_write(asking) && asking->station <= UINT8_MAX &&
+	       asking->address >= 0 && asking->address <= UINT16_MAX + 1 - asking->count && asking->timeout_ms >= 0 &&
 	       asking->timeout_ms <= 60000 && asking->attempts >= 1 && asking->attempts <= 10;
 }
 

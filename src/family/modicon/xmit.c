@@ -54,24 +54,6 @@ enum fault_code {
 
 enum phase { IDLE, QUEUING, ASKING, SENDING, ENDING, SUCCEEDED, FAILED };
 
-static const struct function {
-	uint8_t code;
-	bool writes, has_bits;
-	uint16_t most; /* 1: the quantity is ignored */
-} functions[] = {
-	{ 1, false, true, 2000 }, { 2, false, true, 2000 }, { 3, false, false, 125 }, { 4, false, false, 125 },
-	{ 5, true, true, 1 },	  { 6, true, false, 1 },    { 15, true, true, 1968 }, { 16, true, false, 123 },
-};
-
-static const struct function *function_of(uint32_t code)
-{
-	for (size_t i = 0; i < COUNT_OF(functions); i++) {
-		if (functions[i].code == code)
-			return &functions[i];
-	}
-	return NULL;
-}
-
 static uint16_t control(const struct call *call, uint32_t n)
 {
 	return block_get(call, MIDDLE, n);
@@ -103,9 +85,9 @@ static bool has_lasted(const struct call *call, int64_t ns)
 	return call->plc->logic_ns - own(call)->since_ns >= ns;
 }
 
-static struct address local_data(const struct function *function, uint32_t offset)
+static struct address local_data(struct modbus_access function, uint32_t offset)
 {
-	return address_at(&modicon_areas[function->has_bits ? MODICON_AREA_0X : MODICON_AREA_4X], offset - 1);
+	return address_at(&modicon_areas[function.has_bits ? MODICON_AREA_0X : MODICON_AREA_4X], offset - 1);
 }
 
 static enum fault_code check_table(const struct call *call)
@@ -128,32 +110,32 @@ static enum fault_code check_table(const struct call *call)
 
 static enum fault_code compose(const struct call *call, struct master_request *request)
 {
-	const struct function *function = function_of(message_word(call, FUNCTION_CODE));
+	const struct modbus_access function = modbus_access_of(message_word(call, FUNCTION_CODE));
 	const uint32_t slave = message_word(call, SLAVE), offset = message_word(call, MASTER_OFFSET);
 
-	if (!function)
+	if (!function.most)
 		return BAD_FUNCTION;
 
-	const uint32_t count = function->most == 1 ? 1 : message_word(call, QUANTITY);
+	const uint32_t count = function.most == 1 ? 1 : message_word(call, QUANTITY);
 	if (slave > LAST_SLAVE)
 		return UNDEFINED;
-	if (slave == 0 && !function->writes)
+	if (slave == 0 && !function.writes)
 		return CANNOT_BROADCAST;
 	if (message_word(call, SLAVE_OFFSET) == 0 || offset == 0)
 		return offset ? NO_SLAVE_OFFSET : NO_MASTER_OFFSET;
-	if (count == 0 || count > function->most || message_word(call, SLAVE_OFFSET) + count - 2 > UINT16_MAX)
+	if (count == 0 || count > function.most || message_word(call, SLAVE_OFFSET) + count - 2 > UINT16_MAX)
 		return count ? ILLEGAL_VALUE : BAD_LENGTH;
 	if (offset + count - 1 > MODICON_REFERENCES)
-		return function->has_bits ? NO_SUCH_COIL : NO_SUCH_REGISTER;
+		return function.has_bits ? NO_SUCH_COIL : NO_SUCH_REGISTER;
 	*request = (struct master_request){ .station = (uint8_t)slave,
-					    .function = function->code,
+					    .function = (uint8_t)message_word(call, FUNCTION_CODE),
 					    .address = (uint16_t)(message_word(call, SLAVE_OFFSET) - 1),
 					    .count = (uint16_t)count,
 					    .timeout_ms = control(call, TIMEOUT_MS),
 					    .ascii = control(call, DATA_BITS) == 7 };
 
 	const struct address data = local_data(function, offset);
-	if (function->writes)
+	if (function.writes)
 		request_load(request, call->image, &data);
 	return NO_FAULT;
 }
@@ -241,10 +223,10 @@ static enum fault_code take_answer(const struct call *call)
 		return NO_FAULT;
 
 	const enum fault_code fault = fault_of(answer);
-	const struct function *function = function_of(answer->function);
+	const struct modbus_access function = modbus_access_of(answer->function);
 	const bool repeats = fault && answer->result != REQUEST_EXCEPTION && answer->result != REQUEST_NO_PORT &&
 			     control(call, RETRY) < control(call, RETRIES);
-	if (!fault && !function->writes) {
+	if (!fault && !function.writes) {
 		const struct address data = local_data(function, own(call)->offset);
 
 		request_store(answer, call->image, &data);

@@ -7,8 +7,7 @@
 #include "util/checksum.h"
 
 enum { WAIT_STATE_MS = 150, DEFAULT_WAIT_STATES = 2, DEFAULT_ATTEMPTS = 3 };
-enum { RTU_PORT_OFFSET = 10, PORT_BITS = ((1 << CHANNEL_COUNT) - 1) << 1, MOST_WRITTEN_WORDS = 123 };
-enum { READ_HOLDING = 3, READ_INPUTS = 4, WRITE_ONE = 6, WRITE_MANY = 16 };
+enum { RTU_PORT_OFFSET = 10, PORT_BITS = ((1 << CHANNEL_COUNT) - 1) << 1 };
 enum { SYSTEM_WAIT_STATES = 1, SYSTEM_RETRIES = 2, SYSTEM_READ_FUNCTION = 6 };
 /* Two digits of FCS and an asterisk. A reply may be that much and a header longer than a string. */
 enum { TRAILER = 3, LONGEST_REPLY = 2 * TEXT_CAPACITY };
@@ -133,7 +132,7 @@ static int32_t set_system(struct use *use)
 	else if (use->number[0] == SYSTEM_RETRIES)
 		state->attempts = (uint8_t)MIN_OF(value + 1, UINT8_MAX);
 	else
-		state->reads_inputs = value == READ_INPUTS;
+		state->reads_inputs = value == FUNCTION_READ_INPUT_REGISTERS;
 	return 0;
 }
 
@@ -272,7 +271,8 @@ static bool exchange(struct use *use, struct master_request *request)
 
 static struct master_request reading(const struct use *use, int32_t count)
 {
-	return (struct master_request){ .function = tri_state(use->plc)->reads_inputs ? READ_INPUTS : READ_HOLDING,
+	return (struct master_request){ .function = tri_state(use->plc)->reads_inputs ? FUNCTION_READ_INPUT_REGISTERS
+										      : FUNCTION_READ_HOLDING_REGISTERS,
 					.count = (uint16_t)count };
 }
 
@@ -285,7 +285,9 @@ static int32_t read_register(struct use *use)
 
 static int32_t write_register(struct use *use)
 {
-	struct master_request request = { .function = WRITE_ONE, .count = 1, .data = { (uint16_t)use->number[3] } };
+	struct master_request request = { .function = FUNCTION_WRITE_REGISTER,
+					  .count = 1,
+					  .data = { (uint16_t)use->number[3] } };
 
 	return exchange(use, &request);
 }
@@ -306,7 +308,7 @@ static int32_t read_registers(struct use *use)
 
 static int32_t write_registers(struct use *use)
 {
-	struct master_request request = { .function = WRITE_MANY, .count = (uint16_t)use->number[4] };
+	struct master_request request = { .function = FUNCTION_WRITE_REGISTERS, .count = (uint16_t)use->number[4] };
 
 	if (!tri_place_holds(use, request.count))
 		return 0;
@@ -348,7 +350,7 @@ const struct keyword tri_port_keywords[] = {
 	{ "WRITEMB2",
 	  STATEMENT,
 	  write_registers,
-	  { REGISTER, ANY(VARIABLE), NUMBER_IN(1, MOST_WRITTEN_WORDS) },
+	  { REGISTER, ANY(VARIABLE), NUMBER_IN(1, MODBUS_MOST_WORDS_WRITTEN) },
 	  KEYWORD_WAITS },
 	{ 0 },
 };

@@ -10,16 +10,6 @@
 
 enum { ATTEMPTS = 10, LAST_STATION = 254 };
 enum { STATION, REMOTE_ADDRESS, ITEM_COUNT };
-enum function {
-	READ_COILS = 1,
-	READ_INPUTS,
-	READ_HOLDING,
-	READ_INPUT_REGISTERS,
-	WRITE_COIL,
-	WRITE_REGISTER,
-	WRITE_COILS = 15,
-	WRITE_REGISTERS
-};
 
 /* The state of an instruction that asks a station. */
 struct requesting {
@@ -28,11 +18,6 @@ struct requesting {
 	uint8_t channel;
 	bool is_owed; /* a rising edge has not had its request yet */
 	bool waits_for_room;
-};
-
-static const uint16_t most_items[] = {
-	[READ_COILS] = 2000, [READ_INPUTS] = 2000, [READ_HOLDING] = 125, [READ_INPUT_REGISTERS] = 125,
-	[WRITE_COIL] = 1,    [WRITE_REGISTER] = 1, [WRITE_COILS] = 1968, [WRITE_REGISTERS] = 123,
 };
 
 static const struct operand *local_operand(const struct call *call)
@@ -52,13 +37,13 @@ static void load_data(const struct call *call, struct master_request *request)
 
 static bool describe(const struct call *call, const struct xc_com *com, struct master_request *request)
 {
-	const enum function function = (enum function)call->node->parameter;
+	const enum modbus_function function = (enum modbus_function)call->node->parameter;
+	const uint16_t most = modbus_access_of(function).most;
 	const struct operand *local = local_operand(call);
-	const int64_t station = call_get(call, STATION),
-		      count = most_items[function] > 1 ? call_get(call, ITEM_COUNT) : 1;
+	const int64_t station = call_get(call, STATION), count = most > 1 ? call_get(call, ITEM_COUNT) : 1;
 	const uint16_t address = (uint16_t)call_get(call, REMOTE_ADDRESS), reply_ms = xc_com_word(com, XC_REPLY_MS);
 
-	if (station < (local->written ? 1 : 0) || station > LAST_STATION || count < 1 || count > most_items[function] ||
+	if (station < (local->written ? 1 : 0) || station > LAST_STATION || count < 1 || count > most ||
 	    address + count - 1 > UINT16_MAX ||
 	    (local->kind == OPERAND_ADDRESS && count > address_room(&local->address)))
 		return false;
@@ -177,9 +162,9 @@ void xc_serve_master(const struct xc_com *com)
 
 static void lower_request(struct list *list)
 {
-	const uint16_t most = most_items[list->mnemonic->parameter];
+	const uint16_t most = modbus_access_of(list->mnemonic->parameter).most;
 
-	xc_warn_outside(list, STATION, list->mnemonic->parameter < WRITE_COIL, LAST_STATION);
+	xc_warn_outside(list, STATION, !modbus_access_of(list->mnemonic->parameter).writes, LAST_STATION);
 	if (most > 1)
 		xc_warn_outside(list, ITEM_COUNT, 1, most);
 	xc_lower_with_port(list);
@@ -194,13 +179,13 @@ static const struct instruction requester = { "modbus request",
 					      .state_size = sizeof(struct requesting) };
 
 const struct mnemonic xc_master_mnemonics[] = {
-	{ "COLR", "w w w B w", lower_request, &requester, READ_COILS },
-	{ "INPR", "w w w B w", lower_request, &requester, READ_INPUTS },
-	{ "REGR", "w w w W w", lower_request, &requester, READ_HOLDING },
-	{ "INRR", "w w w W w", lower_request, &requester, READ_INPUT_REGISTERS },
-	{ "COLW", "w w b w", lower_request, &requester, WRITE_COIL },
-	{ "REGW", "w w w w", lower_request, &requester, WRITE_REGISTER },
-	{ "MCLW", "w w w b w", lower_request, &requester, WRITE_COILS },
-	{ "MRGW", "w w w w@ w", lower_request, &requester, WRITE_REGISTERS },
+	{ "COLR", "w w w B w", lower_request, &requester, FUNCTION_READ_COILS },
+	{ "INPR", "w w w B w", lower_request, &requester, FUNCTION_READ_DISCRETE_INPUTS },
+	{ "REGR", "w w w W w", lower_request, &requester, FUNCTION_READ_HOLDING_REGISTERS },
+	{ "INRR", "w w w W w", lower_request, &requester, FUNCTION_READ_INPUT_REGISTERS },
+	{ "COLW", "w w b w", lower_request, &requester, FUNCTION_WRITE_COIL },
+	{ "REGW", "w w w w", lower_request, &requester, FUNCTION_WRITE_REGISTER },
+	{ "MCLW", "w w w b w", lower_request, &requester, FUNCTION_WRITE_COILS },
+	{ "MRGW", "w w w w@ w", lower_request, &requester, FUNCTION_WRITE_REGISTERS },
 	{ 0 },
 };

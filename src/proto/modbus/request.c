@@ -6,21 +6,12 @@
 
 enum { VALUE_AT = 4 };
 
-static const struct kind {
-	enum modbus_table table;
-	uint16_t most;
-} kinds[] = {
-	[FUNCTION_READ_COILS] = { MODBUS_COILS, MODBUS_MOST_BITS_READ },
-	[FUNCTION_READ_DISCRETE_INPUTS] = { MODBUS_DISCRETE_INPUTS, MODBUS_MOST_BITS_READ },
-	[FUNCTION_READ_HOLDING_REGISTERS] = { MODBUS_HOLDING_REGISTERS, MODBUS_MOST_WORDS_READ },
-	[FUNCTION_READ_INPUT_REGISTERS] = { MODBUS_INPUT_REGISTERS, MODBUS_MOST_WORDS_READ },
-	[FUNCTION_WRITE_COIL] = { MODBUS_COILS, 1 },
-	[FUNCTION_WRITE_REGISTER] = { MODBUS_HOLDING_REGISTERS, 1 },
-	[FUNCTION_DIAGNOSTICS] = { MODBUS_HOLDING_REGISTERS, 1 },
-	[FUNCTION_WRITE_COILS] = { MODBUS_COILS, MODBUS_MOST_BITS_WRITTEN },
-	[FUNCTION_WRITE_REGISTERS] = { MODBUS_HOLDING_REGISTERS, MODBUS_MOST_WORDS_WRITTEN },
-	[FUNCTION_REPORT_IDENTITY] = { MODBUS_HOLDING_REGISTERS, 1 },
-};
+static uint32_t most_items(uint8_t function)
+{
+	if (function == FUNCTION_DIAGNOSTICS || function == FUNCTION_REPORT_IDENTITY)
+		return 1;
+	return modbus_access_of(function).most;
+}
 
 /* Where the n-th byte of a message's data lies in its word of the request. */
 static unsigned byte_shift(enum modbus_table table, size_t n)
@@ -36,9 +27,8 @@ static uint8_t used_bits(struct modbus_block block, size_t n)
 
 static struct modbus_block block_of(const struct master_request *request)
 {
-	const struct kind *kind = &kinds[request->function];
-
-	return (struct modbus_block){ kind->table, request->address, kind->most == 1 ? 1 : request->count };
+	return (struct modbus_block){ modbus_request_has_bits(request) ? MODBUS_ANY_BITS : MODBUS_ANY_REGISTERS,
+				      request->address, most_items(request->function) == 1 ? 1 : request->count };
 }
 
 uint16_t modbus_request_item(const struct master_request *request, uint32_t n)
@@ -58,11 +48,11 @@ void modbus_request_put_items(struct master_request *request, const uint16_t *it
 
 uint8_t modbus_request_objection(const struct master_request *request)
 {
-	if (request->function >= COUNT_OF(kinds) || !kinds[request->function].most)
+	if (!most_items(request->function))
 		return EXCEPTION_ILLEGAL_FUNCTION;
 
 	const uint32_t count = block_of(request).count;
-	return count < 1 || count > kinds[request->function].most ? EXCEPTION_ILLEGAL_VALUE : 0;
+	return count < 1 || count > most_items(request->function) ? EXCEPTION_ILLEGAL_VALUE : 0;
 }
 
 size_t modbus_request_compose(const struct master_request *request, uint8_t message[MODBUS_MAX_MESSAGE])

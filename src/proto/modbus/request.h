@@ -26,8 +26,7 @@ static inline uint8_t modbus_write_function(bool bits, bool single)
 
 static inline bool modbus_request_has_bits(const struct master_request *request)
 {
-	return request->function <= FUNCTION_READ_DISCRETE_INPUTS || request->function == FUNCTION_WRITE_COIL ||
-	       request->function == FUNCTION_WRITE_COILS;
+	return modbus_access_of(request->function).has_bits;
 }
 
 /* An item is a register, or a bit as 0 or 1. Putting them takes `count`, and data that is zeroed. */
