@@ -44,8 +44,10 @@ static void add_activity(struct stream *stream, json_t *frame)
 static void add_event(struct stream *stream)
 {
 	struct upstream *upstream = &stream->server->upstream;
-	struct error error;
-	const struct live *live = upstream_enter(upstream, stream->query.count > 0, &error);
+	struct error error = { "rungd is busy, or does not answer" };
+	/* Viewers that start over must not use up the streams by queueing behind a daemon that hangs. */
+	const struct live *live =
+		upstream_is_stuck(upstream) ? NULL : upstream_enter(upstream, stream->query.count > 0, &error);
 	json_t *frame = live ? view_live(live, &stream->query, &error) : NULL;
 
 	if (live)

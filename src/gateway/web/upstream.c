@@ -3,6 +3,8 @@
 #include "util/clock.h"
 #include "util/log.h"
 
+enum { STUCK_MS = 2500 };
+
 void upstream_open(struct upstream *upstream, const char *socket)
 {
 	const struct client client = { .socket = socket, .overlooks_restarts = true };
@@ -32,6 +34,7 @@ const struct live *upstream_enter(struct upstream *upstream, bool with_wires, st
 
 	/* All who have queued behind one refresh share the next, so more viewers do not mean a longer wait. */
 	pthread_mutex_lock(&upstream->reading);
+	upstream->entered_ns = clock_now_ns();
 	if (upstream->refreshed_ns > arrived_ns)
 		return &upstream->live;
 
@@ -50,7 +53,15 @@ const struct live *upstream_enter(struct upstream *upstream, bool with_wires, st
 
 void upstream_leave(struct upstream *upstream)
 {
+	upstream->entered_ns = 0;
 	pthread_mutex_unlock(&upstream->reading);
+}
+
+bool upstream_is_stuck(const struct upstream *upstream)
+{
+	const int64_t entered_ns = upstream->entered_ns;
+
+	return entered_ns && clock_now_ns() - entered_ns > STUCK_MS * NS_PER_MS;
 }
 
 json_t *upstream_write(struct upstream *upstream, json_t *request, struct error *error)

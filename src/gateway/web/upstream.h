@@ -13,6 +13,7 @@ struct upstream {
 	struct live live; /* under `reading` */
 	int64_t refreshed_ns; /* when the last refresh with wires began, or 0 */
 	bool was_lost;
+	_Atomic int64_t entered_ns; /* when `reading` was taken, or 0 */
 	atomic_bool is_closing;
 };
 
@@ -22,6 +23,8 @@ void upstream_close(struct upstream *upstream);
 /* Returns the controller as it is now, to be given back by upstream_leave(); or NULL. */
 const struct live *upstream_enter(struct upstream *upstream, bool with_wires, struct error *error);
 void upstream_leave(struct upstream *upstream);
+/* Whether someone has been waiting for the daemon for seconds, so that to enter would mean to queue behind them. */
+bool upstream_is_stuck(const struct upstream *upstream);
 /*
  * As client_exchange(), on a connection of its own, so that a stop queues behind nothing. A request is never sent
  * twice. If none of it can have reached the daemon, the reply is a refusal with the code "not_sent".

@@ -37,7 +37,7 @@ export async function stampFor(deadline) {
  * @param {(name: string, data: any) => void} onEvent
  */
 async function readEvents(query, signal, onEvent) {
-	const response = await fetch(locate(`events?${new URLSearchParams(query)}`), {signal});
+	const response = await fetch(locate(`events?${new URLSearchParams(query)}`), {signal, cache: "no-store"});
 	if (!response.ok || !response.body)
 		return onEvent("offline", await response.json());
 	const reader = response.body.getReader(), decoder = new TextDecoder();

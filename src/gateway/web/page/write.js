@@ -4,6 +4,7 @@ import {post} from "./api.js";
 import {confirmThat} from "./dialogs.js";
 import {byId} from "./dom.js";
 import {credentials, logIn, logOut, may} from "./session.js";
+import {isLive} from "./shell.js";
 import {stampFor} from "./stream.js";
 
 /**
@@ -67,6 +68,8 @@ function describe(label, {state, ok, error, now = []}) {
  */
 const unsent = (state, error) => ({state, ok: false, status: 0, error});
 
+const makeUpName = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
+
 /**
  * A POST that changes nothing.
  * @param {string} path
@@ -121,9 +124,10 @@ export async function write(path, body = {}, options = {}) {
 		report({state: "sending", text: `${label}: sending`});
 		if (control)
 			control.disabled = true;
+		const named = {...body, once: makeUpName()};
 		// A stop waits for nothing, and nothing waits for a program to travel.
 		const sending = (path === "stop" ? Promise.resolve() : lastWrite)
-			.then(() => options.isLocal ? ask(path, body, lifetimeMs + REPLY_MS) : send(path, body, deadline));
+			.then(() => options.isLocal ? ask(path, named, lifetimeMs + REPLY_MS) : send(path, named, deadline));
 		if (lifetimeMs <= LIFETIME_MS)
 			lastWrite = sending;
 		outcome = await sending;
@@ -162,7 +166,7 @@ class Press {
 	 */
 	constructor({path, body, label = "Press", onReport}, mayLast) {
 		this.path = path;
-		this.command = {...body(), lease: crypto.getRandomValues(new Uint32Array(2)).join("-")};
+		this.command = {...body(), lease: makeUpName()};
 		this.label = typeof label === "string" ? label : label();
 		this.report = reporter(onReport);
 		this.mayLast = mayLast;
@@ -174,13 +178,16 @@ class Press {
 
 	/** @param {string} phase */
 	tell(phase, deadline = performance.now() + PRESS_LIFETIME_MS) {
-		return send(this.path, {...this.command, phase}, deadline);
+		const once = phase === "down" ? this.command.lease : undefined;
+		return send(this.path, {...this.command, phase, once}, deadline);
 	}
 
 	/** @returns {Promise<string>} why it has ended before the finger went, or "" */
 	async hold() {
 		const pause = () => new Promise(resolve => setTimeout(resolve, HOLD_MS, true));
-		while (await Promise.race([this.released, pause()]) && this.mayLast()) {
+		while (await Promise.race([this.released, pause()])) {
+			if (!this.mayLast())
+				return "the button is no longer live";
 			const outcome = await Promise.race([this.released, this.tell("hold")]);
 			if (outcome && !outcome.ok)
 				return outcome.error;
@@ -213,8 +220,9 @@ export function momentary(element, options) {
 	let held = null;
 	let lastPress = Promise.resolve();
 
-	// A button that has been taken away or covered gets no word of the finger leaving it.
-	const mayLast = () => element.getClientRects().length > 0 && may(needs) && !element.closest(".stale") &&
+	// A button that has been taken away, covered or disabled gets no word of the finger leaving it.
+	const mayLast = () => isLive() && may(needs) && element.getClientRects().length > 0 &&
+		!element.closest(".stale, :disabled") &&
 		[...document.querySelectorAll("dialog[open]")].every(dialog => dialog.contains(element));
 
 	function end() {
@@ -225,7 +233,7 @@ export function momentary(element, options) {
 	}
 
 	function begin() {
-		if (held || element.matches(":disabled"))
+		if (held || element.closest(".stale, :disabled"))
 			return;
 		// The press that brings the login up does nothing else: the finger has long left by then.
 		if (!may(needs)) {
