@@ -71,9 +71,10 @@ uninstall-local:
 
 # The packages are built from the tarball, so they hold nothing that a release would lack.
 # They need no C++ compiler, which is among the built-in build dependencies.
-deb_profile = $(if $(and $(filter rungd-web,$(services)),$(filter rungd-mqtt,$(services))),,-Ppkg.rungd.nogateways)
+deb_profiles = $(if $(and $(filter rungd-web,$(services)),$(filter rungd-mqtt,$(services))),,pkg.rungd.nogateways) \
+	$(if $(filter rungd-opcua,$(services)),pkg.rungd.opcua)
 
-.PHONY: deb check-deb check-service check-debian-13 check-cross check-arm64 check-armhf
+.PHONY: deb check-deb check-service check-debian-13 bench-debian-13 check-cross check-arm64 check-armhf
 deb: dist
 	@test "$$(dpkg-parsechangelog -l $(srcdir)/contrib/debian/changelog -S Version)" = $(VERSION) || \
 		{ echo "contrib/debian/changelog needs an entry for $(VERSION)" >&2; exit 1; }
@@ -82,7 +83,7 @@ deb: dist
 	tar -xzf $(distdir).tar.gz -C build-deb
 	cd build-deb/$(distdir) && cp -R contrib/debian . && env -u MAKEFLAGS -u MAKELEVEL \
 		DEB_BUILD_OPTIONS="$${DEB_BUILD_OPTIONS-nocheck noautodbgsym terse}" \
-		dpkg-buildpackage -b -us -uc --ignore-builtin-builddeps $(deb_profile)
+		DEB_BUILD_PROFILES='$(strip $(deb_profiles))' dpkg-buildpackage -b -us -uc --ignore-builtin-builddeps
 	mv build-deb/*.deb .
 	rm -rf build-deb
 
@@ -93,6 +94,8 @@ check-service: check-deb
 	$(srcdir)/tests/service/check-service rungd*.deb
 check-debian-13: dist
 	$(srcdir)/tests/service/check-debian-13 $(distdir).tar.gz
+bench-debian-13: dist
+	$(srcdir)/tests/service/check-debian-13 $(distdir).tar.gz bench $(BENCH)
 check-cross: check-arm64 check-armhf
 check-arm64 check-armhf: dist
 	$(srcdir)/tests/cross/check-cross $(@:check-%=%) $(distdir).tar.gz

@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Callable
 
 import engine
+import plant_network
 import pulses
 import service
 import subscriptions
@@ -31,6 +32,7 @@ def parts(programs: list[pathlib.Path]) -> dict[str, Part]:
         "watched": service.watched,
         "subscribed": subscriptions.subscribed,
         "modbus": service.modbus,
+        "opcua": plant_network.opcua,
         "change": service.change,
         "footprint": service.footprint,
         "faults": service.faults,

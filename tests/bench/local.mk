@@ -8,6 +8,14 @@ CLEANFILES += tests/bench/tap$(EXEEXT)
 tests_bench_tap_SOURCES = tests/bench/tap.c
 tests_bench_tap_LDADD = $(base_libraries)
 
+EXTRA_PROGRAMS += tests/bench/opcua_peer
+CLEANFILES += tests/bench/opcua_peer$(EXEEXT)
+tests_bench_opcua_peer_SOURCES = tests/bench/opcua_peer.c
+tests_bench_opcua_peer_LDADD = libutil.a $(OPEN62541_LIBS) -lm
+if HAVE_OPEN62541
+opcua_peer = tests/bench/opcua_peer$(EXEEXT)
+endif
+
 EXTRA_DIST += \
 	tests/bench/bench.py \
 	tests/bench/emulated.py \
@@ -36,6 +44,7 @@ EXTRA_DIST += \
 	tests/bench/kernels/words.xc \
 	tests/bench/kernels/zones.c \
 	tests/bench/kernels/zones.tri \
+	tests/bench/plant_network.py \
 	tests/bench/pulses.py \
 	tests/bench/service.py \
 	tests/bench/structured.py \
@@ -46,7 +55,7 @@ dist_man_MANS += man/rungd-performance.7
 
 # BENCH names the parts to run, by default all, and the paths of other kernels.
 .PHONY: bench bench-arm64 bench-armhf
-bench: all tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/bench/tap$(EXEEXT) tests/system/probe.so$(EXEEXT)
+bench: all $(opcua_peer) tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/bench/tap$(EXEEXT) tests/system/probe.so$(EXEEXT)
 	$(python_with_harness) $(srcdir)/tests/bench/bench.py $(BENCH)
 bench-arm64 bench-armhf: dist
 	$(srcdir)/tests/cross/check-cross $(@:bench-%=%) $(distdir).tar.gz bench $(abspath $(BENCH))

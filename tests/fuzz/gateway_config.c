@@ -1,8 +1,9 @@
-/* The input is a byte that picks rungd-web or rungd-mqtt, then its config. */
+/* The input is a byte that picks rungd-web, rungd-mqtt or rungd-opcua, then its config. */
 #include <math.h>
 
 #include "fuzz.h"
 #include "gateway/mqtt/options.h"
+#include "gateway/opcua/plan.h"
 #include "gateway/users/users.h"
 #include "gateway/web/options.h"
 
@@ -55,13 +56,50 @@ static void read_mqtt(struct report *report)
 	mqtt_options_free(&options);
 }
 
+static void check_plan(const struct program *program, const struct opcua_options *options)
+{
+	struct plan *plan = plan_create(program, "", options);
+
+	for (const struct plan_node *node = plan->nodes; node < END_OF(plan->nodes, plan->node_count); node++) {
+		const struct plan_node *parent = node->parent ? plan_find(plan, NODE_OBJECT, node->parent) : NULL;
+
+		REQUIRE(plan_find(plan, node->kind, node->name) == node &&
+			(!node->parent || (parent && parent < node)));
+		REQUIRE(node->kind != NODE_VARIABLE || (node->count && node->first + node->count <= plan->value_count));
+		REQUIRE(!node->is_writable || options->writable.count);
+	}
+	plan_destroy(plan);
+}
+
+/* Its lists are looked up in a ladder program and in one with variables. */
+static void read_opcua(struct report *report)
+{
+	static struct fixture *samples[2];
+	struct opcua_options options;
+	const bool is_valid = opcua_options_read(&options, config_path, report);
+
+	if (!samples[0]) {
+		samples[0] = sample_controller(0);
+		samples[1] = fixture_create(
+			"iec",
+			"TYPE belt : STRUCT speed : REAL; lanes : ARRAY[1..2] OF BOOL; END_STRUCT; END_TYPE\n"
+			"PROGRAM main VAR start : BOOL; setpoint AT %MW4 : INT; side : (left, right); note : STRING;\n"
+			"grid : ARRAY[1..2, 1..3] OF INT; belts : ARRAY[1..2] OF belt; END_VAR ; END_PROGRAM\n");
+	}
+	for (size_t i = 0; is_valid && i < COUNT_OF(samples); i++)
+		check_plan(samples[i]->plc->program, &options);
+	require_reasons(report, is_valid);
+	opcua_options_free(&options);
+}
+
 void fuzz_gateway_config(struct reader *input, const char *variant)
 {
-	const bool is_mqtt = take_number(input, 1) % 2;
+	static void (*const readers[])(struct report *) = { read_web, read_mqtt, read_opcua };
+	const uint64_t choice = take_number(input, 1);
 	struct report report = { 0 };
 
 	(void)variant;
 	config_path = sample_file(input);
-	(is_mqtt ? read_mqtt : read_web)(&report);
+	readers[choice % COUNT_OF(readers)](&report);
 	config_path = NULL;
 }

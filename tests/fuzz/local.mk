@@ -27,6 +27,9 @@ tests_fuzz_run_SOURCES = \
 	src/gateway/broker/options.c \
 	src/gateway/mqtt/commands.c \
 	src/gateway/mqtt/options.c \
+	src/gateway/opcua/grants.c \
+	src/gateway/opcua/options.c \
+	src/gateway/opcua/plan.c \
 	src/gateway/web/guard.c \
 	src/gateway/web/options.c
 tests_fuzz_run_LDADD = libusers.a $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(CHECK_LIBS) $(WEB_LIBS) $(MOSQUITTO_LIBS)

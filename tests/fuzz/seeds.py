@@ -226,7 +226,7 @@ def configs():
 
 def gateway_configs():
     """Each sample as it is and with its examples switched on, and the settings of the tests."""
-    for number, name in enumerate(("web", "mqtt")):
+    for number, name in enumerate(("web", "mqtt", "opcua")):
         sample = (SOURCE / f"etc/{name}.conf").read_text()
         texts = [sample, re.sub(r"^# ?(?=\w+ = |\s+[{\"]|\);)", "", sample, flags=re.M)]
         texts += [text for text in python_strings(f"tests/system/test_{name}.py") if re.search(r"\w = .*;", text)]

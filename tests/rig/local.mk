@@ -6,6 +6,7 @@ EXTRA_DIST += \
 	tests/rig/check-power-cuts \
 	tests/rig/edges.c \
 	tests/rig/fetch-libgpiod \
+	tests/rig/fetch-open62541 \
 	tests/rig/guest \
 	tests/rig/module \
 	tests/rig/rig.sh

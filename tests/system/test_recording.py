@@ -171,6 +171,35 @@ def test_qualities(rungd, subscribe):
         assert client.changes(wait_ms=10000) == [{"index": 1, "value": 0, "quality": "lost"}]
 
 
+def test_a_sampled_subscription(rungd):
+    plc = rungd(typed(more="r : REAL := 1.5;"), extension="st")
+    step(plc, 0)
+    with contextlib.ExitStack() as stack:
+        client = Connection(plc, stack)
+
+        def sample():
+            reply = client.ask("changes")
+            assert reply["scan"] == plc.status()["scans"]
+            return list(zip(reply["indexes"], reply["items"], reply["qualities"], strict=True)), reply.get("views")
+
+        assert client.ask("subscribe", addresses=["r", "t", "note", "nothing"], lenient=True, sampled=True)["ok"]
+        first = [(0, 0x3FC00000, "g"), (1, 0, "g"), (2, "", "g"), (3, None, "m")]
+        assert sample() == (first, ["f32", "i64", "text", None])
+        assert sample() == ([], None)
+        plc.ctl("force", "t", "T#-2ms")
+        plc.set("note", "süß")
+        assert sample() == ([(1, -2_000_000, "f"), (2, "süß", "g")], None)
+        assert plc.ask("load", source=typed(more="nothing : BOOL;"))["ok"]
+        assert sample() == ([(0, None, "m"), (1, -2_000_000, "f"), (2, "süß", "g"), (3, 0, "g")], [None, "i64", "text", "bit"])
+
+
+def test_a_set_that_is_meant_for_another_program(rungd):
+    plc = rungd("TAG speed D0\n")
+    request = {"writes": [{"address": "speed", "values": [5]}], "program": plc.status()["program"]["hash"]}
+    assert plc.ask("set", **request)["ok"] and plc.ask("load", source="TAG speed D1\n")["ok"]
+    assert plc.ask("set", **request)["outdated"] and plc.get("D0..D1") == [5, 0]
+
+
 def test_a_device_that_goes_is_seen_to(rungd, subscribe):
     port = free_port()
     device = rungd("", f'ports = ( {{ protocol = "modbus-tcp"; listen = "127.0.0.1:{port}"; }} );')

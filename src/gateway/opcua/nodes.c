@@ -153,8 +153,12 @@ static void declare_enumerations(struct gateway *gateway)
 	memcpy(block, &(UA_DataTypeArray){ .typesSize = count, .types = type }, sizeof(*block));
 	for (const struct plan_node *node = plan->nodes; node < END_OF(plan->nodes, plan->node_count); node++) {
 		if (node->kind == NODE_ENUMERATION)
-			*type++ = (UA_DataType){ .typeName = node->label, .typeId = id_of(node), .binaryEncodingId = id_of(node),
-						 .memSize = sizeof(UA_Int32), .typeKind = UA_DATATYPEKIND_ENUM, .pointerFree = true };
+			*type++ = (UA_DataType){ .typeName = node->label,
+						 .typeId = id_of(node),
+						 .binaryEncodingId = id_of(node),
+						 .memSize = sizeof(UA_Int32),
+						 .typeKind = UA_DATATYPEKIND_ENUM,
+						 .pointerFree = true };
 	}
 	free(gateway->enumerations);
 	gateway->enumerations = block;

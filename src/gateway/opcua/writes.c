@@ -130,7 +130,8 @@ static UA_StatusCode status_of_refusal(const json_t *reply)
 {
 	if (json_is_true(json_object_get(reply, "outdated")) || json_is_true(json_object_get(reply, "expired")))
 		return UA_STATUSCODE_BADRESOURCEUNAVAILABLE;
-	return strcmp(json_get_text(reply, "code"), "invalid") == 0 ? UA_STATUSCODE_BADOUTOFRANGE : UA_STATUSCODE_BADINVALIDSTATE;
+	return strcmp(json_get_text(reply, "code"), "invalid") == 0 ? UA_STATUSCODE_BADOUTOFRANGE
+								    : UA_STATUSCODE_BADINVALIDSTATE;
 }
 
 static UA_StatusCode pass_on(struct gateway *gateway, json_t *writes, struct error *error)
@@ -138,12 +139,15 @@ static UA_StatusCode pass_on(struct gateway *gateway, json_t *writes, struct err
 	if (!gateway->client.is_up || !gateway->status)
 		return REFUSAL(BADNOCOMMUNICATION, error, "the daemon does not answer");
 
-	/* A daemon that hangs must not carry it out when it goes on. The write list was looked up in this very program. */
+	/* A daemon that hangs must not carry it out when it goes on. The write list was looked up in this very program.
+	 */
 	const json_int_t expires_ms = json_integer_value(json_object_get(gateway->status, "uptime_ms")) +
 				      (clock_now_ns() - gateway->status_ns) / NS_PER_MS + FOLLOWER_PATIENCE_MS;
 	json_t *reply = client_exchange(&gateway->client,
-		json_pack("{s:s, s:O, s:s, s:I, s:s}", "command", "set", "writes", writes, "program", gateway->plan->hash,
-			  "expires", expires_ms, "run_id", json_get_text(gateway->status, "run_id")), error);
+					json_pack("{s:s, s:O, s:s, s:I, s:s}", "command", "set", "writes", writes,
+						  "program", gateway->plan->hash, "expires", expires_ms, "run_id",
+						  json_get_text(gateway->status, "run_id")),
+					error);
 	UA_StatusCode status = UA_STATUSCODE_GOOD;
 
 	gateway->next_sample_ns = 0;
