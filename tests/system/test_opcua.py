@@ -20,7 +20,8 @@ VAR
   tiny : SINT := -3; word_ : WORD := 16#FFFE; big : ULINT := 18446744073709551615; wide : LREAL := 0.30000000000000004;
   state : phase := filling; states : ARRAY[0..1] OF phase; side : (left, right);
   note : STRING(8) := 'süß'; wnote : WSTRING := "温度"; essay : STRING(300);
-  pause : TIME := T#1.5s; day : DATE := D#2024-02-29; bell : TOD := TOD#06:30:00; stamp : DT := DT#2024-02-29-06:30:00.5;
+  pause : TIME := T#1.5s; day : DATE := D#2024-02-29; bell : TOD := TOD#06:30:00;
+  stamp : DT := DT#2024-02-29-06:30:00.5;
   share : INT(0..100); xs : ARRAY[-1..2] OF INT := [1, 2, 3, 4]; grid : ARRAY[1..2, 1..3] OF INT := [1, 2, 3, 4, 5, 6];
   belts : ARRAY[1..2] OF belt; long : ARRAY[0..1999] OF BYTE; delay : TON; lamp AT %QX0.0 : BOOL; p : REF_TO DINT;
   gain AT %MW4 : INT;
@@ -87,7 +88,9 @@ def test_types_and_values(rungd, gateway):
 def test_the_tree(rungd, gateway):
     plc = rungd(PLANT, extension="st")
     session = gateway(plc, OPEN + 'hidden = [ "MAIN.w*", "main.belts[1]", "main.tin" ];').connect()
-    assert {"Program", "Controller"} <= {node.read_browse_name().Name for node in session.client.nodes.objects.get_children()}
+    assert {"Program", "Controller"} <= {
+        node.read_browse_name().Name for node in session.client.nodes.objects.get_children()
+    }
     assert session.children("Program") == ["main"]
     members = set(session.children("main"))
     assert {"level", "tiny", "lamp", "delay"} <= members and not {"p", "wide", "word_"} & members
@@ -114,7 +117,7 @@ def test_every_family(rungd, gateway, extension):
 
 
 def test_addresses_without_tags_and_names_that_are_not_ascii(rungd, gateway):
-    plc = rungd("TAG 温度 D10.f32 \"炉温\"\nTAG Größe D0\nLD M8000\nMOV K-2 D1\n")
+    plc = rungd('TAG 温度 D10.f32 "炉温"\nTAG Größe D0\nLD M8000\nMOV K-2 D1\n')
     running = gateway(plc, OPEN + 'addresses = [ "D0..D1", "D1.u16", "nothing" ]; writable = [ "D10.f32", "M5" ];')
     session = running.connect()
     assert set(session.children("Program")) == {"温度", "Größe", "D0", "D1", "D1.u16", "D10.f32", "M5"}
@@ -165,17 +168,23 @@ def test_forces_lost_devices_and_cut_texts(rungd, gateway):
 
 
 def test_the_controller(rungd, gateway):
-    plc = rungd(program("go : BOOL; xs : ARRAY[0..1] OF INT; i : INT;").replace("\n;\n", "\nWHILE go DO i := 1; END_WHILE;\n"), extension="st")
+    plc = rungd("PROGRAM main\nVAR go : BOOL; END_VAR\nWHILE go DO ; END_WHILE;\nEND_PROGRAM\n", extension="st")
     session = gateway(plc).connect()
     figures = {name: session.read(f"Controller.{name}") for name in session.children("Controller")}
     assert {status for _, status in figures.values()} == {"Good"}
     expected = {"Connected": True, "Trouble": "", "Mode": "run", "Running": True, "Fault": "", "Period": 2000}
     assert {name: figures[name][0] for name in expected} == expected
-    wait_until(lambda: session.read("Controller.Scans")[0] > figures["Scans"][0] and session.read("Controller.ScanTime")[0])
+    wait_until(
+        lambda: session.read("Controller.Scans")[0] > figures["Scans"][0] and session.read("Controller.ScanTime")[0]
+    )
     plc.set("go", 1)
     session.wait_for("Controller.Mode", "fault")
     fault = plc.status()["fault"]
-    assert [session.read(f"Controller.{name}")[0] for name in ("Running", "Fault", "FaultLine")] == [False, fault["cause"], fault["line"]]
+    assert [session.read(f"Controller.{name}")[0] for name in ("Running", "Fault", "FaultLine")] == [
+        False,
+        fault["cause"],
+        fault["line"],
+    ]
 
 
 def test_monitored_items_outlast_program_changes(rungd, gateway):
@@ -184,7 +193,11 @@ def test_monitored_items_outlast_program_changes(rungd, gateway):
     session = gateway(plc, OPEN + 'writable = [ "s", "b" ];').connect()
     monitor = session.monitor("main.a", "main.b", "main.gone")
     monitor.wait_for("main.gone", 3)
-    change(plc, session, program("new : LINT; b : REAL; (* now real *) a : INT; s : kind;", "TYPE kind : (x, y, z); END_TYPE"))
+    change(
+        plc,
+        session,
+        program("new : LINT; b : REAL; (* now real *) a : INT; s : kind;", "TYPE kind : (x, y, z); END_TYPE"),
+    )
     monitor.wait_for("main.gone", None, "BadNodeIdUnknown")
     assert session.node("main.b").read_description().Text == "now real"
     assert (session.write("main.b", 2.5, "Float"), session.write("main.s", 2, "Int32")) == ("Good", "Good")
@@ -202,7 +215,8 @@ def test_an_absent_daemon(rungd, gateway):
     session = running.connect()
     monitor = session.monitor("n", "Controller.Connected", "Controller.Mode")
     monitor.wait_for("n", 0)
-    for leave, come_back in (plc.kill, plc.start), (lambda: plc.process.send_signal(signal.SIGSTOP), lambda: plc.process.send_signal(signal.SIGCONT)):
+    hang, go_on = (lambda number=number: plc.process.send_signal(number) for number in (signal.SIGSTOP, signal.SIGCONT))
+    for leave, come_back in (plc.kill, plc.start), (hang, go_on):
         leave()
         try:
             monitor.wait_for("n", None, "BadNoCommunication")
@@ -224,9 +238,12 @@ def test_an_absent_daemon(rungd, gateway):
 
 def test_writes(rungd, gateway):
     plc = rungd(PLANT, extension="st")
-    limited = '{ address = "level"; min = 0.1; max = 9.9; }, { address = "pause"; max = "2s"; }, { address = "xs"; min = -5; }'
-    free = '"tiny", "big", "wide", "state", "note", "wnote", "day", "bell", "stamp", "share", "grid", "belts[2]", "most"'
-    running = gateway(plc, f'{OPEN} writable = ( {limited}, {free}, "long[5..6]", "%MW3..%MW4", "word_.0" );')
+    limited = '{ address = "level"; min = 0.1; max = 9.9; }, { address = "pause"; max = "2s"; }'
+    limited += ', { address = "xs"; min = -5; }'
+    free = '"tiny", "big", "wide", "state", "note", "wnote", "day", "bell", "stamp", "share", "grid", "most"'
+    running = gateway(
+        plc, f'{OPEN} writable = ( {limited}, {free}, "belts[2]", "long[5..6]", "%MW3..%MW4", "word_.0" );'
+    )
     session = running.connect()
     noon = datetime.datetime(2030, 1, 2, 12, tzinfo=UTC)
     for name, kind, good, *bad in [
@@ -259,7 +276,12 @@ def test_writes(rungd, gateway):
     assert session.write("main.long", [7, 7], "Byte", "6:7") == "BadNotWritable" and plc.get("long[6]") == [2]
     assert session.write("main.xs", [1], "Int16", "0:1") == "BadIndexRangeInvalid"
     assert session.write("main.xs", [1, 1], "Int16", "3:4") == "BadIndexRangeNoData"
-    for name, value, kind in ("level", 1, "Double"), ("level", None, "Null"), ("xs", [1], "Int16"), ("tiny", [1], "SByte"):
+    for name, value, kind in (
+        ("level", 1, "Double"),
+        ("level", None, "Null"),
+        ("xs", [1], "Int16"),
+        ("tiny", [1], "SByte"),
+    ):
         assert session.write(f"main.{name}", value, kind) == "BadTypeMismatch"
     for name, kind in ("n", "Int32"), ("most", "Int16"), ("belts[1].speed", "Float"), ("word_", "UInt16"):
         assert session.write(f"main.{name}", 1, kind) == "BadNotWritable"
@@ -273,8 +295,10 @@ def test_limits_hold_under_every_name(rungd, gateway):
     plc = rungd("TAG level D2.f32\nTAG count D0\n")
     limited = '{ address = "level"; max = 5; }, { address = "D0"; min = 1; }, { address = "count"; max = 3; }'
     session = gateway(plc, f'{OPEN} writable = ( "D0..D4", {limited} );').connect()
-    assert [session.write(name, n, "Int16") for name in ("D0", "count") for n in (0, 2, 4)] == ["BadOutOfRange", "Good", "BadOutOfRange"] * 2
-    assert [session.write(f"D{n}", 1, "Int16") for n in (1, 2, 3, 4)] == ["Good", "BadNotWritable", "BadNotWritable", "Good"]
+    outcomes = [session.write(name, n, "Int16") for name in ("D0", "count") for n in (0, 2, 4)]
+    assert outcomes == ["BadOutOfRange", "Good", "BadOutOfRange"] * 2
+    outcomes = [session.write(f"D{n}", 1, "Int16") for n in (1, 2, 3, 4)]
+    assert outcomes == ["Good", "BadNotWritable", "BadNotWritable", "Good"]
     assert session.write("level", 5, "Float") == "Good"
 
 

@@ -33,11 +33,15 @@ def test_a_client_is_rejected_found_trusted_and_distrusted(plc, gateway, folder)
     running, scada, other = gateway(plc, ""), Credentials(folder, "scada"), Credentials(folder, "other")
     assert not is_let_in(running) and not is_let_in(running, scada)
     assert f"rungd-opcua trust {scada.thumbprint}" in running.log()
-    assert re.search(rf"^own .*rungd@.*\nrejected {scada.thumbprint}  CN=scada  urn:test:scada", running.ctl("certificates"))
+    assert re.search(
+        rf"^own .*rungd@.*\nrejected {scada.thumbprint}  CN=scada  urn:test:scada", running.ctl("certificates")
+    )
     assert "at least 8 digits" in running.ctl("trust", scada.thumbprint[:7], status=1)
     running.ctl("trust", scada.thumbprint[:8].lower())
     assert "rejected" not in running.ctl("certificates")
-    sessions = [running.connect(scada, f"{policy},{mode}") for policy in POLICIES for mode in ("Sign", "SignAndEncrypt")]
+    sessions = [
+        running.connect(scada, f"{policy},{mode}") for policy in POLICIES for mode in ("Sign", "SignAndEncrypt")
+    ]
     assert [session.read("n") for session in sessions] == [(0, "Good")] * 6
     assert not is_let_in(running, other) and not is_let_in(running, scada, uri="urn:test:sca")
     running.ctl("distrust", scada.path)
@@ -83,12 +87,16 @@ def test_the_gateway_keeps_the_certificate_that_it_makes(plc, gateway):
     (endpoint, *_) = running.client().connect_and_get_server_endpoints()
     certificate = x509.load_der_x509_certificate(endpoint.ServerCertificate)
     certificate.verify_directly_issued_by(certificate)
-    names = {str(name.value) for name in certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value}
+    names = {
+        str(name.value) for name in certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+    }
     assert {endpoint.Server.ApplicationUri, "localhost", "plc.example", "192.0.2.7", "127.0.0.1"} <= names
     assert (running.state / "key.der").stat().st_mode & 0o77 == 0
     assert "Address already in use" in running.ctl(status=1)
     running.stop()
-    assert running.start().client().connect_and_get_server_endpoints()[0].ServerCertificate == endpoint.ServerCertificate
+    assert (
+        running.start().client().connect_and_get_server_endpoints()[0].ServerCertificate == endpoint.ServerCertificate
+    )
 
 
 def test_a_certificate_of_your_own(plc, gateway, folder):

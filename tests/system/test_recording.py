@@ -190,7 +190,8 @@ def test_a_sampled_subscription(rungd):
         plc.set("note", "süß")
         assert sample() == ([(1, -2_000_000, "f"), (2, "süß", "g")], None)
         assert plc.ask("load", source=typed(more="nothing : BOOL;"))["ok"]
-        assert sample() == ([(0, None, "m"), (1, -2_000_000, "f"), (2, "süß", "g"), (3, 0, "g")], [None, "i64", "text", "bit"])
+        last = [(0, None, "m"), (1, -2_000_000, "f"), (2, "süß", "g"), (3, 0, "g")]
+        assert sample() == (last, [None, "i64", "text", "bit"])
 
 
 def test_a_set_that_is_meant_for_another_program(rungd):

@@ -89,7 +89,7 @@ CONFIGS = sorted([*SOURCE.glob("etc/**/*.conf"), *SOURCE.glob("contrib/examples/
 @pytest.mark.offline
 @pytest.mark.parametrize("path", CONFIGS, ids=names(CONFIGS))
 def test_configs(folder, path):
-    reader = {"web.conf": "rungd-web", "mqtt.conf": "rungd-mqtt"}.get(path.name, "rungd")
+    reader = f"rungd-{path.stem}" if path.stem in ("web", "mqtt", "opcua") else "rungd"
     if not (BUILD / reader).exists():
         pytest.skip(f"needs {reader}")
     copy, text = folder / path.name, path.read_text()

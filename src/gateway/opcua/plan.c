@@ -59,7 +59,7 @@ static const char *keep(struct planner *planner, const char *text)
 /* The enumerations of OPC UA have 32 bits. Wider ones are served as their numbers. */
 static bool is_enumeration(const struct type *type)
 {
-	bool fits = type && type->kind == TYPE_ENUM;
+	bool fits = type->kind == TYPE_ENUM;
 
 	for (uint32_t i = 0; fits && i < type->count; i++)
 		fits = type->enumerators[i].value >= INT32_MIN && type->enumerators[i].value <= INT32_MAX;
@@ -72,9 +72,11 @@ static const char *type_node(struct planner *planner, const struct type *type, c
 	struct plan *plan = planner->plan;
 	uint32_t index = 0;
 
-	if (type && keymap_get(&planner->types, (uintptr_t)type, &index))
+	if (!type)
+		return NULL;
+	if (keymap_get(&planner->types, (uintptr_t)type, &index))
 		return plan->nodes[index].name;
-	if (!is_enumeration(type) && !(type && type_has_members(type) && type->name))
+	if (!is_enumeration(type) && !(type_has_members(type) && type->name))
 		return NULL;
 
 	char *name = alloc_format("type.%s%s", type->name ? "" : "of.", type->name ? type->name : variable);
