@@ -9,7 +9,7 @@ import {frameOf} from "./panel-widgets.js";
 /**
  * @typedef {import("./panel-value.js").Widget} Widget
  * @typedef {import("./api.js").Reading | undefined} Reading
- * @typedef {[string, Record<string, string>, ...any[]]} Tree
+ * @typedef {[string, Record<string, any>, ...any[]]} Tree
  * @typedef {(reading: Reading, severity: string) => void} Effect
  */
 
@@ -17,11 +17,15 @@ const SVG = "http://www.w3.org/2000/svg", HTML = "http://www.w3.org/1999/xhtml",
 const SHAPES = "rect, circle, ellipse, path, polygon, polyline, line, use";
 /** @type {Record<string, string>} */
 const COLOURS = {alarm: "var(--bad)", warning: "var(--caution)", on: "var(--on)"};
+/** @type {Record<string, number>} */
+const PIXELS = {mm: 96 / 25.4, cm: 96 / 2.54, in: 96, pt: 96 / 72};
+// Only controls take the pointer, so that a label or a frame that lies over one does not block it.
 const OWN_STYLE = `
 	:host > svg { display: block; width: 100% !important; height: auto !important; max-height: var(--most-height); }
 	canvas { display: block; width: 100%; height: 100%; }
 	[role="button"] { cursor: pointer; -webkit-user-select: none; user-select: none; }
-	[role="button"], [role="button"] * { pointer-events: all; }
+	*, [role="button"] foreignObject[width$="%"], [role="button"] foreignObject * { pointer-events: none !important; }
+	[role="button"], [role="button"] * { pointer-events: all !important; }
 	.momentary { touch-action: none; }
 	[aria-pressed="true"] { opacity: .6; }
 	[aria-disabled="true"] { cursor: not-allowed; }
@@ -53,20 +57,51 @@ function build([name, attributes, ...children], sheets) {
 		sheets.push(children.filter(child => typeof child === "string").join("\n"));
 		return [];
 	}
-	const isLabel = name.startsWith("html:"), isBitmap = "bitmap" in attributes;
+	const isLabel = name.startsWith("html:"), isEmbedded = "bitmap" in attributes || "drawing" in attributes;
 	const element = /** @type {SVGElement} */ (
-		document.createElementNS(isLabel ? HTML : SVG, isBitmap ? "foreignObject" : name.replace("html:", "")));
+		document.createElementNS(isLabel ? HTML : SVG, isEmbedded ? "foreignObject" : name.replace("html:", "")));
 	for (const [key, value] of Object.entries(attributes)) {
 		if (key === "style")
 			element.style.cssText = value;
-		else if (key !== "bitmap")
+		else if (key !== "bitmap" && key !== "drawing")
 			element.setAttributeNS(key.startsWith("xml:") ? XML : null, key, value);
 	}
-	for (const child of isBitmap ? [] : children)
+	for (const child of isEmbedded ? [] : children)
 		element.append(...typeof child === "string" ? [child] : build(child, sheets));
-	if (isBitmap)
-		element.append(bitmapOf(attributes));
+	if (isEmbedded)
+		element.append(attributes.drawing ? symbolOf(attributes) : bitmapOf(attributes));
 	return [element];
+}
+
+/**
+ * @param {HTMLElement} host
+ * @param {Tree} tree
+ * @param {string} style comes after the drawing's own
+ */
+function mount(host, tree, style) {
+	/** @type {string[]} */
+	const sheets = [];
+	const [drawing] = build(tree, sheets), root = host.attachShadow({mode: "open"}), {width, height, viewBox} = tree[1];
+	const [across, down] = [width, height].map(size => parseFloat(size) * (PIXELS[String(size).slice(-2)] || 1));
+	if (!viewBox && across > 0 && down > 0 && !width.endsWith("%"))
+		drawing.setAttribute("viewBox", `0 0 ${across} ${down}`);
+	root.append(drawing);
+	return Object.assign(root, {adoptedStyleSheets: [...sheets, style].map(text => {
+		const sheet = new CSSStyleSheet();
+		sheet.replaceSync(text);
+		return sheet;
+	})});
+}
+
+/**
+ * An embedded drawing has ids and styles of its own.
+ * @param {Record<string, any>} attributes
+ */
+function symbolOf({drawing: [name, attributes, ...children], preserveAspectRatio = "xMidYMid"}) {
+	const host = html("div");
+	mount(host, [name, {...attributes, preserveAspectRatio}, ...children],
+		":host, :host > svg { display: block; width: 100% !important; height: 100% !important; }");
+	return host;
 }
 
 /**
@@ -118,6 +153,13 @@ function writer(element, widget) {
 }
 
 /**
+ * In draw.io a shape is followed by its label, whose box is as large as the whole picture.
+ * @param {SVGElement} element
+ */
+const figureOf = element => /** @type {SVGElement} */ (
+	element.querySelector('foreignObject[width$="%"]') ? element.firstElementChild : element);
+
+/**
  * A group around it can be cut or turned without disturbing the transform that it was drawn with.
  * @param {SVGElement} element
  */
@@ -142,12 +184,12 @@ function effectOf(element, widget) {
 			qualityOf(reading) === "lost" || isOn(reading) === (widget.kind === "show") ? "inline" : "none");
 	}
 	if (widget.kind === "turn") {
-		const style = wrap(element), [from, to] = widget.angle || [0, 360];
+		const style = wrap(figureOf(element)), [from, to] = widget.angle || [0, 360];
 		style.cssText = "transform-box: fill-box; transform-origin: center";
 		return reading => style.setProperty("transform", `rotate(${from + share(reading) * (to - from)}deg)`);
 	}
 	if (widget.kind === "bar") {
-		const style = wrap(element);
+		const style = wrap(figureOf(element));
 		return (reading, severity) => {
 			style.setProperty("clip-path", `inset(${(100 - 100 * share(reading)).toFixed(1)}% 0 0 0) fill-box`);
 			paint(COLOURS[severity] || "");
@@ -180,7 +222,7 @@ function bind(root, widget, version) {
 		const reading = values.get(widget.address), {severity, flag} = conditionOf(widget, reading);
 		control.paint(values);
 		effect(reading, severity);
-		setAttribute(element, "data-quality", qualityOf(reading));
+		setAttribute(figureOf(element), "data-quality", qualityOf(reading));
 		return flag && `${widget.label}: ${flag}`;
 	};
 }
@@ -192,18 +234,7 @@ function bind(root, widget, version) {
  * @returns {import("./panel-value.js").Part}
  */
 export function pictureWidget(widget, version, tree) {
-	/** @type {string[]} */
-	const sheets = [];
-	const [drawing] = build(tree, sheets), host = html("div", {class: "drawing"}), root = host.attachShadow({mode: "open"});
-	const {width = "", height = "", viewBox} = tree[1], remarks = html("p", {class: "remarks"});
-	if (!viewBox && parseFloat(width) > 0 && parseFloat(height) > 0)
-		drawing.setAttribute("viewBox", `0 0 ${parseFloat(width)} ${parseFloat(height)}`);
-	root.append(drawing);
-	Object.assign(root, {adoptedStyleSheets: [...sheets, OWN_STYLE].map(text => {
-		const sheet = new CSSStyleSheet();
-		sheet.replaceSync(text);
-		return sheet;
-	})});
+	const host = html("div", {class: "drawing"}), root = mount(host, tree, OWN_STYLE), remarks = html("p", {class: "remarks"});
 	// A drawing that knows nothing of dark pages was made for white paper.
 	const isThemed = /currentColor|light-dark\(|var\(--/i.test(JSON.stringify(tree));
 	const painters = widget.bindings.map(binding => bind(root, binding, version));

@@ -14,7 +14,7 @@ import {addView, isKiosk, linkTo} from "./shell.js";
  * @typedef {{version: string, is_made: boolean, title: string, pages: Page[], mistakes: string}} Panel
  */
 
-const LOOK_MS = 1000, WIDE_KINDS = ["picture", "screen", "trend"];
+const LOOK_MS = 1000, WIDE_KINDS = ["picture", "screen", "trend"], NARROW_KINDS = ["button", "gauge"];
 
 const title = html("h2"), pageLinks = html("nav", {"aria-label": "Page"}), groups = html("div", {class: "groups"});
 const heading = html("div", {class: "heading"}, title, pageLinks);
@@ -56,6 +56,24 @@ function makePart(widget) {
 	return widget.address ? valueWidget(widget, panel.version) : still(widget, widget.label);
 }
 
+/**
+ * Buttons that follow one another share a row, and so do gauges.
+ * @param {Part[]} members
+ */
+function arrange(members) {
+	const holder = html("div", {class: "widgets"});
+	let row = holder, lastKind = "";
+	for (const {element} of members) {
+		const kind = String(element.dataset.kind);
+		if (kind !== lastKind)
+			row = NARROW_KINDS.includes(kind) ? holder.appendChild(html("div", {class: "row"})) : holder;
+		row.append(element);
+		row.classList.toggle("long", row !== holder && row.children.length > 2);
+		lastKind = kind;
+	}
+	return holder;
+}
+
 function clear() {
 	parts.forEach(({dispose}) => dispose && dispose());
 	parts = [];
@@ -74,7 +92,7 @@ function draw() {
 		const own = widgets.map(makePart), needsRoom = isWide || widgets.some(({kind}) => WIDE_KINDS.includes(kind));
 		parts.push(...own);
 		groups.append(html("section", {class: needsRoom ? "card group wide" : "card group"},
-			...label ? [html("h2", {}, label)] : [], html("div", {class: "widgets"}, ...own.map(({element}) => element))));
+			...label ? [html("h2", {}, label)] : [], arrange(own)));
 	}
 }
 

@@ -30,3 +30,4 @@ web_page += \
 	src/gateway/web/page/panel-widgets.js \
 	src/gateway/web/page/panel.css \
 	src/gateway/web/page/panel.js
+dist_man_MANS += man/rungd-panel.5

@@ -1,4 +1,5 @@
 /* Reads a panel file. Each line is one statement: a keyword, what it is about, a label in quotes, and options. */
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -45,6 +46,11 @@ static bool split(struct panel_reader *reader, const char *line, char *room)
 		length = word_length(line);
 		if (length == 0)
 			return FAIL(&reader->error, "a quote is never closed; add the second \"");
+		if (line[length] == ',' && isdigit((unsigned char)line[length + 1]) &&
+		    strspn(line, "+-.0123456789") == length)
+			return FAIL(&reader->error,
+				    "a comma after '%.*s': write numbers with a point and without commas",
+				    (int)MIN_OF(length, 40U), line);
 		if (words->count == COUNT_OF(words->word))
 			return FAIL(&reader->error, "too many words on one line");
 		words->word[words->count++] = memcpy(room, line, length);

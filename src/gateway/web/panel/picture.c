@@ -1,6 +1,7 @@
 #include "gateway/web/panel/picture.h"
 
 #include <expat.h>
+#include <limits.h>
 #include <string.h>
 
 #include "gateway/web/panel/style.h"
@@ -40,6 +41,7 @@ static const char drawing_attributes[] =
 	" text-decoration dominant-baseline alignment-baseline baseline-shift letter-spacing word-spacing writing-mode"
 	" direction paint-order vector-effect shape-rendering text-rendering image-rendering"
 	" color-interpolation-filters face size align ";
+#define EMBEDDED_SVG "data:image/svg+xml;base64,"
 static const char *const bitmaps[] = { "data:image/png;base64,", "data:image/jpeg;base64,", "data:image/jpg;base64,",
 				       "data:image/gif;base64,", "data:image/webp;base64," };
 
@@ -49,6 +51,8 @@ struct reader {
 	struct picture *picture;
 	json_t *open[PICTURE_MAX_DEPTH];
 	uint32_t depth, count;
+	uint32_t *drawn; /* the elements of the whole picture, with their copies */
+	bool is_embedded; /* in an image of the picture */
 	uint32_t skipped; /* how deep it is in an element that is left out */
 	json_t *by_id;
 	struct buffer text;
@@ -104,7 +108,48 @@ static json_t *filter_style(const struct reader *reader, const char *text)
 	return style;
 }
 
-/* A bitmap gets a name of its own: the page decodes it, and no element ever has it as a link. */
+static bool read_tree(const char *text, struct picture *picture, struct reader reader);
+
+static void decode_base64(const char *text, struct buffer *out)
+{
+	static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+	for (uint32_t bits = 0, count = 0; *text; text++) {
+		const char *digit = strchr(digits, *text);
+
+		if (!digit)
+			continue;
+		bits = (bits & UINT8_MAX) << 6 | (uint32_t)(digit - digits);
+		count += 6;
+		if (count >= CHAR_BIT) {
+			count -= CHAR_BIT;
+			buffer_add_char(out, (char)(bits >> count));
+		}
+	}
+}
+
+/* draw.io embeds each symbol that was imported as SVG. It is held to the same rules as the picture. */
+static json_t *read_embedded(const struct reader *reader, const char *base64)
+{
+	struct report own = { .file = "" };
+	struct buffer text = { 0 };
+	struct picture inner;
+
+	decode_base64(base64, &text);
+	read_tree(buffer_text(&text), &inner,
+		  (struct reader){ .report = &own, .drawn = reader->drawn, .is_embedded = true });
+	for (uint32_t i = 0; i < own.count; i++)
+		report_warning(reader->report, line_of(reader), "in an embedded image: %s",
+			       own.findings[i].message.text);
+
+	json_t *tree = json_incref(inner.tree);
+	picture_free(&inner);
+	buffer_free(&text);
+	report_free(&own);
+	return tree;
+}
+
+/* What is embedded gets a name of its own: the page unpacks it, and no element ever has it as a link. */
 static void add_link(const struct reader *reader, const char *element, const char *link, json_t *kept)
 {
 	const bool is_image = strcmp(element, "image") == 0;
@@ -115,7 +160,9 @@ static void add_link(const struct reader *reader, const char *element, const cha
 			return;
 		}
 	}
-	if (*link == '#' && !is_image)
+	if (is_image && !reader->is_embedded && after(link, EMBEDDED_SVG))
+		json_object_set_new(kept, "drawing", read_embedded(reader, after(link, EMBEDDED_SVG)));
+	else if (*link == '#' && !is_image)
 		json_object_set_new(kept, "href", json_text(link));
 	else
 		leave_out(reader, "the link to", link);
@@ -165,6 +212,8 @@ static json_t *start_element(const struct reader *reader, const char *name, cons
 				 is_listed(" text tspan ", name_of(reader->open[reader->depth - 1])) ? "tspan" : "g");
 	if (plain && is_listed(drawing_elements, plain))
 		return json_pack("[s]", plain);
+	if (label && strcmp(label, "a") == 0)
+		return json_pack("[s]", "html:span");
 	if (label && is_listed(label_elements, label))
 		return json_pack("[s+]", "html:", label);
 	if (label || (plain && !is_listed(unseen_elements, plain)))
@@ -197,7 +246,7 @@ static void on_start(void *context, const char *name, const char **attributes)
 
 	json_t *kept = json_object();
 	for (; *attributes; attributes += 2)
-		add_attribute(reader, plain ? plain : "", attributes[0], attributes[1], kept);
+		add_attribute(reader, plain ? plain : after(name, HTML), attributes[0], attributes[1], kept);
 	json_array_append_new(element, kept);
 	if (*json_get_text(kept, "id") && !json_object_get(reader->by_id, json_get_text(kept, "id")))
 		json_object_set(reader->by_id, json_get_text(kept, "id"), element);
@@ -259,21 +308,22 @@ static void parse(struct reader *reader, const char *text)
 			error_set(&reader->refusal, "the SVG is damaged or cut short: %s",
 				  XML_ErrorString(XML_GetErrorCode(reader->parser)));
 		report_error(reader->report, line_of(reader), "%s", reader->refusal.text);
-	} else if (!fits_with_copies(reader, reader->picture->tree, 1, &(uint32_t){ 0 })) {
+	} else if (!fits_with_copies(reader, reader->picture->tree, 1, reader->drawn)) {
 		report_error(reader->report, 0,
 			     "with its copies the picture is past the limit of %d elements or %d levels",
 			     PICTURE_MAX_ELEMENTS, PICTURE_MAX_DEPTH);
 	}
 }
 
-bool picture_read(const char *text, struct picture *picture, struct report *report)
+static bool read_tree(const char *text, struct picture *picture, struct reader reader)
 {
+	struct report *report = reader.report;
 	const uint32_t errors_before = report->errors;
-	/* The text is decoded already, whatever it declares. */
-	struct reader reader = {
-		.parser = XML_ParserCreateNS("UTF-8", ' '), .report = report, .picture = picture, .by_id = json_object()
-	};
 
+	/* The text is decoded already, whatever it declares. */
+	reader.parser = XML_ParserCreateNS("UTF-8", ' ');
+	reader.picture = picture;
+	reader.by_id = json_object();
 	*picture = (struct picture){ .names = json_object() };
 	if (reader.parser)
 		parse(&reader, text);
@@ -285,6 +335,11 @@ bool picture_read(const char *text, struct picture *picture, struct report *repo
 	if (report->errors != errors_before)
 		picture_free(picture);
 	return report->errors == errors_before;
+}
+
+bool picture_read(const char *text, struct picture *picture, struct report *report)
+{
+	return read_tree(text, picture, (struct reader){ .report = report, .drawn = &(uint32_t){ 0 } });
 }
 
 void picture_free(struct picture *picture)

@@ -12,7 +12,10 @@
 enum { PICTURE_MAX_DEPTH = 100, PICTURE_MAX_ELEMENTS = 50000 };
 
 struct picture {
-	/* An element is [name, { attributes }, children...], and a child may be a text. HTML's names start "html:". */
+	/*
+	 * An element is [name, { attributes }, children...], and a child may be a text. HTML's names start "html:".
+	 * An image has the attribute "bitmap", in base64, or "drawing", which is another tree.
+	 */
 	json_t *tree;
 	json_t *names; /* an object: by these the panel can bind elements */
 };

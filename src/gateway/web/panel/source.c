@@ -140,6 +140,9 @@ static struct panel *load(struct panel_paths *paths, struct report *report)
 	free(text);
 	if (!panel)
 		return NULL;
+	/* An editor or a power cut may leave that, and it would silence every alarm. */
+	if (!panel->title && !panel->item_count && !panel->point_count)
+		report_error(report, 0, "the file has no statement");
 	panel->path = arena_string(&panel->arena, report->file);
 	for (uint32_t i = 0; i < panel->file_count; i++)
 		load_file(&loader, panel, i, report);
