@@ -13,6 +13,8 @@ libutil_a_SOURCES += \
 	src/util/control.h \
 	src/util/descriptors.c \
 	src/util/descriptors.h \
+	src/util/csv.c \
+	src/util/csv.h \
 	src/util/error.c \
 	src/util/error.h \
 	src/util/file.c \

@@ -285,3 +285,13 @@ def test_wrong_usage_says_why(rungd):
         (["top"], "--once"),
     ):
         assert why in plc.ctl(*arguments, status=2)
+
+
+def test_log_writes_names_as_they_read_if_asked(rungd, folder):
+    plc = rungd("TAG 水位 D0\n")
+    assert plc.ctl("log", "--count", 1, "水位").startswith('"time","\\xE6\\xB0\\xB4\\xE4\\xBD\\x8D"\n')
+    assert plc.ctl("log", "--count", 1, "--utf8", "水位").startswith('"time","水位"\n')
+    for _ in range(2):
+        plc.ctl("log", "--count", 1, "--utf8", "--output", folder / "log.csv", "水位")
+    heading, *rows = (folder / "log.csv").read_text().splitlines()
+    assert heading == '\ufeff"time","水位"' and len(rows) == 2

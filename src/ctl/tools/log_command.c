@@ -8,9 +8,10 @@
 #include "ctl/tools/points.h"
 #include "ctl/tools/stream.h"
 #include "util/clock.h"
+#include "util/csv.h"
 #include "util/ending.h"
 
-#define USAGE "usage: rungctl log [--period TIME] [--on-change] [--count ROWS] [--output FILE] ADDRESS..."
+#define USAGE "usage: rungctl log [--period TIME] [--on-change] [--count ROWS] [--output FILE] [--utf8] ADDRESS..."
 #define RETRY_NS (250 * NS_PER_MS)
 
 enum { MOST_COLUMNS = 1000 };
@@ -18,7 +19,7 @@ enum { MOST_COLUMNS = 1000 };
 struct logger {
 	int64_t period_ns; /* 0: every scan */
 	int64_t rows_wanted;
-	bool on_change;
+	bool on_change, in_utf8;
 	struct follower follower;
 	struct points points;
 	struct buffer heading;
@@ -219,11 +220,14 @@ static enum exit_status begin(struct logger *logger, char *const *names)
 		if (!points_add_named(&logger->points, logger->follower.live.program, *names, MOST_COLUMNS, &error))
 			return complain(EXIT_USAGE, "%s", error.text);
 	}
+	/* The mark is for Excel, which else takes a file for its own code page. It would only confuse a pipe. */
+	if (logger->in_utf8 && logger->file.path)
+		buffer_add_text(&logger->heading, CSV_BYTE_ORDER_MARK);
 	buffer_add_text(&logger->heading, "\"time\"");
 	for (uint32_t i = 0; i < logger->points.count; i++) {
 		buffer_add_char(&logger->heading, ',');
-		output_add_csv_text(&logger->heading, logger->points.items[i].name,
-				    strlen(logger->points.items[i].name));
+		csv_add_text(&logger->heading, logger->points.items[i].name, strlen(logger->points.items[i].name),
+			     logger->in_utf8 ? CSV_READABLE : CSV_ASCII);
 	}
 	buffer_add_char(&logger->heading, '\n');
 	logger->file.heading = buffer_text(&logger->heading);
@@ -241,6 +245,7 @@ enum exit_status command_log(const struct invocation *invocation)
 	const struct tool_option options[] = {
 		{ "--period", .duration_ns = &logger.period_ns, .least = NS_PER_MS, .most = 86400 * NS_PER_S },
 		{ "--on-change", .flag = &logger.on_change },
+		{ "--utf8", .flag = &logger.in_utf8 },
 		{ "--count", .number = &logger.rows_wanted, .least = 1, .most = INT32_MAX },
 		{ "--output", .text = &logger.file.path },
 	};

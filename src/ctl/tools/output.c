@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "util/clock.h"
+#include "util/csv.h"
 #include "util/file.h"
 #include "util/text.h"
 
@@ -135,34 +136,9 @@ bool log_file_close(struct log_file *file, struct error *error)
 	return synced;
 }
 
-static bool starts_formula(const char *bytes, const char *end)
-{
-	while (bytes < end && (*bytes == ' ' || *bytes == '"'))
-		bytes++;
-	return bytes < end && *bytes && strchr("=+-@", *bytes);
-}
-
-static void add_csv(struct buffer *out, const char *bytes, size_t size, bool is_utf8)
-{
-	const char *end = bytes + size;
-
-	buffer_add_text(out, starts_formula(bytes, end) ? "\"'" : "\"");
-	for (; bytes < end; bytes++) {
-		/* A spreadsheet that splits at semicolons would start a cell after one. */
-		if ((uint8_t)*bytes < ' ' || *bytes == 0x7F || (*bytes & 0x80 && !is_utf8) || *bytes == '\\' ||
-		    (*bytes == ';' && starts_formula(bytes + 1, end)))
-			buffer_format(out, "\\x%02X", (uint8_t)*bytes);
-		else if (*bytes == '"')
-			buffer_add_text(out, "\"\"");
-		else
-			buffer_add_char(out, *bytes);
-	}
-	buffer_add_char(out, '"');
-}
-
 void output_add_csv_text(struct buffer *out, const char *bytes, size_t size)
 {
-	add_csv(out, bytes, size, false);
+	csv_add_text(out, bytes, size, CSV_ASCII);
 }
 
 void output_add_csv_name(struct buffer *out, const char *name)
@@ -177,7 +153,7 @@ void output_add_csv_name(struct buffer *out, const char *name)
 void output_add_csv_spelling(struct buffer *out, const char *spelling)
 {
 	if (strchr("'\"", *spelling))
-		add_csv(out, spelling, strlen(spelling), false);
+		csv_add_text(out, spelling, strlen(spelling), CSV_ASCII);
 	else
 		buffer_add_text(out, spelling);
 }
@@ -189,7 +165,8 @@ void output_add_csv_value(struct buffer *out, const struct value *value)
 	if (value->view == VIEW_TEXT) {
 		memcpy(safe, value->text, value->length);
 		text_sanitize(safe);
-		add_csv(out, value->text, value->length, value->type && memcmp(safe, value->text, value->length) == 0);
+		csv_add_text(out, value->text, value->length,
+ value->type && memcmp(safe, value->text, value->length) == 0 ? CSV_UTF8 : CSV_ASCII);
 	} else {
 		output_add_csv_spelling(out, value_format(value).text);
 	}
@@ -197,13 +174,8 @@ void output_add_csv_value(struct buffer *out, const struct value *value)
 
 struct time_text output_time(int64_t wall_ns)
 {
-	const struct timespec when = clock_timespec(wall_ns);
-	struct tm local = { 0 };
 	struct time_text out;
 
-	localtime_r(&when.tv_sec, &local);
-
-	const size_t length = strftime(out.text, sizeof(out.text), "%F %T", &local);
-	snprintf(out.text + length, sizeof(out.text) - length, ".%03d", (int)(when.tv_nsec / NS_PER_MS));
+	snprintf(out.text, sizeof(out.text), "%s", csv_time(wall_ns / NS_PER_MS).text);
 	return out;
 }
