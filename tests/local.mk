@@ -1,7 +1,7 @@
 if HAVE_CHECK
 check_PROGRAMS += tests/unit/run
 endif
-tests_unit_run_LDADD = $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(CHECK_LIBS)
+tests_unit_run_LDADD = $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(WEB_LIBS) $(CHECK_LIBS)
 tests_unit_run_SOURCES += \
 	tests/unit/main.c \
 	tests/unit/unit.h \

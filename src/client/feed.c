@@ -1,6 +1,8 @@
 #include "client/feed.h"
 
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "util/alloc.h"
 
@@ -155,6 +157,22 @@ const char *feed_view(const struct feed *feed, size_t index)
 json_t *feed_value(const struct feed *feed, size_t index)
 {
 	return json_object_get(feed->values[index].change, "value");
+}
+
+double feed_real(const struct feed *feed, size_t index)
+{
+	const json_t *change = feed->values[index].change, *number = json_object_get(change, "number");
+	const json_t *value = number ? number : feed_value(feed, index);
+
+	if (strcmp(feed_quality(feed, index), "lost") == 0)
+		return NAN;
+	/* What is not finite has only its spelling. */
+	if (json_is_null(value)) {
+		const double spelt = strtod(json_get_text(change, "text"), NULL);
+
+		return isinf(spelt) ? spelt : NAN;
+	}
+	return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
 const char *feed_quality(const struct feed *feed, size_t index)

@@ -26,7 +26,8 @@ static size_t plain_length(const char *bytes, const char *end, enum csv_style st
 	uint32_t code = 0;
 	const size_t length = text_read_utf8(bytes, (size_t)(end - bytes), &code);
 
-	if (code < ' ' || (code >= 0x7F && (code < 0xA0 || style == CSV_ASCII)) || (code == '\\' && style != CSV_READABLE))
+	if (code < ' ' || (code >= 0x7F && (code < 0xA0 || style == CSV_ASCII)) ||
+	    (code == '\\' && style != CSV_READABLE))
 		return 0;
 	/* A spreadsheet that splits at semicolons would start a cell after one. */
 	return code == ';' && starts_formula(bytes + 1, end, style) ? 0 : length;
@@ -60,6 +61,7 @@ struct csv_time csv_time(int64_t wall_ms)
 	const size_t length = strftime(out.text, sizeof(out.text), "%F %T", &local);
 	const int minutes = abs((int)local.tm_gmtoff) / 60;
 	snprintf(out.text + length, sizeof(out.text) - length, ".%03d", (int)(wall_ms % 1000));
-	snprintf(out.zone, sizeof(out.zone), "UTC%c%02d:%02d", local.tm_gmtoff < 0 ? '-' : '+', minutes / 60, minutes % 60);
+	snprintf(out.zone, sizeof(out.zone), "UTC%c%02d:%02d", local.tm_gmtoff < 0 ? '-' : '+', minutes / 60,
+		 minutes % 60);
 	return out;
 }

@@ -143,11 +143,7 @@ void output_add_csv_text(struct buffer *out, const char *bytes, size_t size)
 
 void output_add_csv_name(struct buffer *out, const char *name)
 {
-	char *safe = alloc_string(name);
-
-	text_sanitize(safe);
-	add_csv(out, name, strlen(name), strcmp(safe, name) == 0);
-	free(safe);
+	csv_add_text(out, name, strlen(name), CSV_UTF8);
 }
 
 void output_add_csv_spelling(struct buffer *out, const char *spelling)
@@ -166,7 +162,7 @@ void output_add_csv_value(struct buffer *out, const struct value *value)
 		memcpy(safe, value->text, value->length);
 		text_sanitize(safe);
 		csv_add_text(out, value->text, value->length,
- value->type && memcmp(safe, value->text, value->length) == 0 ? CSV_UTF8 : CSV_ASCII);
+			     value->type && memcmp(safe, value->text, value->length) == 0 ? CSV_UTF8 : CSV_ASCII);
 	} else {
 		output_add_csv_spelling(out, value_format(value).text);
 	}

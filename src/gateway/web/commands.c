@@ -1,6 +1,7 @@
 /* The routes that change the controller: each passes a command on to rungd. */
 #include <string.h>
 
+#include "gateway/web/history/audit.h"
 #include "gateway/web/http.h"
 #include "util/log.h"
 
@@ -37,15 +38,22 @@ static unsigned status_of_failure(const json_t *reply)
 	return strcmp(code, "invalid") == 0 ? MHD_HTTP_BAD_REQUEST : MHD_HTTP_CONFLICT;
 }
 
+json_t *commands_send(struct request *request, json_t *command, struct error *error)
+{
+	copy_members(command, request->members, (const char *const[]){ "expires", "run_id", "verify", NULL });
+
+	json_t *events = audit_begin(request, command);
+	json_t *reply = upstream_write(&request->server->upstream, command, error);
+	audit_end(request, events, reply);
+	return reply;
+}
+
 enum MHD_Result commands_pass_on(struct request *request, json_t *command)
 {
 	const bool changes = !json_is_true(json_object_get(command, "check")) &&
 			     strcmp(json_get_text(command, "phase"), "hold") != 0;
 	struct error error;
-
-	copy_members(command, request->members, (const char *const[]){ "expires", "run_id", "verify", NULL });
-
-	json_t *reply = upstream_write(&request->server->upstream, command, &error);
+	json_t *reply = commands_send(request, command, &error);
 
 	if (!reply)
 		return reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", error.text);

@@ -4,6 +4,7 @@
 
 #include <microhttpd.h>
 
+#include "gateway/web/alarm/monitor.h"
 #include "gateway/web/login.h"
 #include "gateway/web/options.h"
 #include "gateway/web/panel/source.h"
@@ -33,6 +34,7 @@ struct server {
 	char own_name[256], own_local_name[272];
 	struct login login;
 	struct panel_source panels;
+	struct monitor monitor;
 	atomic_uint streams;
 };
 
@@ -70,7 +72,9 @@ struct server *server_start(const struct web_config *config, const char *socket,
 void server_stop(struct server *server);
 
 /* Each part of the API has a table of its routes, which ends with a zeroed one. */
+extern const struct route alarm_routes[];
 extern const struct route command_routes[];
+extern const struct route history_routes[];
 extern const struct route panel_routes[];
 extern const struct route library_routes[];
 extern const struct route tool_routes[];
@@ -82,7 +86,9 @@ const char *request_argument(const struct request *request, const char *key);
 /* Leaves `value` as it is if the key is absent. */
 bool request_number(const struct request *request, const char *key, uint32_t most, uint32_t *value,
 		    struct error *error);
-/* Sends rungd a command that changes something, which it takes over, logs who did, and replies with the outcome. */
+/* Sends rungd a command that changes something, which it takes over, and records who did. As upstream_write(). */
+json_t *commands_send(struct request *request, json_t *command, struct error *error);
+/* The same, and replies with the outcome. */
 enum MHD_Result commands_pass_on(struct request *request, json_t *command);
 enum MHD_Result events_serve(struct request *request, struct view_query query);
 

@@ -1,4 +1,7 @@
 web_page = \
+	src/gateway/web/page/alarm-list.js \
+	src/gateway/web/page/alarms.css \
+	src/gateway/web/page/alarms.js \
 	src/gateway/web/page/api.js \
 	src/gateway/web/page/arming.js \
 	src/gateway/web/page/changes.js \
@@ -18,6 +21,8 @@ web_page = \
 	src/gateway/web/page/forces.js \
 	src/gateway/web/page/gestures.js \
 	src/gateway/web/page/health.js \
+	src/gateway/web/page/history-trend.js \
+	src/gateway/web/page/history.js \
 	src/gateway/web/page/icon.svg \
 	src/gateway/web/page/index.html \
 	src/gateway/web/page/ladder.css \
@@ -76,10 +81,13 @@ rungd_web_SOURCES = \
 	src/gateway/web/views.h
 tests_unit_run_SOURCES += src/gateway/web/guard.c tests/unit/test_web_guard.c
 nodist_rungd_web_SOURCES = web-page.c
-rungd_web_LDADD = libusers.a $(base_libraries) $(MICROHTTPD_LIBS) $(WEB_LIBS) $(SYSTEMD_LIBS)
+rungd_web_LDADD = libusers.a $(broker_libraries) $(base_libraries) $(MICROHTTPD_LIBS) $(WEB_LIBS) $(SYSTEMD_LIBS)
 
 web-page.c: src/gateway/web/embed.sh $(web_page)
 	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) src/gateway/web/embed.sh $(web_page)) >$@.tmp && mv $@.tmp $@
 
 CLEANFILES += web-page.c
 EXTRA_DIST += $(web_page) etc/web.conf src/gateway/web/embed.sh src/gateway/web/.eslintrc.json src/gateway/web/tsconfig.json
+
+include src/gateway/web/history/local.mk
+include src/gateway/web/alarm/local.mk

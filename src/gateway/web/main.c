@@ -18,7 +18,7 @@ enum { EXIT_INVALID = 2, KEEP_GOING = -1 };
 
 static const char usage[] = "usage: rungd-web [-c CONFIG] [-s SOCKET] [--listen HOST:PORT] [--password-file FILE]\n"
 			    "                 [--users-file FILE] [--certificate FILE --key FILE] [--panel FILE]\n"
-			    "                 [--check [--program FILE]]\n"
+			    "                 [--state-dir FOLDER] [--check [--program FILE]]\n"
 			    "       rungd-web --make-panel PROGRAM\n"
 			    "       rungd-web [-c CONFIG] [--users-file FILE] user list|add|password|role|remove ...\n";
 
@@ -42,6 +42,7 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 		{ "panel", required_argument, NULL, 'P' },
 		{ "program", required_argument, NULL, 'R' },
 		{ "make-panel", required_argument, NULL, 'M' },
+		{ "state-dir", required_argument, NULL, 'd' },
 		{ "check", no_argument, NULL, 'n' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
@@ -51,7 +52,8 @@ static int read_arguments(int argc, char **argv, struct arguments *out)
 				       ['l'] = &out->flags.listen,     ['p'] = &out->flags.password_file,
 				       ['u'] = &out->flags.users_file, ['C'] = &out->flags.certificate,
 				       ['K'] = &out->flags.key,	       ['P'] = &out->flags.panel,
-				       ['R'] = &out->program,	       ['M'] = &out->panel_for };
+				       ['d'] = &out->flags.state_dir,  ['R'] = &out->program,
+				       ['M'] = &out->panel_for };
 	int option = 0;
 
 	while ((option = getopt_long(argc, argv, "c:s:h", options, NULL)) != -1 && option != '?') {

@@ -1,9 +1,11 @@
 #include "gateway/web/options.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "gateway/users/users.h"
 #include "util/file.h"
+#include "util/number.h"
 
 enum { DEFAULT_PORT = 8080, MOST_SECRET = 256 * 1024 };
 
@@ -12,6 +14,8 @@ struct file_keys {
 	bool is_private;
 	const config_setting_t *hosts;
 	const char *libraries;
+	int64_t history_mib, history_flush_ns;
+	const config_setting_t *mqtt;
 };
 
 static const struct setting keys[] = {
@@ -25,6 +29,11 @@ static const struct setting keys[] = {
 	{ "private", SETTING_BOOL, .offset = offsetof(struct file_keys, is_private) },
 	{ "libraries", SETTING_PATH, .offset = offsetof(struct file_keys, libraries) },
 	{ "hosts", SETTING_LIST, .offset = offsetof(struct file_keys, hosts) },
+	{ "state_dir", SETTING_PATH, .offset = offsetof(struct file_keys, chosen.state_dir) },
+	{ "history_mib", SETTING_INTEGER, .offset = offsetof(struct file_keys, history_mib), .min = 1, .max = 1 << 20 },
+	{ "history_flush", SETTING_DURATION, .offset = offsetof(struct file_keys, history_flush_ns), .min = NS_PER_S,
+	  .max = 600 * NS_PER_S },
+	{ "mqtt", SETTING_GROUP, .offset = offsetof(struct file_keys, mqtt) },
 	{ 0 },
 };
 
@@ -68,6 +77,19 @@ static void read_hosts(struct web_config *config, const config_setting_t *hosts)
 		config->hosts[config->host_count++] = settings_text_at(&config->settings, hosts, i);
 }
 
+static bool read_broker(struct web_config *config, const config_setting_t *group)
+{
+#ifdef HAVE_MOSQUITTO
+	const struct setting_table table = broker_options_table(&config->broker);
+
+	config->broker.id_suffix = "/alarms";
+	return settings_read(&config->settings, group, &table, 1) &&
+	       broker_options_settle(&config->broker, &config->settings, group);
+#else
+	return SETTINGS_FAIL(&config->settings, group, NULL, "this rungd-web was built without libmosquitto");
+#endif
+}
+
 static const char *either(const char *first, const char *second)
 {
 	return first ? first : second;
@@ -76,7 +98,9 @@ static const char *either(const char *first, const char *second)
 bool web_config_read(struct web_config *config, const char *path, const struct web_choices *flags,
 		     struct report *report)
 {
-	struct file_keys file = { .chosen.listen = "127.0.0.1" };
+	struct file_keys file = { .chosen = { .listen = "127.0.0.1", .state_dir = getenv("STATE_DIRECTORY") },
+				  .history_mib = 256,
+				  .history_flush_ns = 30 * NS_PER_S };
 	struct web_choices *chosen = &config->chosen;
 	struct error error;
 
@@ -90,7 +114,11 @@ bool web_config_read(struct web_config *config, const char *path, const struct w
 					either(flags->users_file, file.chosen.users_file),
 					either(flags->certificate, file.chosen.certificate),
 					either(flags->key, file.chosen.key),
-					either(flags->panel, file.chosen.panel) };
+					either(flags->panel, file.chosen.panel),
+					either(flags->state_dir, file.chosen.state_dir) };
+	config->history_mib = file.history_mib;
+	config->history_flush_ns = file.history_flush_ns;
+	config->has_broker = file.mqtt && read_broker(config, file.mqtt);
 	config->is_private = file.is_private;
 	config->libraries = either(file.libraries, "/usr/share/javascript");
 	if (!net_parse(chosen->listen, DEFAULT_PORT, &config->endpoint, &error))

@@ -2,6 +2,7 @@
 #ifndef RUNGD_GATEWAY_WEB_OPTIONS_H
 #define RUNGD_GATEWAY_WEB_OPTIONS_H
 
+#include "gateway/broker/options.h"
 #include "util/net.h"
 #include "util/settings.h"
 
@@ -9,7 +10,7 @@ enum { WEB_MAX_HOSTS = 32 };
 
 /* Each may be NULL. The command line wins over the file. */
 struct web_choices {
-	const char *socket, *listen, *password_file, *users_file, *certificate, *key, *panel;
+	const char *socket, *listen, *password_file, *users_file, *certificate, *key, *panel, *state_dir;
 };
 
 struct web_config {
@@ -20,6 +21,9 @@ struct web_config {
 	const char *libraries; /* the folder of the JavaScript libraries */
 	const char *hosts[WEB_MAX_HOSTS];
 	size_t host_count;
+	int64_t history_mib, history_flush_ns;
+	bool has_broker;
+	struct broker_options broker; /* for the alarms */
 	struct buffer password, certificate, key; /* empty if there is none */
 };
 

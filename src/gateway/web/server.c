@@ -199,12 +199,18 @@ struct server *server_start(const struct web_config *config, const char *socket,
 		{ MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1" },
 		{ MHD_OPTION_END, 0, NULL },
 	};
+	struct error error;
 
 	server->config = config;
 	list_hosts(server);
 	login_open(&server->login, config->password.size ? config->password.data : NULL, config->chosen.users_file);
 	panel_source_open(&server->panels, config->chosen.panel);
 	upstream_open(&server->upstream, socket);
+	if (!monitor_start(&server->monitor, config, socket, &server->panels, &error)) {
+		log_error("%s", error.text);
+		server_stop(server);
+		return NULL;
+	}
 	server->daemon = MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
 						  (has_tls ? MHD_USE_TLS : 0),
 					  0, NULL, NULL, handle, server, MHD_OPTION_NOTIFY_COMPLETED, finish, NULL,
@@ -225,6 +231,7 @@ void server_stop(struct server *server)
 	server->upstream.is_closing = true;
 	if (server->daemon)
 		MHD_stop_daemon(server->daemon);
+	monitor_stop(&server->monitor);
 	upstream_close(&server->upstream);
 	panel_source_close(&server->panels);
 	login_close(&server->login);

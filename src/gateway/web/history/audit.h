@@ -1,0 +1,12 @@
+/* Records who changed what through rungd-web. */
+#ifndef RUNGD_GATEWAY_WEB_HISTORY_AUDIT_H
+#define RUNGD_GATEWAY_WEB_HISTORY_AUDIT_H
+
+#include "gateway/web/http.h"
+
+/* Before a command is sent: asks the daemon what it will replace. Returns the events to come, which may be none. */
+json_t *audit_begin(struct request *request, const json_t *command);
+/* Takes those over, and records them unless the command was refused. Without a reply, its outcome is unknown. */
+void audit_end(struct request *request, json_t *events, const json_t *reply);
+
+#endif

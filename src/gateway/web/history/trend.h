@@ -1,0 +1,25 @@
+/* A value over some time, as a row of equal columns that each tell its mean and its extremes. */
+#ifndef RUNGD_GATEWAY_WEB_HISTORY_TREND_H
+#define RUNGD_GATEWAY_WEB_HISTORY_TREND_H
+
+#include "gateway/web/history/slice.h"
+#include "gateway/web/panel/panel.h"
+
+struct trend_column {
+	double mean, low, high;
+	int64_t covered_ms;
+	uint8_t flags;
+};
+
+struct trend {
+	int64_t from_ms, step_ms;
+	uint32_t count;
+	struct trend_column *columns;
+};
+
+/* Slices may come in any order, and overlap. */
+void trend_add(struct trend *trend, const struct slices *slices);
+/* Adds the JSON members `mean`, `low`, `high` and `marks`. What is yet to come after `now_ms` is no gap. */
+void trend_format(const struct trend *trend, const struct panel_point *point, int64_t now_ms, struct buffer *out);
+
+#endif
