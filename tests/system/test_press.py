@@ -99,6 +99,19 @@ def test_each_short_press_is_one_edge(rungd, period):
     assert plc.get("D0", "M0") == [3, 0]
 
 
+def test_the_shortest_press_lasts_a_tenth_of_a_second(rungd):
+    plc = rungd("LD M0\nOUT T200 K9\nLD T200\nSET M5\n")
+    assert press(plc, "down", lease_ms=1)["ok"]
+    plc.wait_for("M0", 0)
+    assert plc.get("M5") == [1]
+
+
+def test_a_press_lets_go_while_the_controller_is_frozen(rungd):
+    plc = rungd(COUNTING, scan='period = "200ms"; watchdog = "10s";')
+    assert press(plc, "down", **LONG)["ok"] and plc.ask("step", scans=0)["ok"] and press(plc, "up")["ok"]
+    assert plc.get("M0") == [0]
+
+
 def test_a_press_lets_go_unless_it_is_renewed(rungd):
     plc = rungd(COUNTING)
     assert press(plc, "down", **LONG)["ok"] and press(plc, "down", **LONG)["ok"]

@@ -56,12 +56,12 @@ async function load(program) {
 	const texts = chosen || tags.slice(0, MOST_OFFERED).filter(({address}) => !wired.includes(address))
 		.slice(0, MOST_CONSIDERED).map(tag => tag.name || tag.address);
 	const {points, values} = await lookUp([...wired, ...texts], program.hash);
-	// Until the user has made a list, the first tags are watched. Numbers make the better trends.
-	const isBit = (/** @type {string} */ text) => {
+	// Until the user has made a list, the first tags are watched: those that make the better trends come first.
+	const rank = (/** @type {string} */ text) => {
 		const point = points.get(text), reading = point && values.get(point.address);
-		return Number(!reading || reading.view === "bit");
+		return !point || !reading || reading.view === "bit" ? 2 : point.contact ? 1 : 0;
 	};
-	watchList.show(chosen || texts.sort((a, b) => isBit(a) - isBit(b)).slice(0, MOST_SUGGESTED), points);
+	watchList.show(chosen || texts.sort((a, b) => rank(a) - rank(b)).slice(0, MOST_SUGGESTED), points);
 	if (program === shown)
 		return;
 	shown = program;

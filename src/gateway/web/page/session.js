@@ -39,7 +39,7 @@ function setUser(next) {
 	user = next;
 	document.body.dataset.role = user ? user.role : access.writable ? "" : "viewer";
 	setText(byId("lock"), user ? "Log out" : access.writable ? "Log in" : "Read-only");
-	setText(byId("who"), user ? [user.name, user.role].filter(Boolean).join(" · ") : "");
+	setText(byId("who"), user ? `${access.named_users ? `${user.name} · ` : ""}${user.role}` : "");
 	if (hasChanged)
 		document.dispatchEvent(new Event("userchange"));
 }
