@@ -162,6 +162,13 @@ def test_a_held_button_lets_go_with_the_finger_and_with_the_link(any_page, plc):
         page.link.spoil()
         page.wait("#point-outcome.warning", "lets go by itself")
         assert plc.get("D10", "M0") == [2, 0]
+        page.gesture().release().perform()
+
+        # With the stream lost the button is disabled, and so hears nothing of the finger.
+        page.gesture("#point-hold:enabled").click_and_hold().perform()
+        plc.wait_for("M0", 1)
+        page.link.spoil(muting="GET /api/events")
+        plc.wait_for("M0", 0)
     finally:
         page.gesture().release().perform()
 
@@ -198,12 +205,17 @@ def test_a_dropped_write_is_unknown_and_one_without_a_daemon_is_refused(page, pl
     page.link.spoil(muting="POST")
     page.confirm("#stop")
     page.wait("#mode.stop")
-    wait_until(lambda: page.link.drop() or page.texts("#outcome.unknown"), "the stop to end")
+    assert plc.ask("run")["ok"]
+    page.link.drop()
     page.link.spoil()
+    page.wait("#outcome.unknown")
+    assert plc.status()["mode"] == "run", "the browser has sent the stop again"
+    page.web.post("stop", once="a name")
+    assert page.web.post("run", 503, once="a name")["code"] == "repeated"
 
     plc.stop()
     page.wait(".offline #alerts", "no daemon answers")
-    page.confirm("#stop")
+    page.confirm("#stop:enabled")
     page.wait("#outcome.refused")
     assert page.web.post("stop", 503)["code"] == "not_sent"
     page.driver.get(page.link.url)
@@ -228,7 +240,7 @@ def test_a_view_is_grey_while_its_program_cannot_be_fetched(any_page, plc):
 def test_a_stalled_daemon_is_not_shown_as_running(page, plc):
     plc.process.send_signal(signal.SIGSTOP)
     try:
-        page.wait("#mode.offline")
+        page.wait(".offline #alerts", "rungd is busy, or does not answer")
         assert page.texts("#data.stale")
     finally:
         plc.process.send_signal(signal.SIGCONT)

@@ -8,6 +8,7 @@
 #include "gateway/web/login.h"
 #include "gateway/web/options.h"
 #include "gateway/web/panel/source.h"
+#include "gateway/web/repeats.h"
 #include "gateway/web/upstream.h"
 #include "gateway/web/views.h"
 
@@ -33,6 +34,7 @@ struct server {
 	size_t host_count;
 	char own_name[256], own_local_name[272];
 	struct login login;
+	struct repeats repeats;
 	struct panel_source panels;
 	struct monitor monitor;
 	atomic_uint streams;

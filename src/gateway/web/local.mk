@@ -71,6 +71,8 @@ rungd_web_SOURCES = \
 	src/gateway/web/options.h \
 	src/gateway/web/points.c \
 	src/gateway/web/points.h \
+	src/gateway/web/repeats.c \
+	src/gateway/web/repeats.h \
 	src/gateway/web/reply.c \
 	src/gateway/web/routes.c \
 	src/gateway/web/server.c \

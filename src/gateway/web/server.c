@@ -123,6 +123,9 @@ static enum MHD_Result serve(struct request *request)
 	json_error_t mistake = { 0 };
 
 	request->members = body->size ? json_loadb(body->data, body->size, JSON_ALLOW_NUL, &mistake) : json_object();
+	if (!repeats_admit(&request->server->repeats, json_get_text(request->members, "once")))
+		return reply_json(request, MHD_HTTP_SERVICE_UNAVAILABLE,
+				  json_pack("{s:s, s:s}", "code", "repeated", "error", "its first answer was lost"));
 	if (json_is_object(request->members))
 		return request->route->handle(request);
 	return reply_error(request, MHD_HTTP_BAD_REQUEST, "the body must be a JSON object%s%s",
@@ -202,6 +205,7 @@ struct server *server_start(const struct web_config *config, const char *socket,
 	struct error error;
 
 	server->config = config;
+	server->repeats = REPEATS_EMPTY;
 	list_hosts(server);
 	login_open(&server->login, config->password.size ? config->password.data : NULL, config->chosen.users_file);
 	panel_source_open(&server->panels, config->chosen.panel);
