@@ -40,8 +40,8 @@ static bool arm(struct request *request)
 			    CAPTURE_MAX_NAME);
 	if (condition && !json_is_string(condition))
 		return FAIL(&request->error, "'trigger' must be a string");
-	if (!request_number(request, "before", CAPTURE_MAX_SCANS, &before) ||
-	    !request_number(request, "after", CAPTURE_MAX_SCANS, &after))
+	if (!request_member_number(request, "before", CAPTURE_MAX_SCANS, &before) ||
+	    !request_member_number(request, "after", CAPTURE_MAX_SCANS, &after))
 		return false;
 	if (find(request))
 		return REFUSE(request, "there is a capture named '%s' already; cancel it first", name);

@@ -10,7 +10,7 @@
 /* A reply ends with the frame that passes this many items. */
 enum { BATCH_ITEMS = 8192, MOST_WAIT_MS = 10000, WAIT_STEP_MS = 5 };
 
-bool request_number(struct request *request, const char *key, uint32_t most, uint32_t *number)
+bool request_member_number(struct request *request, const char *key, uint32_t most, uint32_t *number)
 {
 	const json_t *member = json_object_get(request->body, key);
 
@@ -27,7 +27,7 @@ bool request_wait(struct request *request, bool (*is_ready)(struct request *requ
 {
 	uint32_t wait_ms = 0;
 
-	if (!request_number(request, "wait_ms", MOST_WAIT_MS, &wait_ms))
+	if (!request_member_number(request, "wait_ms", MOST_WAIT_MS, &wait_ms))
 		return false;
 	for (const int64_t deadline_ns = clock_now_ns() + wait_ms * NS_PER_MS;
 	     !is_ready(request) && clock_now_ns() < deadline_ns && !atomic_load(&request->caller->is_leaving);)

@@ -14,7 +14,7 @@ static inline bool with_recorders(struct request *request, answer_function *answ
 }
 
 /* A member that may be left out, in which case `*number` stays. */
-bool request_number(struct request *request, const char *key, uint32_t most, uint32_t *number);
+bool request_member_number(struct request *request, const char *key, uint32_t most, uint32_t *number);
 /* Waits until there is something to read, for `wait_ms` of the request at most. It needs no lock held. */
 bool request_wait(struct request *request, bool (*is_ready)(struct request *request));
 

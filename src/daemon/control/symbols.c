@@ -70,7 +70,7 @@ static bool list_symbols(struct request *request)
 	struct walk walk = { .variables = program->tags.variables, .visit = visit, .context = &listing };
 	struct place start = { 0 };
 
-	if (!request_number(request, "first", MOST_SKIPPED, &listing.to_skip))
+	if (!request_member_number(request, "first", MOST_SKIPPED, &listing.to_skip))
 		return false;
 	if (*under && !walk.variables)
 		return FAIL(&request->error, "a program of the %s family has no arrays or structs",
@@ -108,7 +108,7 @@ static bool list_map(struct request *request)
 	uint32_t first = 0;
 
 	reply_with(request, "hash", json_of_hash(controller_hash(request->controller)));
-	return request_number(request, "first", MOST_SKIPPED, &first) &&
+	return request_member_number(request, "first", MOST_SKIPPED, &first) &&
 	       ports_map(request->daemon->ports, json_get_text(request->body, "port"), first, request->reply,
 			 &request->error);
 }
