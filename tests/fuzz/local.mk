@@ -14,6 +14,7 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/master.c \
 	tests/fuzz/mqtt.c \
 	tests/fuzz/mutate.c \
+	tests/fuzz/panel.c \
 	tests/fuzz/program.c \
 	tests/fuzz/protocol.c \
 	tests/fuzz/samples.c \
@@ -24,6 +25,7 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/variables.c \
 	tests/fuzz/web.c \
 	tests/unit/fixture.c \
+	$(panel_logic_sources) \
 	src/gateway/broker/options.c \
 	src/gateway/mqtt/commands.c \
 	src/gateway/mqtt/options.c \

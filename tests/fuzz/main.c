@@ -31,6 +31,8 @@ static const struct target {
 	{ "control", fuzz_control, NULL },
 	{ "state", fuzz_state, NULL },
 	{ "config", fuzz_config, NULL },
+	{ "panel", fuzz_panel, NULL },
+	{ "picture", fuzz_picture, NULL },
 	{ "tools", fuzz_tools, NULL },
 	{ "host", fuzz_host, NULL },
 	{ "web", fuzz_web, NULL },

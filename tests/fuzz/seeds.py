@@ -251,6 +251,23 @@ def variables():
     yield from (struct.pack("<BHB", 1, offset, 3) for offset in range(12, 400, 16))
 
 
+def panels():
+    """A byte that picks the family, then the file. Most are about the names that samples.c has."""
+    texts = [
+        'page "A"\ngroup wide\nsetpoint level scale 4000..20000 to 0..5 range 1..4 step 0.5 enable lamp confirm\n',
+        'selector level 0 "A" 1 "B" alarm\nbutton lamp normally-closed\nbutton level set 5\ntrend level lamp\n',
+        'recipe "A" level = 5 lamp = on\nrecipe "B" b.reg\nscreen a.scn target 1\nsetpoint level.f32 range -1..1e9\n',
+        'picture a.svg\nbind a turn level range 0..1 angle 9..0\nalarm level >= 1 "A" ack lamp delay 1s\n',
+        *(path.read_text() for path in files("contrib/examples/**/*.panel")),
+    ]
+    return [bytes([family]) + text.encode() for text in texts for family in range(len(FAMILIES))]
+
+
+def pictures():
+    yield from (path.read_bytes() for path in files("contrib/examples/**/*.svg"))
+    yield from (text.encode() for text in python_strings("tests/system/test_panel*.py") if "<svg" in text)
+
+
 def tool_files():
     """Screens, messages, recipes and backups, in the order of tools.c."""
     kinds = [
