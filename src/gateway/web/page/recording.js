@@ -11,6 +11,8 @@ import {findRow, formatNumber} from "./chart.js";
  * @typedef {{steady_us: number, mode: string, changes: Change[]}} Scan
  */
 
+const LEAST_STEP_MS = 0.001;
+
 export class Signal {
 	/** @param {string} name */
 	constructor(name) {
@@ -61,7 +63,9 @@ export class Recording {
 	add({scans, views = []}) {
 		views.forEach((view, i) => { this.signals[i].view = this.signals[i].view || view || ""; });
 		for (const {steady_us: steadyUs, mode, changes} of scans) {
-			const time = (steadyUs - Number(this.capture.steady_us)) / 1000;
+			// A controller that is stepped by hand may give two rows one time.
+			const [last] = this.scans[this.scans.length - 1] || [-Infinity];
+			const time = Math.max((steadyUs - Number(this.capture.steady_us)) / 1000, last + LEAST_STEP_MS);
 			this.scans.push([time]);
 			if (this.mode.texts.get(this.mode.rows.length - 1) !== mode)
 				this.mode.add(time, {index: 0, quality: "good", value: mode, text: mode});
