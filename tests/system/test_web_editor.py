@@ -1,8 +1,11 @@
 """The Program and Versions tabs: editing, the review before a change, and two people at one program."""
 
 import contextlib
+import difflib
+import random
 import resource
 
+import diagrams
 import pytest
 from browser import IN_BROWSER, Page, webdriver
 from harness import wait_until
@@ -238,5 +241,64 @@ def test_versions_show_their_differences_and_roll_back(page, plc):
     page.accept()
     assert running(plc) == PROGRAM
     page.wait('#version-list [aria-current="true"]', "rollback")
+    assert plc.ask("history")["history"][-1]["user"].endswith(" for shared password")
     assert page.web.post("rollback", 412, number=2, replaces="0")["outdated"]
     page.web.get("/api/versions?number=9", 404)
+
+
+def test_a_load_whose_reply_is_lost_is_not_taken_for_someone_elses(driver, plc):
+    with serve(plc) as web, contextlib.closing(Link(web.port)) as link:
+        page = Editor(driver)
+        page.open(link.url)
+        page.log_in()
+        page.type("; mine")
+        page.review()
+        link.spoil(muting="POST /api/load")
+        page.click("#review-yes", "#review-outcome.sending")
+        wait_until(lambda: "; mine" in running(plc), "the load")
+        link.drop()
+        link.spoil()
+        page.wait("#review:not([open])")
+        page.wait("#verdict", "This is the running program")
+        link.spoil(stalling="")
+        link.drop()
+        page.wait("#verdict", "ran when there was a link")
+        driver.get("about:blank")
+
+
+def test_files_and_folders_open_with_their_mistakes_marked_in_the_diagrams(driver, rungd, folder):
+    plc = rungd(diagrams.motor(), extension="xml", scan='period = "10ms"; watchdog = "10s";')
+    files = diagrams.v4()
+    mistyped = {name: text.replace('"name": "stop"', '"name": "stopp"') if name.endswith(".ld") else text
+                for name, text in files.items()}
+    diagrams.save(folder, {"plc.xml": diagrams.motor().replace(">stop<", ">halt<")})
+    with editing(driver, plc) as page:
+        page.find("#file").send_keys(str(folder / "plc.xml"))
+        page.wait("#mistakes .mistake", "'halt' is not declared")
+        page.wait(".cm-tag", "contact")
+        page.find("#folder").send_keys(str(diagrams.save(folder / "wrong", mistyped)))
+        page.wait("#mistakes .mistake", "'stopp' is not declared")
+        page.find("#folder").send_keys(str(diagrams.save(folder / "right", files)))
+        page.wait("#verdict", "No errors")
+        page.review()
+        page.accept()
+        assert plc.status()["program"]["name"] == "right" and page.text() == running(plc)
+
+
+def test_differences_are_the_fewest_and_merges_lose_nothing(page):
+    script = """
+        const [cases, done] = arguments;
+        import("./diff.js").then(({compare, merge}) => done(cases.map(([a, b]) => {
+            const [before, after] = [a, b].map(lines => lines.map(line => `${line}\\n`).join(""));
+            return [compare(a, b), merge(before, after, before), merge(before, after, after)];
+        })));
+    """
+    dice = random.Random(1)
+    cases = [[dice.choices("abc", k=dice.randrange(10)) for _ in "ab"] for _ in range(300)]
+    for (before, after), (hunks, *merged) in zip(cases, page.driver.execute_async_script(script, cases)):
+        patched = list(before)
+        for hunk in reversed(hunks):
+            patched[hunk["from"]:hunk["to"]] = hunk["lines"]
+        assert patched == after and merged == ["".join(f"{line}\n" for line in after)] * 2
+        common = sum(block.size for block in difflib.SequenceMatcher(None, before, after).get_matching_blocks())
+        assert sum(hunk["to"] - hunk["from"] for hunk in hunks) <= len(before) - common

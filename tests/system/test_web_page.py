@@ -1,7 +1,7 @@
 """The page, in headless Chromium."""
 
 import pytest
-from browser import IN_BROWSER, Page, webdriver
+from browser import IN_BROWSER, Page
 from harness import wait_until
 from web import serve
 

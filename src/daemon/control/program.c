@@ -8,6 +8,8 @@
 #include "util/file.h"
 #include "util/text.h"
 
+enum { LONGEST_BY = 48 };
+
 static json_t *lines_of(struct buffer *text)
 {
 	json_t *lines = json_array();
@@ -22,14 +24,19 @@ static bool perform(struct request *request, struct transaction *transaction)
 {
 	const json_t *replaces = json_object_get(request->body, "replaces");
 	const char *digits = json_get_text(request->body, "replaces");
+	const char *by = json_get_text(request->body, "by");
+	char who[sizeof(request->caller->name) + LONGEST_BY + sizeof(" for ")];
 	uint64_t hash = 0;
 
+	/* The caller is always named, since only it vouches for the other name. */
+	snprintf(who, sizeof(who), "%s%s%.*s", request->caller->name, *by ? " for " : "", LONGEST_BY, by);
+	text_sanitize(who);
 	/* What is no hash cannot be the running program's. */
 	if (replaces && !number_parse_digits(digits, strlen(digits), 16, &hash))
 		hash = 0;
 	transaction->replaces = replaces ? &hash : NULL;
 	transaction->deadline_ns = request->deadline_ns;
-	transaction->who = request->caller->name;
+	transaction->who = who;
 	transaction->is_trial = json_is_true(json_object_get(request->body, "check"));
 
 	const enum outcome outcome = transaction_run(transaction, request->controller);
@@ -43,6 +50,7 @@ static bool perform(struct request *request, struct transaction *transaction)
 			   : outcome == OUTCOME_NOT_STORED ? FAILURE_NOT_STORED
 							   : FAILURE_REFUSED;
 	transaction_free(transaction);
+	transaction->who = NULL;
 	return transaction->is_late ? request_expire(request) : outcome == OUTCOME_DONE;
 }
 

@@ -66,7 +66,12 @@ enum MHD_Result commands_pass_on(struct request *request, json_t *command)
 
 static enum MHD_Result serve_command(struct request *request)
 {
-	return commands_pass_on(request, make_command(request->route, request->members));
+	json_t *command = make_command(request->route, request->members);
+
+	/* For the history of programs. */
+	if (json_object_get(command, "source") || json_object_get(command, "number"))
+		json_object_set_new(command, "by", json_text(request->user.name));
+	return commands_pass_on(request, command);
 }
 
 static enum MHD_Result serve_press(struct request *request)

@@ -13,12 +13,14 @@ const OTHERS = {"": "at once", "fault": "on a fault", "mode stop": "on a stop", 
 const WRITTEN = "written";
 
 /** @type {(id: string, attributes?: import("./dom.js").Attributes) => HTMLInputElement} */
-const input = (id, attributes) => html("input", {id: `arm-${id}`, autocapitalize: "off", autocomplete: "off", ...attributes});
+const input = (id, attributes) =>
+	html("input", {id: `arm-${id}`, autocapitalize: "off", autocomplete: "off", ...attributes});
 /** @type {(text: string, ...fields: HTMLElement[]) => HTMLElement} */
-const labelled = (text, ...fields) => html("label", {class: "field"}, html("span", {class: "note"}, text), ...fields);
+const labelled = (text, ...fields) =>
+	html("label", {class: "arm-field"}, html("span", {class: "note"}, text), ...fields);
 
 const names = html("datalist", {id: "arm-names"});
-const signals = input("signals", {required: "", placeholder: "Tags, addresses or ranges, with spaces between"});
+const signals = input("signals", {required: "", placeholder: "start Y0 D0..D3"});
 const adder = html("select", {id: "arm-add", "aria-label": "Add a signal"});
 const kind = html("select", {id: "arm-kind"},
 	...EDGES.map(edge => html("option", {value: edge}, `when a signal ${edge}`)),
@@ -34,9 +36,10 @@ const name = input("name", {required: "", maxlength: 32, pattern: "[\\w\\-]+", t
 const mistake = html("p", {id: "arm-outcome", role: "alert"});
 const submit = html("button", {id: "arm-yes", class: "primary"}, "Arm");
 const dialog = new Dialog("arm", html("h3", {id: "arm-title"}, "New capture"),
-	labelled("Record in every scan", signals), adder, labelled("Trigger", kind),
+	labelled("Tags, addresses or ranges to record in every scan", signals), adder, labelled("Trigger", kind),
 	html("div", {class: "fields"}, subject, level, condition), names,
-	html("div", {class: "fields"}, labelled("Scans before", before), labelled("Scans after", after), labelled("Name", name)),
+	html("div", {class: "fields"}, labelled("Scans before", before), labelled("Scans after", after),
+		labelled("Name", name)),
 	mistake, html("footer", {}, cancelButton(), submit));
 
 function showTriggerFields() {
@@ -67,7 +70,8 @@ export async function armCapture(taken, signal = "") {
 	const program = currentProgram(), points = program ? [...program.tags, ...program.inputs, ...program.outputs] : [];
 	const known = [...new Set(points.map(point => point.name || point.address))].slice(0, MOST_NAMES);
 	names.replaceChildren(...known.map(value => html("option", {value})));
-	adder.replaceChildren(html("option", {value: ""}, "Add a signal"), ...known.map(value => html("option", {}, value)));
+	adder.replaceChildren(html("option", {value: ""}, "Add a signal"),
+		...known.map(value => html("option", {}, value)));
 	name.value = String([...taken, ""].map((_, i) => `scope-${i + 1}`).find(free => !taken.includes(free)));
 	if (signal)
 		signals.value = subject.value = signal;

@@ -7,7 +7,8 @@ import {loadLibrary} from "./libraries.js";
 /**
  * @typedef {import("./gestures.js").Span} Span
  * @typedef {{label: string, unit?: string, step?: boolean, bit?: boolean, colour?: number,
- *     format?: (value: number) => string, describe?: (x: number) => string}} Series `describe` speaks for the rows
+ *     format?: (value: number) => string, describe?: (x: number | null) => string}} Series
+ *     `describe` has the legend's text for the x under the pointer, in place of the rows
  * @typedef {(number | null)[]} Row x, then a value for each series: null if it has no sample there, NaN for a gap
  * @typedef {{x: number, label: string}} Mark
  * @typedef {object} Options
@@ -77,7 +78,8 @@ export class Chart {
 		this.legend = html("figcaption", {class: "chart-legend"});
 		this.canvas = html("div", {class: "chart-canvas"});
 		this.hair = html("div", {class: "chart-hair", hidden: ""});
-		this.plot = html("div", {class: "chart-plot", tabindex: 0, role: "img"}, this.canvas, this.hair);
+		this.overlay = html("div");
+		this.plot = html("div", {class: "chart-plot", tabindex: 0, role: "img"}, this.canvas, this.overlay, this.hair);
 		this.notice = html("p", {class: "chart-notice note"});
 		this.element = html("figure", {class: "chart"}, this.legend, this.plot, this.notice);
 		this.redraw = () => this.draw();
@@ -179,13 +181,13 @@ export class Chart {
 
 	/** @param {number | null} x whose values the legend shows; with null, the last ones in sight */
 	hover(x) {
-		const at = x === null ? this.span()[1] : x, last = findRow(this.rows, at);
+		const last = findRow(this.rows, x === null ? this.span()[1] : x);
 		const {time, formatX = formatNumber} = this.options;
 		this.hovered = x;
 		this.legend.querySelectorAll("b").forEach((element, i) => {
 			const {format = formatNumber, unit, describe} = this.series[i];
 			if (describe)
-				return setText(element, describe(at));
+				return setText(element, describe(x));
 			let row = last;
 			while (row >= 0 && this.rows[row][i + 1] === null)
 				row--;
@@ -206,28 +208,22 @@ export class Chart {
 		const x = time ? {ticker: this.library.dateTicker, axisLabelFormatter: formatTick}
 			: {ticker: this.library.numericLinearTicks, axisLabelFormatter: (/** @type {number} */ at) => formatX(at)};
 		const y = this.series.every(({bit}) => bit)
-			? {valueRange: [-0.15, 1.15], ticker: () => [{v: 0, label: "0"}, {v: 1, label: "1"}]}
+			? {valueRange: [0, 1], ticker: () => [{v: 0, label: "0"}, {v: 1, label: "1"}]}
 			: {valueRange: this.options.range, axisLabelFormatter: formatLevel, pixelsPerLabel: 26};
 		return {x: {...shared, ...x, drawAxis: !bare, pixelsPerLabel: 70}, y: {...shared, ...y, axisLabelWidth: 54}};
 	}
 
-	/**
-	 * @param {CanvasRenderingContext2D} context
-	 * @param {{x: number, w: number, h: number}} area
-	 * @param {any} graph
-	 */
-	drawMarks(context, area, graph) {
-		context.save();
-		context.fillStyle = getComputedStyle(this.element).getPropertyValue("--text");
-		context.font = "bold 11px system-ui, sans-serif";
-		for (const x of new Set(this.marks.map(mark => mark.x))) {
+	/** Those at one x share a line. */
+	drawMarks() {
+		const [from, to] = this.span(), places = new Set(this.marks.map(({x}) => x).filter(x => x >= from && x <= to));
+		this.overlay.replaceChildren(...[...places].map(x => {
 			const label = this.marks.filter(mark => mark.x === x).map(mark => mark.label).join(" ");
-			const left = Math.round(graph.toDomXCoord(x)), fits = left + 30 < area.x + area.w;
-			context.textAlign = fits ? "left" : "right";
-			context.fillRect(left, 0, 1, area.h);
-			context.fillText(label, left + (fits ? 4 : -4), 11);
-		}
-		context.restore();
+			const line = html("div", {class: "chart-mark"}, html("span", {}, label));
+			line.classList.toggle("late", x > (from + to) / 2);
+			line.style.left = `${this.graph.toDomXCoord(x)}px`;
+			line.style.height = `${this.graph.getArea().h}px`;
+			return line;
+		}));
 	}
 
 	draw() {
@@ -248,7 +244,7 @@ export class Chart {
 				interactionModel: {},
 				pointSize: 2,
 				strokeWidth: 1.5,
-				underlayCallback: this.drawMarks.bind(this),
+				yRangePad: this.options.range ? 2 : 6,
 			};
 			if (this.graph) {
 				this.graph.resize();
@@ -256,6 +252,7 @@ export class Chart {
 			} else {
 				this.graph = new this.library(this.canvas, file, options);
 			}
+			this.drawMarks();
 		}
 		this.hover(this.hovered);
 	}

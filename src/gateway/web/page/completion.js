@@ -29,7 +29,8 @@ const allMatches = (text, pattern) => [...text.matchAll(pattern)];
  */
 function listNames(text, family) {
 	const declared = family === "iec"
-		? allMatches(text, DECLARED).flatMap(([, names, note]) => names.split(",").map(name => ({word: name.trim(), note})))
+		? allMatches(text, DECLARED).flatMap(([, names, note]) =>
+			names.split(",").map(name => ({word: name.trim(), note})))
 		: allMatches(text, TAG).map(([, word, address, comment]) => ({word, note: `${address} ${comment || ""}`}));
 	return declared.concat(allMatches(text, HEADING).map(([, word]) => ({word, note: ""})));
 }

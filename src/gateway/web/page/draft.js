@@ -63,9 +63,9 @@ class Draft extends EventTarget {
 
 	/** Brings the changes of the running program into the text, which then counts as an edit of that. */
 	merge() {
-		const {base, running} = this;
+		const {base, running} = this, name = this.name === base.name ? running.name : this.name;
 		this.base = running;
-		this.edit(merge(base.source, this.text, running.source), "", this.name === base.name ? running.name : this.name);
+		this.edit(merge(base.source, this.text, running.source), "", name);
 	}
 
 	/**
@@ -103,6 +103,8 @@ class Draft extends EventTarget {
 	save() {
 		const {name, text, base} = this, record = this.isChanged() ? JSON.stringify({name, text, base}) : "";
 		const wasKept = this.isKept;
+		clearTimeout(this.timer);
+		this.timer = 0;
 		try {
 			if (localStorage.getItem(KEY) === this.record)
 				localStorage.removeItem(KEY);
@@ -150,9 +152,11 @@ export const draft = new Draft();
 
 // A page that only watches never fetches the text.
 onProgram(() => draft.base.hash && draft.update().catch(() => {}));
-addEventListener("pagehide", () => draft.save());
+addEventListener("pagehide", () => draft.timer && draft.save());
 addEventListener("beforeunload", event => {
-	draft.save();
-	if (!draft.isKept)
+	if (draft.timer)
+		draft.save();
+	// Where another tab has saved its text since, closing this one would lose its own.
+	if (draft.isChanged() && (!draft.isKept || localStorage.getItem(KEY) !== draft.record))
 		event.preventDefault();
 });

@@ -8,7 +8,7 @@ import {draft} from "./draft.js";
 import {readProgram} from "./files.js";
 import {compareDraft, describeFinding, dropDraft, reviewDraft, tryOut} from "./review.js";
 import {may} from "./session.js";
-import {addView} from "./shell.js";
+import {addView, onFrame, onLoss} from "./shell.js";
 import {TextView} from "./textview.js";
 import {ask} from "./write.js";
 
@@ -26,13 +26,17 @@ const overtaken = html("p", {id: "overtaken-notice", class: "caution", role: "al
 	button("Show their change", compareDraft));
 const unkept = html("p", {id: "unkept-notice", class: "caution", role: "alert"},
 	"This browser cannot keep your text, so a reload would lose it. Load it or download it.");
+const toolbar = html("header", {class: "toolbar"}, name, view.findButton, ...opener("file", "Open file", {}),
+	...opener("folder", "Open folder", {webkitdirectory: ""}),
+	button("Download", () => draft.download(), {id: "download"}));
 const element = html("section", {id: "editor", class: "card", "aria-label": "Program"},
-	html("header", {class: "toolbar"}, name, view.findButton, ...opener("file", "Open file", {}),
-		...opener("folder", "Open folder", {webkitdirectory: ""}),
-		button("Download", () => draft.download(), {id: "download"})),
-	overtaken, unkept, view.element, list, html("footer", {}, verdict, revert, load), html("div", {id: "mistakes"}));
+	html("div", {class: "workbench"}, toolbar, overtaken, unkept, view.element, list,
+		html("footer", {}, verdict, revert, load)),
+	html("div", {id: "mistakes"}));
 
 let timer = 0, isChecking = false;
+/** Of the program that is seen to run; empty without a link. */
+let liveHash = "";
 /** The text as it was when a file was opened: nothing is lost by opening another. */
 let opened = "";
 /** The line that was asked for before there was a text to show it in. */
@@ -56,11 +60,15 @@ async function open(input) {
 	if (!files.length)
 		return;
 	const program = await readProgram(files);
-	if (draft.isChanged() && draft.text !== opened &&
-		!await confirmThat("Drop your changes?", `The text becomes that of ${program.name}.`, "Open"))
-		return;
-	opened = program.source;
-	draft.edit(program.source, "", program.name);
+	if (!draft.isChanged() || draft.text === opened ||
+		await confirmThat("Drop your changes?", `The text becomes that of ${program.name}.`, "Open"))
+		takeFile(program);
+}
+
+/** @param {{name: string, source: string}} program */
+function takeFile({name: fileName, source}) {
+	opened = source;
+	draft.edit(source, "", fileName);
 }
 
 /**
@@ -75,7 +83,8 @@ function showFindings(findings, pous = []) {
 	view.mark(placed);
 	list.replaceChildren(...findings.map((finding, i) => {
 		const mark = marks.get(finding);
-		const show = () => mark ? mark.scrollIntoView({block: "center", inline: "center"}) : view.showLine(placed[i].line);
+		const show = () =>
+			mark ? mark.scrollIntoView({block: "center", inline: "center"}) : view.showLine(placed[i].line);
 		return html("li", {class: finding.warning ? "warning" : "error"}, button(describeFinding(finding), show));
 	}));
 }
@@ -86,16 +95,23 @@ function checkLater(delayMs) {
 	timer = setTimeout(check, delayMs);
 }
 
+/**
+ * The dry run, with the diagrams of a project that has findings.
+ * @param {{name: string, source: string}} program
+ */
+async function examine(program) {
+	const trial = await tryOut(program), isProject = /^(\s*<|\{line 1 "project.json"\})/.test(program.source);
+	const isDrawn = isProject && trial.findings && trial.findings.length;
+	return {...trial, pous: isDrawn ? (await ask("draw", program)).pous : []};
+}
+
 /** One at a time, so that a slow controller gets no queue of texts that are out of date. */
 async function check() {
 	const program = {name: draft.name, source: draft.text}, {running} = draft;
 	if (isChecking || !may("engineer") || !draft.isChanged() || !tab.isShown())
 		return;
 	isChecking = true;
-	const {ok, error, findings} = await tryOut(program);
-	const isProject = /^(\s*<|\{line 1 "project.json"\})/.test(program.source);
-	const pous = findings && findings.length && isProject ? (await ask("draw", program)).pous : [];
-	isChecking = false;
+	const {ok, error, findings, pous} = await examine(program).finally(() => { isChecking = false; });
 	if (program.source !== draft.text || program.name !== draft.name || running !== draft.running)
 		return checkLater(PAUSE_MS);
 	const errors = (findings || []).filter(({warning}) => !warning).length;
@@ -104,6 +120,21 @@ async function check() {
 		: `${findings ? "It cannot be loaded" : "Not checked"}: ${error}.`);
 	if (!findings)
 		checkLater(RETRY_MS);
+}
+
+function describeUnchanged() {
+	if (!draft.base.hash)
+		return "Waiting for the program";
+	if (!liveHash)
+		return "This program ran when there was a link.";
+	return liveHash === draft.base.hash ? "This is the running program." : "Catching up with the controller";
+}
+
+/** @param {string} hash */
+function noteLive(hash) {
+	liveHash = hash;
+	if (!draft.isChanged())
+		setText(verdict, describeUnchanged());
 }
 
 /** @param {string} origin of the change */
@@ -120,7 +151,7 @@ function refresh(origin = "") {
 	overtaken.hidden = !draft.isOvertaken();
 	unkept.hidden = draft.isKept;
 	setText(verdict, isChecked ? "Checking" : isChanged ? "Not loaded yet. Log in as an engineer to have it checked."
-		: draft.base.hash ? "This is the running program." : "Waiting for the program");
+		: describeUnchanged());
 	if (!isChecked || origin !== ORIGIN)
 		showFindings([]);
 	checkLater(PAUSE_MS);
@@ -144,5 +175,7 @@ const tab = addView({id: "editor", title: "Program", order: 70, element, withDat
 
 draft.addEventListener("change", event => refresh(/** @type {CustomEvent} */ (event).detail));
 draft.addEventListener("kept", () => { unkept.hidden = draft.isKept; });
+onFrame(({hash}) => noteLive(hash));
+onLoss(() => noteLive(""));
 document.addEventListener("userchange", () => refresh());
 refresh();

@@ -4,7 +4,7 @@
 import {counted, drawChanges} from "./changes.js";
 import {Dialog, cancelButton, confirmThat} from "./dialogs.js";
 import {findClashes} from "./diff.js";
-import {button, html} from "./dom.js";
+import {button, html, toast} from "./dom.js";
 import {draft} from "./draft.js";
 import {logIn} from "./session.js";
 import {go} from "./shell.js";
@@ -67,7 +67,8 @@ function describeTrial({ok, error, findings = [], notes = []}) {
 	const verdict = ok ? `The dry run found no errors${warnings ? `, but ${counted(warnings, "warning")}` : ""}. ${HOW}`
 		: errors ? `The dry run found ${counted(errors, "error")}.` : `The dry run failed: ${error}.`;
 	return [html("p", {class: ok ? "" : "error"}, verdict), html("ul", {class: "findings"},
-		...findings.map(finding => html("li", {class: finding.warning ? "warning" : "error"}, describeFinding(finding))),
+		...findings.map(finding =>
+			html("li", {class: finding.warning ? "warning" : "error"}, describeFinding(finding))),
 		...notes.map(note => html("li", {}, note)))];
 }
 
@@ -117,10 +118,14 @@ class Review {
 		this.enable();
 	}
 
-	/** Does nothing while the change is on its way: the new program may be that very change. */
+	/** Waits while the change is on its way: the new program may be that very change, and its reply may be lost. */
 	catchUp() {
-		if (current === this && !this.isSending && draft.running.hash !== this.replaced.hash)
-			this.present();
+		if (current !== this || this.isSending || draft.running.hash === this.replaced.hash)
+			return;
+		if (draft.running.source.trimEnd() !== this.change.source.trimEnd())
+			return this.present();
+		toast("That program runs now.");
+		dialog.close(true);
 	}
 
 	async submit() {
@@ -130,16 +135,14 @@ class Review {
 		this.isSending = true;
 		this.enable();
 		const outcome = await write(path, {...body, replaces: this.replaced.hash}, {label: verb, lifetimeMs: LOAD_MS,
-			onReport: ({state, text}) => current === this && Object.assign(progress, {className: state, textContent: text})});
+			onReport: ({state, text}) =>
+				current === this && Object.assign(progress, {className: state, textContent: text})});
 		const isDone = outcome.state === "done";
 		if (isDone || outcome.status === OUTDATED)
 			await draft.update(true, isDone && isDraft ? source : null).catch(() => {});
 		this.isSending = false;
 		if (isDone || current !== this)
 			return isDone;
-		// The reply was lost, but the program is seen to run.
-		if (outcome.state === "unknown" && draft.running.hash !== this.replaced.hash && draft.running.source === source)
-			return true;
 		this.enable();
 		this.catchUp();
 		return false;

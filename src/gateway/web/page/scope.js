@@ -17,9 +17,9 @@ const POLL_MS = 500, NEEDS = {"data-needs": "engineer"};
 const INTRODUCTION = "A capture records chosen values in every scan, before and after a trigger. " +
 	"It shows what is too short to see on the page. It waits in the controller, also with this page closed.";
 
-const list = html("ol", {id: "capture-list", class: "choices"});
+const list = html("ol", {id: "capture-list", class: "roster"});
 const detail = html("section", {id: "capture", class: "card"});
-const element = html("div", {id: "scope", class: "with-choices"}, html("section", {class: "card"},
+const element = html("div", {id: "scope", class: "with-roster"}, html("section", {class: "card"},
 	html("header", {class: "toolbar"}, html("b", {}, "Captures"),
 		button("New capture", () => arm(), {id: "new-capture", class: "primary", ...NEEDS})), list), detail);
 
@@ -35,7 +35,8 @@ let traces = null;
 const describeTrigger = ({trigger}) => trigger || "at once";
 
 async function arm(signal = "") {
-	await poll();
+	if (!tab.isShown())
+		await poll();
 	const name = await armCapture(captures.map(capture => capture.name), signal);
 	if (name)
 		go("scope", {name});
@@ -69,15 +70,21 @@ function describeState({state, trouble, addresses, before, after, time_us: timeU
 	if (trouble)
 		return `It cannot trigger: ${trouble}.`;
 	if (state === "armed")
-		return `Waiting for the trigger, to keep ${before} scans before it and ${after} after it of ${addresses.join(", ")}.`;
+		return `Waiting for the trigger. It keeps ${before} scans before and ${after} after: ${addresses.join(", ")}.`;
 	return `Triggered on ${new Date(Number(timeUs) / 1000).toLocaleString()}.` +
 		(state === "done" ? "" : ` Recording the ${after} scans after it.`) +
 		(fault ? ` It ends with a fault at line ${fault.line}: ${fault.cause}.` : "");
 }
 
+/** @param {import("./recording.js").Recording} recording */
+function showTraces(recording) {
+	traces = new Traces(recording);
+	return traces.element;
+}
+
 /** @param {Capture | undefined} capture */
 async function showDetail(capture) {
-	const key = shown = JSON.stringify([wanted, capture]), progress = html("p", {class: "note hint"});
+	const key = shown = JSON.stringify(capture || wanted), progress = html("p", {class: "note hint"});
 	if (traces)
 		traces.destroy();
 	traces = null;
@@ -95,18 +102,18 @@ async function showDetail(capture) {
 			setText(progress, `Fetching: ${scans} scans so far`);
 			return shown === key;
 		});
-		if (recording && progress.isConnected) {
-			traces = new Traces(recording);
-			progress.replaceWith(traces.element);
-		}
+		if (recording && progress.isConnected)
+			progress.replaceWith(showTraces(recording));
 	} catch (error) {
-		progress.replaceWith(html("p", {class: "caution"}, `This cannot be shown: ${/** @type {Error} */ (error).message}.`,
-			button("Try again", () => showDetail(capture))));
+		progress.replaceWith(html("p", {class: "caution"},
+			`This cannot be shown: ${/** @type {Error} */ (error).message}.`, button("Try again", () => showDetail(capture))));
 	}
 }
 
 function show() {
-	const chosen = wanted ? captures.find(({name}) => name === wanted) : captures[captures.length - 1];
+	// A capture that someone else arms does not take away the recording that is being read.
+	const kept = wanted || (traces && traces.recording.capture.name);
+	const chosen = captures.find(({name}) => name === kept) || (wanted ? undefined : captures[captures.length - 1]);
 	if (listed !== JSON.stringify([chosen, captures])) {
 		listed = JSON.stringify([chosen, captures]);
 		list.replaceChildren(...captures.map(capture => html("li", {},
@@ -116,7 +123,7 @@ function show() {
 					capture.trouble ? "cannot trigger" : capture.state),
 				html("span", {class: "note"}, describeTrigger(capture))))));
 	}
-	if (shown !== JSON.stringify([wanted, chosen]))
+	if (shown !== JSON.stringify(chosen || wanted))
 		showDetail(chosen);
 }
 

@@ -71,7 +71,9 @@ function readNetwork(stream, state, words) {
 	const [word] = stream.match(/^[^\s[\](){}/|;"]+/) || [stream.next()];
 	const kind = isFirst ? words.kindOf(word, "keyword") : words.kindOf(word, "instruction");
 	state.inTitle = isFirst && word.toUpperCase() === "NETWORK";
-	return kind || (/^\d{5,6}$/.test(word) ? "address" : /^#?\d/.test(word) ? "number" : /\w/.test(word) ? null : "meta");
+	if (kind || /^\d{5,6}$/.test(word))
+		return kind || "address";
+	return /^#?\d/.test(word) ? "number" : /[\w\u0080-\uFFFF]/.test(word) ? null : "meta";
 }
 
 /** @type {Reader} */
@@ -81,7 +83,7 @@ function readBasic(stream, state, words) {
 	state.isFirst = false;
 	if (plain)
 		return plain;
-	const [word] = stream.match(/^(Clk:[\d.]|Seq\d:)?[\w\u0080-\uFFFF][\w.#\u0080-\uFFFF]*\$?/i) || [stream.next()];
+	const [word] = stream.match(/^(Clk:\.?|Seq\d:)?[\w\u0080-\uFFFF][\w.#\u0080-\uFFFF]*\$?/i) || [stream.next()];
 	if (isFirst && /^(END)?FUNCTION$/i.test(word))
 		state.inFunction = !/^END/i.test(word);
 	return words.kindOf(word, "keyword", state.inFunction ? "function" : "instruction", "address") ||
@@ -125,17 +127,12 @@ function readStructuredText(stream, state, words) {
 	if (literal)
 		return literal;
 	const [word] = stream.match(/^\.?\w+/) || [stream.next()];
-	const isNamed = Boolean(stream.match(/^\s*(:|=>)/, false)), isCalled = Boolean(stream.match(/^\s*\(/, false));
-	if (words.kindOf(word, "keyword"))
+	const isBefore = (/** @type {RegExp} */ pattern) => Boolean(stream.match(pattern, false));
+	// In small letters, a word that is not reserved is more likely a variable.
+	if (words.kindOf(word, "keyword") || (/^[A-Z_]{2,}$/.test(word) && words.kindOf(word, "soft_keyword")))
 		return "keyword";
-	if (isCalled || isNamed)
-		return words.kindOf(word, isCalled ? "function" : "keyword", "type") ||
-			(word === word.toUpperCase() && word.length > 2 && words.kindOf(word, "soft_keyword") ? "keyword" : null);
-	if (isFirst && !stream.match(/^\s*[.,[^]/, false) && words.kindOf(word, "instruction"))
-		return "instruction";
-	// In small letters, such a word is more likely a variable.
-	return words.kindOf(word, "type") ||
-		(word === word.toUpperCase() && word.length > 1 && words.kindOf(word, "soft_keyword") ? "keyword" : null);
+	return isBefore(/^\s*\(/) && words.kindOf(word, "function") ||
+		isFirst && !isBefore(/^\s*[:=.,[^]/) && words.kindOf(word, "instruction") || words.kindOf(word, "type");
 }
 
 /** @type {Record<string, Reader>} */

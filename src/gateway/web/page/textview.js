@@ -42,7 +42,8 @@ class SearchBar {
 	/** @param {boolean} isBackwards */
 	find(isBackwards) {
 		const editor = this.editor(), text = this.wanted.value;
-		const starts = [editor.getCursor(isBackwards ? "from" : "to"), {line: isBackwards ? editor.lineCount() : 0, ch: 0}];
+		const starts = [editor.getCursor(isBackwards ? "from" : "to"),
+			{line: isBackwards ? editor.lineCount() : 0, ch: 0}];
 		const found = starts.map(start => editor.getSearchCursor(text, start, {caseFold: true}))
 			.find(cursor => text && cursor.find(isBackwards));
 		this.note.textContent = found ? `Line ${found.from().line + 1}` : "Not found";
@@ -96,7 +97,8 @@ export class TextView {
 			this.notice.hidden = true;
 		} catch (error) {
 			this.notice.hidden = false;
-			this.notice.replaceChildren(`There are no colours and no completion: ${/** @type {Error} */ (error).message}.`,
+			this.notice.replaceChildren(
+				`There are no colours and no completion: ${/** @type {Error} */ (error).message}.`,
 				button("Try again", () => this.prepare(family)));
 		}
 	}
@@ -134,7 +136,12 @@ export class TextView {
 			if (origin !== "paste" && !editor.state.completionActive && editor.getOption("mode") !== "xml")
 				complete(false);
 		});
-		new ResizeObserver(() => this.field.clientWidth && editor.refresh()).observe(this.field);
+		new ResizeObserver(() => {
+			if (this.field.clientWidth)
+				editor.refresh();
+			if (editor.hasFocus())
+				editor.scrollIntoView(null);
+		}).observe(this.field);
 		if (hadFocus)
 			editor.focus();
 		this.findButton.hidden = false;
@@ -183,7 +190,8 @@ export class TextView {
 			return;
 		editor.operation(() => {
 			this.unmarks.forEach(unmark => unmark());
-			this.unmarks = findings.filter(({line}) => line > 0).slice(0, MOST_MARKS).map(finding => this.markOne(finding));
+			this.unmarks = findings.filter(({line}) => line > 0).slice(0, MOST_MARKS)
+				.map(finding => this.markOne(finding));
 		});
 	}
 
@@ -191,7 +199,8 @@ export class TextView {
 	markOne({line, column, warning, message}) {
 		const {editor} = this, kind = warning ? "text-warning" : "text-mistake";
 		const row = Math.min(line, editor.lineCount()) - 1, handle = editor.addLineClass(row, "background", kind);
-		const widget = editor.addLineWidget(row, html("div", {class: `text-message ${kind}`}, message), {noHScroll: true});
+		const widget = editor.addLineWidget(row, html("div", {class: `text-message ${kind}`}, message),
+			{noHScroll: true});
 		// The daemon counts columns in bytes.
 		const ch = new TextDecoder().decode(new TextEncoder().encode(handle.text).slice(0, (column || 1) - 1)).length;
 		const [word] = /^(\w+|.?)/.exec(handle.text.slice(ch)) || [""];

@@ -39,17 +39,21 @@ export class Traces {
 		pages.onchange = () => this.showLanes(Number(pages.value));
 		this.lanes = html("div", {class: "lanes"});
 		this.values = html("tbody");
-		this.element = html("div", {id: "traces"}, html("div", {class: "toolbar"}, ...this.drawButtons(), pages), this.lanes,
-			html("table", {id: "cursors"}, html("thead", {}, html("tr", {}, html("th", {}, "Cursors"),
-				...NAMES.map((name, i) => html("th", {}, html("label", {}, this.choices[i], name))), html("th", {}, "B − A")),
-			html("tr", {}, html("th", {}, "scan"), ...this.fields.map(field => html("td", {}, field)),
-				this.distance = html("td"))), this.values));
+		this.distance = html("td");
+		const headings = NAMES.map((name, i) => html("th", {}, html("label", {}, this.choices[i], name)));
+		const table = html("table", {id: "cursors"}, html("thead", {},
+			html("tr", {}, html("th", {}, "Cursors"), ...headings, html("th", {}, "B − A")),
+			html("tr", {}, html("th", {}, "scan"), ...this.fields.map(field => html("td", {}, field)), this.distance),
+		), this.values);
+		this.element = html("div", {id: "traces"}, html("div", {class: "toolbar"}, ...this.drawButtons(), pages),
+			this.lanes, table);
 		this.showLanes(0);
 	}
 
 	drawButtons() {
 		const zoom = (/** @type {number} */ factor) => {
-			const [from, to] = this.window || this.bounds, share = (this.recording.timeOf(this.cursors[0]) - from) / (to - from);
+			const [from, to] = this.window || this.bounds;
+			const share = (this.recording.timeOf(this.cursors[0]) - from) / (to - from);
 			this.zoom(scaled([from, to], factor, share >= 0 && share <= 1 ? share : 0.5));
 		};
 		const between = () => {
@@ -71,23 +75,33 @@ export class Traces {
 		this.destroy();
 		this.first = first;
 		this.charts = this.shownSignals().map((signal, i, all) => {
-			const isBit = signal.view === "bit", isLast = i === all.length - 1, {rows} = signal;
+			const isBit = signal.view === "bit", {rows} = signal;
 			const chart = new Chart({
-				series: [{label: signal.name, step: true, bit: isBit, colour: i, describe: x => signal.at(x).text}],
+				series: [{label: signal.name, step: true, bit: isBit, colour: i,
+					describe: x => this.describe(signal, x)}],
 				bounds: this.bounds,
-				bare: !isLast,
+				bare: i < all.length - 1,
 				formatX: formatTime,
 				onMove: span => this.zoom(span),
 				onHover: x => this.charts.forEach(lane => lane.hover(x)),
 				onPick: x => this.pick(x),
 			});
-			chart.element.classList.add(isBit ? "bit" : "number", ...isLast ? ["last"] : []);
+			chart.element.classList.add(isBit ? "lane-bit" : "lane-number");
 			chart.window = this.window;
 			chart.setData(rows.concat([[this.bounds[1], rows.length ? rows[rows.length - 1][1] : NaN]]));
 			return chart;
 		});
 		this.lanes.replaceChildren(...this.charts.map(({element}) => element));
 		this.showCursors();
+	}
+
+	/**
+	 * @param {import("./recording.js").Signal} signal
+	 * @param {number | null} time under the pointer; without one, the values at the cursors
+	 */
+	describe(signal, time) {
+		return time !== null ? signal.at(time).text
+			: this.cursors.map((scan, i) => `${NAMES[i]}: ${signal.at(this.recording.timeOf(scan)).text}`).join("   ");
 	}
 
 	/** @param {Span | null} span */
@@ -103,6 +117,7 @@ export class Traces {
 	pick(time) {
 		this.place(this.choices.findIndex(({checked}) => checked), time);
 		this.choices[1].checked = true;
+		this.charts.forEach(lane => lane.hover(null));
 	}
 
 	/**

@@ -11,9 +11,9 @@ import {ask} from "./write.js";
 
 /** @typedef {{number: number, time: number | null, user: string, hash: string, name: string, origin: string}} Entry */
 
-const list = html("ol", {id: "version-list", class: "card choices"});
+const list = html("ol", {id: "version-list", class: "card roster"});
 const detail = html("section", {id: "version", class: "card"});
-const element = html("div", {id: "versions", class: "with-choices"}, list, detail);
+const element = html("div", {id: "versions", class: "with-roster"}, list, detail);
 
 /** The version that the URL asks for, and the one that it is compared with; 0 leaves each to the page. */
 let wanted = 0, against = 0;
@@ -35,9 +35,9 @@ async function fetchSource({number, hash}) {
  * @param {string} source
  */
 async function rollBack({number}, source) {
-	const body = {number};
-	const isMade = await review({title: `Roll back to version ${number}? The data is not rolled back.`, verb: "Roll back",
-		source, base: draft.running, attempt: () => ask("rollback", {...body, check: true}), path: "rollback", body});
+	const body = {number}, title = `Roll back to version ${number}? The data is not rolled back.`;
+	const isMade = await review({title, verb: "Roll back", source, base: draft.running, path: "rollback", body,
+		attempt: () => ask("rollback", {...body, check: true})});
 	if (isMade)
 		go("versions");
 }
@@ -47,7 +47,8 @@ async function rollBack({number}, source) {
  * @param {string} source
  */
 async function edit({number, name}, source) {
-	if (draft.isChanged() && !await confirmThat("Drop your changes?", `The text becomes that of version ${number}.`, "Open"))
+	if (draft.isChanged() &&
+		!await confirmThat("Drop your changes?", `The text becomes that of version ${number}.`, "Open"))
 		return;
 	draft.revert();
 	draft.edit(source, "", name);
@@ -62,7 +63,8 @@ async function edit({number, name}, source) {
  */
 function drawHeader(entries, chosen, other, runningHash) {
 	const choice = html("select", {id: "version-against"}, ...entries.filter(entry => entry !== chosen).map(entry =>
-		html("option", {value: entry.number}, `version ${entry.number}${entry.hash === runningHash ? " (runs)" : ""}`)));
+		html("option", {value: entry.number},
+			`version ${entry.number}${entry.hash === runningHash ? " (runs)" : ""}`)));
 	const source = String(sources.get(chosen.hash));
 	const back = button("Roll back", () => rollBack(chosen, source),
 		{id: "roll-back", class: "primary", "data-needs": "engineer"});
