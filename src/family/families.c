@@ -4,10 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "family/folder.h"
 #include "family/iec/plcopen/project.h"
-#include "logic/builder.h"
-#include "util/file.h"
 #include "util/text.h"
 
 extern const struct family family_xc, family_ge, family_modicon, family_idec, family_tri, family_iec;
@@ -27,39 +24,6 @@ const struct family *family_named(const char *name, struct error *error)
 		buffer_format(&names, "%s%s", i ? ", " : "", families[i]->name);
 	error_set(error, "unknown family '%.40s'; the families are %s", name, buffer_text(&names));
 	buffer_free(&names);
-	return NULL;
-}
-
-static bool is_readable_kind(const char *path, struct error *error)
-{
-	const char *dot = strrchr(file_base_name(path), '.');
-
-	for (size_t i = 0; dot && families[i]; i++) {
-		if (families[i]->foreign_extension && strcasecmp(dot + 1, families[i]->foreign_extension) == 0)
-			return FAIL(error, "%s", families[i]->foreign_advice);
-	}
-	return true;
-}
-
-const struct family *family_of_file(const char *path, struct error *error)
-{
-	const char *dot = file_is_folder(path) || project_is_at(path) ? ".st" : strrchr(file_base_name(path), '.');
-	struct buffer known = { 0 };
-
-	if (!is_readable_kind(path, error))
-		return NULL;
-	for (size_t i = 0; families[i]; i++) {
-		for (size_t k = 0; k < COUNT_OF(families[i]->extensions) && families[i]->extensions[k]; k++) {
-			if (dot && strcasecmp(dot + 1, families[i]->extensions[k]) == 0) {
-				buffer_free(&known);
-				return families[i];
-			}
-			buffer_format(&known, " .%s", families[i]->extensions[k]);
-		}
-	}
-	error_set(error, "the name does not tell the family; end it in one of%s, or name the family",
-		  buffer_text(&known));
-	buffer_free(&known);
 	return NULL;
 }
 
@@ -91,35 +55,4 @@ char *family_with_dialect(char *text, const char *dialect)
 							  : alloc_format("%s{dialect %s}\n", text, dialect);
 	free(text);
 	return longer;
-}
-
-char *family_read(const char *path, const char *dialect, struct report *report)
-{
-	struct error error;
-
-	if (!is_readable_kind(path, &error)) {
-		report_error(report, 0, "%s", error.text);
-		return NULL;
-	}
-	if (project_is_at(path))
-		return family_with_dialect(project_load(path, dialect, report), dialect);
-	return family_with_dialect(file_is_folder(path) ? folder_read(path, report) : text_load(path, report), dialect);
-}
-
-struct program *family_load(const char *path, const struct family *family, const char *dialect, struct report *report)
-{
-	char *text = family_read(path, dialect, report);
-	struct program *program = NULL;
-	struct error error;
-
-	if (!text)
-		return NULL;
-	if (!family)
-		family = family_of_file(path, &error);
-	if (family && family_check_dialect(family, dialect, &error))
-		program = builder_compile(family, file_base_name(path), text, report);
-	else
-		report_error(report, 0, "%s", error.text);
-	free(text);
-	return program;
 }

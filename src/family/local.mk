@@ -3,6 +3,7 @@ libfamily_a_SOURCES += \
 	src/family/declaration.h \
 	src/family/families.c \
 	src/family/families.h \
+	src/family/load.c \
 	src/family/list.c \
 	src/family/list.h \
 	src/family/list_operand.c \
