@@ -270,6 +270,8 @@ def test_the_watch_list_shows_what_the_program_means(page, plc):
     watch(page, "D20")
     plc.ask("force", address="D10.i32", value=70001)
     page.wait("#alerts", "Forced: bottles (D10.i32) = 70001Unforce")
+    plc.ask("force", address="C0.value", value=4)
+    page.wait("#alerts", "crate (CD0) = 4")
 
     plc.ask("load", name="renamed.xc", source=PROGRAM.replace("target", "goal"))
     page.wait('[data-watch="D20"] b', "goal")

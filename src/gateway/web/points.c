@@ -9,6 +9,7 @@
 struct point {
 	const char *asked;
 	struct address named, meant; /* no area if it is unknown */
+	const struct tag *tag;
 };
 
 /* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
@@ -91,11 +92,34 @@ static json_t *list_registers(const struct family *family, const struct address 
 	return registers;
 }
 
+/* A timer's or counter's value goes by the tag of its contact. */
+static void find_tags(const struct program *program, struct point *points, size_t count)
+{
+	const struct tags *tags = &program->tags;
+	struct keymap by_value = { 0 };
+
+	for (uint32_t i = 0; i < tags->count; i++) {
+		struct address value = tags->items[i].address;
+
+		if (!value.type && address_to_value(program->family, &value))
+			keymap_put(&by_value, address_key(&value), i);
+	}
+	for (struct point *point = points; point < points + count; point++) {
+		uint32_t index = 0;
+
+		point->tag = tags_find(tags, point->asked);
+		if (!point->tag && point->named.area)
+			point->tag = tags_at(tags, &point->named);
+		if (!point->tag && point->named.area && keymap_get(&by_value, address_key(&point->named), &index))
+			point->tag = &tags->items[index];
+	}
+	keymap_free(&by_value);
+}
+
 static json_t *describe(const struct live *live, const struct point *point, json_t *values)
 {
 	const struct program *program = live->program;
-	const struct tag *by_name = tags_find(&program->tags, point->asked);
-	const struct tag *tag = by_name ? by_name : tags_at(&program->tags, &point->named);
+	const struct tag *tag = point->tag;
 	const bool has_contact = address_key(&point->named) != address_key(&point->meant);
 	const struct address_text address = address_format(program->family, &point->meant);
 	const struct address_text contact = address_format(program->family, &point->named);
@@ -127,6 +151,7 @@ json_t *view_points(const struct live *live, const struct view_query *query, str
 			address_to_value(program->family, &point->meant);
 	}
 	widen(program, points, count);
+	find_tags(program, points, count);
 	for (const struct point *point = points; point < points + count; point++) {
 		if (point->meant.area)
 			json_object_set_new(described, point->asked, describe(live, point, values));
