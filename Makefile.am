@@ -72,6 +72,7 @@ include src/ctl/tools/local.mk
 include src/gateway/broker/local.mk
 include src/gateway/users/local.mk
 include src/gateway/web/local.mk
+include src/gateway/web/draw/local.mk
 include src/gateway/web/panel/local.mk
 include src/gateway/mqtt/local.mk
 include src/gateway/opcua/local.mk

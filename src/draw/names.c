@@ -145,30 +145,41 @@ static void mark_drawn(const struct sheet *sheet, uint32_t index, struct image *
 	sketch_destroy(sketch);
 }
 
-bool names_find_free(const struct sheet *sheet, enum home home, uint32_t cells, struct address *address)
+static bool find_free(const struct sheet *sheet, const struct image *used, uint32_t cells, struct address *address)
+{
+	const struct family *family = sheet_notation(sheet)->family;
+	uint32_t run = 0;
+
+	for (struct address tried = *address; run < cells && address_room(&tried); tried = address_plus(tried, 1)) {
+		const bool is_taken = image_get(used, &tried) || (area_holds_bits(tried.area) && family->sets_relay &&
+								  sheet->outline.program->family_data &&
+								  family->sets_relay(sheet->outline.program, &tried));
+
+		run = is_taken ? 0 : run + 1;
+		*address = run == 1 ? tried : *address;
+	}
+	return run == cells;
+}
+
+void names_list_free(const struct sheet *sheet, uint16_t wanted, uint32_t cells, json_t *list)
 {
 	const struct notation *notation = sheet_notation(sheet);
 	const struct program *program = sheet->outline.program;
-	uint32_t run = 0;
-
-	if (!notation->homes[home] || !address_parse(notation->family, NULL, notation->homes[home], address, NULL))
-		return false;
-
 	struct usage *usage = usage_of(program);
+	struct address address;
+
 	for (uint32_t i = 0; i < program->tags.count; i++)
 		mark_used(sheet, &usage->used, program->tags.items[i].address);
 	for (uint32_t i = 0; i < sheet->outline.piece_count; i++) {
 		if (sheet->outline.pieces[i].kind == PIECE_UNFINISHED)
 			mark_drawn(sheet, i, &usage->used);
 	}
-	for (struct address tried = *address; run < cells && address_room(&tried); tried = address_plus(tried, 1)) {
-		const bool is_taken = image_get(&usage->used, &tried) ||
-				      (area_holds_bits(tried.area) && notation->family->sets_relay &&
-				       notation->family->sets_relay(program, &tried));
-
-		run = is_taken ? 0 : run + 1;
-		*address = run == 1 ? tried : *address;
+	for (enum home home = HOME_INPUT; home < HOME_COUNT; home++) {
+		if (wanted >> home & 1 && notation->homes[home] &&
+		    address_parse(notation->family, NULL, notation->homes[home], &address, NULL) &&
+		    find_free(sheet, &usage->used, area_holds_bits(address.area) ? 1 : cells, &address))
+			json_array_append_new(list, json_pack("{s:s, s:s}", "kind", homes[home].title, "address",
+							      address_format(notation->family, &address).text));
 	}
 	free(usage);
-	return run == cells;
 }

@@ -2,6 +2,8 @@
 #ifndef RUNGD_DRAW_NAMES_H
 #define RUNGD_DRAW_NAMES_H
 
+#include <jansson.h>
+
 #include "draw/sheet.h"
 
 enum operand_state { OPERAND_FITS, OPERAND_IS_NEW_NAME, OPERAND_IS_WRONG };
@@ -13,8 +15,8 @@ uint16_t names_homes(const struct element *element, const struct palette *palett
 const char *names_home_title(enum home home);
 /* HOME_COUNT for an address of no such kind. */
 enum home names_home_of(const struct address *address);
-/* The first address of a kind from which so many cells are unused. */
-bool names_find_free(const struct sheet *sheet, enum home home, uint32_t cells, struct address *address);
+/* For each of those kinds, appends { "kind", "address" }: the first from which so many cells are unused. */
+void names_list_free(const struct sheet *sheet, uint16_t wanted, uint32_t cells, json_t *list);
 
 /* Adds a tag, or gives the one of that name another address and comment. */
 struct sheet *names_set_tag(const struct sheet *sheet, const char *name, const char *address, const char *comment,

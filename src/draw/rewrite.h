@@ -4,7 +4,9 @@
 
 #include "draw/sheet.h"
 
-enum { ORIGIN_MAX_LINES = 4000 };
+enum { ORIGIN_MAX_LINES = 2000 };
+/* So many unfinished rungs are tried again without an edit, since each takes a run of the compiler. */
+enum { REWRITE_MAX_RETRIES = 8 };
 
 /*
  * A rung's lines as they were before a run of edits. Each edit starts from these, so that spelling and comments

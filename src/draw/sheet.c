@@ -262,7 +262,8 @@ static uint64_t hash_piece(const struct sheet *sheet, uint32_t index)
 			if (operand->kind != OPERAND_ADDRESS || !operand->address.area)
 				continue;
 			hash = checksum_hash_number(hash, address_key(&operand->address));
-			if (operand->written && address_to_preset(sheet_notation(sheet)->family, &preset) &&
+			if (operand->written && sheet_notation(sheet)->has_start_presets &&
+			    address_to_preset(sheet_notation(sheet)->family, &preset) &&
 			    names_start_value(sheet, &preset))
 				hash = checksum_hash_number(hash,
 							    (uint64_t)names_start_value(sheet, &preset)->value.integer);

@@ -45,11 +45,10 @@ enum form_flag {
 	FORM_TAKES_MORE = 1 << 3, /* its last field holds any number of operands */
 	FORM_IS_NAMELESS = 1 << 4, /* its operand is the whole statement: a label */
 	FORM_IS_NEUTRAL = 1 << 5, /* no part of any rung, as NOP */
-	FORM_IS_ALIAS = 1 << 6, /* read, but not offered */
-	FORM_TAKES_PULSE = 1 << 7, /* a P after its name makes it act once */
-	FORM_IS_COMMON = 1 << 8, /* it deserves a button of its own */
-	FORM_SHOWS_BIT = 1 << 9, /* it lights up with its first operand, and not with its power */
-	FORM_SHOWS_INVERSE = 1 << 10,
+	FORM_TAKES_PULSE = 1 << 6, /* a P after its name makes it act once */
+	FORM_IS_COMMON = 1 << 7, /* it deserves a button of its own */
+	FORM_SHOWS_BIT = 1 << 8, /* it lights up with its first operand, and not with its power */
+	FORM_SHOWS_INVERSE = 1 << 9,
 };
 
 /*

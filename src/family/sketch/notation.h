@@ -54,6 +54,7 @@ struct notation {
 	const char *constant_marks; /* letters that may start a constant; the first is the usual one */
 	const char *example; /* of what to type */
 	bool is_placed; /* its text is a grid, which has a title */
+	bool has_start_presets; /* timers and counters get their presets from INIT lines */
 	bool is_dense; /* no blank line stands between its rungs */
 
 	/* All that follows is optional. */

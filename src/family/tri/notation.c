@@ -310,6 +310,7 @@ const struct notation tri_notation = {
 	.homes = { "In1", "Out1", "Relay1", "Timer1", "Counter1", [HOME_REGISTER] = "DM[1]", "ADC[1]", "DAC[1]" },
 	.constant_marks = "",
 	.example = "LD start, OR motor, ANI stop, OUT motor, OUT Timer1 20",
+	.has_start_presets = true,
 	.is_dense = true,
 	.polish = polish,
 	.is_foreign = tri_is_pc6,

@@ -5,6 +5,7 @@
 #include <microhttpd.h>
 
 #include "gateway/web/alarm/monitor.h"
+#include "gateway/web/draw/desk.h"
 #include "gateway/web/login.h"
 #include "gateway/web/options.h"
 #include "gateway/web/panel/source.h"
@@ -34,6 +35,7 @@ struct server {
 	size_t host_count;
 	char own_name[256], own_local_name[272];
 	struct login login;
+	struct desk desk;
 	struct repeats repeats;
 	struct panel_source panels;
 	struct monitor monitor;
@@ -75,7 +77,7 @@ void server_stop(struct server *server);
 
 /* Each part of the API has a table of its routes, which ends with a zeroed one. */
 extern const struct route alarm_routes[];
-extern const struct route command_routes[];
+extern const struct route command_routes[], sheet_routes[];
 extern const struct route history_routes[];
 extern const struct route panel_routes[];
 extern const struct route library_routes[];

@@ -169,7 +169,8 @@ static const struct route own_routes[] = {
 };
 
 static const struct route *const tables[] = {
-	own_routes, command_routes, panel_routes, library_routes, tool_routes, alarm_routes, history_routes,
+	own_routes,	command_routes, panel_routes, sheet_routes,
+	library_routes, tool_routes,	alarm_routes, history_routes,
 };
 
 const struct route *routes_find(const char *path)

@@ -209,6 +209,7 @@ struct server *server_start(const struct web_config *config, const char *socket,
 	list_hosts(server);
 	login_open(&server->login, config->password.size ? config->password.data : NULL, config->chosen.users_file);
 	panel_source_open(&server->panels, config->chosen.panel);
+	desk_open(&server->desk);
 	upstream_open(&server->upstream, socket);
 	if (!monitor_start(&server->monitor, config, socket, &server->panels, &error)) {
 		log_error("%s", error.text);
@@ -238,6 +239,7 @@ void server_stop(struct server *server)
 	monitor_stop(&server->monitor);
 	upstream_close(&server->upstream);
 	panel_source_close(&server->panels);
+	desk_close(&server->desk);
 	login_close(&server->login);
 	free(server);
 }

@@ -1,0 +1,21 @@
+/* One piece of a sheet as the page draws it: a rung of rungd-api(7), with what rungd-draw(7) adds. */
+#ifndef RUNGD_DRAW_PICTURE_H
+#define RUNGD_DRAW_PICTURE_H
+
+#include <jansson.h>
+
+#include "draw/sheet.h"
+
+enum { PICTURE_MAX_RUNGS = 100 };
+
+/* `sketch` stands in for the piece's own, and `problem` is why that is unfinished. */
+json_t *picture_of_sketch(const struct sheet *sheet, uint32_t index, const struct sketch *sketch,
+			  const struct problem *problem);
+json_t *picture_of_piece(const struct sheet *sheet, uint32_t index);
+/*
+ * For each piece in the array `rungs`, a '0' or '1' for each signal of its picture, given the same for each wire of
+ * the program, or NULL for no power. The addresses that they show become null members of `values`.
+ */
+json_t *picture_powers(const struct sheet *sheet, const json_t *rungs, const char *wires, json_t *values);
+
+#endif
