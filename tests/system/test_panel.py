@@ -192,8 +192,10 @@ def test_a_picture_keeps_only_what_draws(rungd):
     <svg xmlns="http://www.w3.org/2000/svg" xmlns:x="http://www.w3.org/1999/xlink" onload="EVIL()">
     <script>EVIL()</script><h:script xmlns:h="http://www.w3.org/1999/xhtml">EVIL()</h:script>
     <style>@import "EVIL.css"; @font-face { src: url(data:a;base64,EVIL) } a { fill: URL( 'EVIL'); stroke: red }
-      b { fill: \75rl(EVIL) } i { background: image-set("EVIL") } u { fill: url(#a); cursor: url(#a), url(EVIL) }</style>
-    <a x:href="javascript:EVIL()"><rect id="a" onclick="EVIL()" fill="url(/EVIL#a)" style="mask: url(EVIL); opacity: .5"/></a>
+      b { fill: \75rl(EVIL) } i { background: image-set("EVIL") }
+      u { fill: url(#a); cursor: url(#a), url(EVIL) }</style>
+    <a x:href="javascript:EVIL()"><rect id="a" onclick="EVIL()"
+      fill="url(/EVIL#a)" style="mask: url(EVIL); opacity: .5"/></a>
     <use href="EVIL.svg#a"/><use x:href="#a"/><set attributeName="href" to="EVIL"/><text>a&outside;b</text>
     <image href="/EVIL.png"/><image href="data:image/svg+xml;base64,INNER"/><filter><feImage href="EVIL"/></filter>
     <foreignObject><div xmlns="http://www.w3.org/1999/xhtml" background="EVIL">label<img src="EVIL"/>

@@ -14,7 +14,8 @@ EXAMPLES = SOURCE / "contrib/examples"
 SVG = '<svg xmlns="http://www.w3.org/2000/svg">{}</svg>'
 PROGRAM = """TYPE modes : (idle, busy); END_TYPE
 PROGRAM main
-  VAR start : BOOL; level : REAL; count : INT; mode : modes; batch : STRING[4]; cells : ARRAY[1..2, 1..2] OF INT; END_VAR
+  VAR start : BOOL; level : REAL; count : INT; mode : modes; batch : STRING[4];
+    cells : ARRAY[1..2, 1..2] OF INT; END_VAR
   VAR CONSTANT most : INT := 5; END_VAR
   start := start AND level > 0.0 AND count < most AND mode = idle AND batch = '' AND cells[1, 1] = 0;
 END_PROGRAM

@@ -136,7 +136,8 @@ PICTURE = """<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.
     <div xmlns="http://www.w3.org/1999/xhtml" style="margin-left: 100px"><b>0.0</b></div></foreignObject></switch></g>
   <path id="leak" style="display: none" d="M100 50h20v20z"/>
   <path id="needle" d="M150 50v40h2v-40z"/>
-  <image x="170" y="70" width="20" height="20" href="data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs="/>
+  <image x="170" y="70" width="20" height="20"
+    href="data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs="/>
 </svg>"""
 BINDINGS = """picture a.svg
 bind views bar water scale 0.1 unit C range 0..86

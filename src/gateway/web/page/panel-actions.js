@@ -17,7 +17,8 @@ const PATH = "panel/write", KEYS = "7 8 9 4 5 6 1 2 3 ± 0 .".split(" ");
 const title = html("h3", {id: "entry-title"}), advice = html("p", {class: "note"}), unit = html("span");
 const field = html("input", {id: "entry-value", "aria-labelledby": "entry-title", autocomplete: "off", autofocus: ""});
 const mistake = html("p", {id: "entry-error", class: "error", role: "alert"});
-const keypad = html("div", {class: "keypad"}, ...[...KEYS, "⌫"].map(key => button(key, () => press(key), {type: "button"})));
+const keypad = html("div", {class: "keypad"},
+	...[...KEYS, "⌫"].map(key => button(key, () => press(key), {type: "button"})));
 const [less, more] = [["−", "Less"], ["+", "More"]].map(([sign, name]) =>
 	html("button", {type: "button", "aria-label": name}, sign));
 const dialog = new Dialog("entry", title, advice, html("div", {class: "entry-line"}, less, field, unit, more), keypad,
@@ -104,7 +105,8 @@ export class Control {
 	 */
 	async use(handle, choice) {
 		const {widget} = this, reading = this.reading(), next = isOn(reading) ? 0 : 1;
-		const root = handle.getRootNode(), isStale = (root instanceof ShadowRoot ? root.host : handle).closest(".stale");
+		const root = handle.getRootNode();
+		const isStale = (root instanceof ShadowRoot ? root.host : handle).closest(".stale");
 		if (this.isBusy || this.obstacle())
 			return;
 		if (widget.kind === "toggle" && (isStale || !reading || reading.lost))
@@ -187,7 +189,8 @@ export class Control {
 		if (widget.kind === "entry")
 			return {value: field.value, words: `“${field.value}”`};
 		if (!/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
-			setText(mistake, text.includes(",") ? "Write a point for decimals, and no comma." : "That is not a number.");
+			setText(mistake,
+				text.includes(",") ? "Write a point for decimals, and no comma." : "That is not a number.");
 		else if (value < widget.range[0] || value > widget.range[1])
 			setText(mistake, `It must be from ${describeRange(widget)}.`);
 		else if (widget.sort === "whole" && widget.factor === 1 && widget.offset === 0 && !Number.isInteger(value))
@@ -199,11 +202,13 @@ export class Control {
 
 	async enter() {
 		const {widget} = this, isNumber = widget.kind === "setpoint", reading = this.reading();
-		const now = numberOf(widget, reading), hasKeypad = isNumber && (isKiosk || matchMedia("(pointer: coarse)").matches);
+		const now = numberOf(widget, reading);
+		const hasKeypad = isNumber && (isKiosk || matchMedia("(pointer: coarse)").matches);
 		/** @type {{value: number | string, words: string} | null} */
 		let given = null;
 		setText(title, widget.label);
-		setText(advice, `Now ${withUnit(widget, spell(widget, reading))}${isNumber ? ` · ${describeRange(widget)}` : ""}`);
+		setText(advice, `Now ${withUnit(widget, spell(widget, reading))}` +
+			(isNumber ? ` · ${describeRange(widget)}` : ""));
 		setText(unit, unitOf(widget));
 		setText(mistake, "");
 		field.value = !isNumber ? spell(widget, reading) : Number.isFinite(now) ? formatNumber(widget, now) : "";

@@ -13,7 +13,8 @@ import {frameOf} from "./panel-widgets.js";
  * @typedef {(reading: Reading, severity: string) => void} Effect
  */
 
-const SVG = "http://www.w3.org/2000/svg", HTML = "http://www.w3.org/1999/xhtml", XML = "http://www.w3.org/XML/1998/namespace";
+const SVG = "http://www.w3.org/2000/svg", HTML = "http://www.w3.org/1999/xhtml";
+const XML = "http://www.w3.org/XML/1998/namespace";
 const SHAPES = "rect, circle, ellipse, path, polygon, polyline, line, use";
 /** @type {Record<string, string>} */
 const COLOURS = {alarm: "var(--bad)", warning: "var(--caution)", on: "var(--on)"};
@@ -117,7 +118,8 @@ function painter(element) {
 		if (colour === last)
 			return;
 		if (!targets.length) {
-			const inner = /** @type {SVGElement[]} */ ([...element.querySelectorAll(SHAPES)]), shapes = inner.length ? inner : [element];
+			const inner = /** @type {SVGElement[]} */ ([...element.querySelectorAll(SHAPES)]);
+			const shapes = inner.length ? inner : [element];
 			const having = (/** @type {string} */ property) => shapes
 				.filter(shape => getComputedStyle(shape).getPropertyValue(property) !== "none" &&
 					!(property === "fill" && shape.matches("line")))
@@ -234,13 +236,15 @@ function bind(root, widget, version) {
  * @returns {import("./panel-value.js").Part}
  */
 export function pictureWidget(widget, version, tree) {
-	const host = html("div", {class: "drawing"}), root = mount(host, tree, OWN_STYLE), remarks = html("p", {class: "remarks"});
+	const host = html("div", {class: "drawing"}), root = mount(host, tree, OWN_STYLE);
+	const remarks = html("p", {class: "remarks"});
 	// A drawing that knows nothing of dark pages was made for white paper.
 	const isThemed = /currentColor|light-dark\(|var\(--/i.test(JSON.stringify(tree));
 	const painters = widget.bindings.map(binding => bind(root, binding, version));
 	return {
 		element: frameOf(widget, ...widget.label ? [html("span", {class: "caption"}, widget.label)] : [],
 			html("div", {class: isThemed ? "easel" : "easel paper"}, host), remarks),
-		paint: values => setText(remarks, [...new Set(painters.map(paint => paint(values)))].filter(Boolean).join("   ")),
+		paint: values => setText(remarks,
+			[...new Set(painters.map(paint => paint(values)))].filter(Boolean).join("   ")),
 	};
 }

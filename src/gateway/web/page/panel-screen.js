@@ -14,8 +14,10 @@ import {frameOf} from "./panel-widgets.js";
  * @param {Reading} reading
  */
 function spellField({hex_digits: digits}, {value, view, text}) {
-	if (digits && Number.isInteger(value))
-		return BigInt.asUintN(4 * digits, BigInt(Number(value))).toString(16).toUpperCase().padStart(digits, "0");
+	if (digits && Number.isSafeInteger(value)) {
+		const halves = [Math.floor(Number(value) / 2 ** 32), Number(value)];
+		return halves.map(half => (half >>> 0).toString(16).padStart(8, "0")).join("").slice(-digits).toUpperCase();
+	}
 	return value === null ? "nan" : view === "text" || view === "bit" ? String(value) : text || String(value);
 }
 
@@ -27,9 +29,10 @@ function spellField({hex_digits: digits}, {value, view, text}) {
 function paintField(field, element, reading) {
 	const quality = qualityOf(reading), isKnown = reading && quality !== "lost";
 	const breach = isKnown ? breachOf(field.normal, Number(reading.value === null ? NaN : reading.value)) : "";
+	const isInvalid = isKnown && field.normal && reading.value === null;
 	setText(element, [isKnown ? spellField(field, reading) : UNKNOWN, breach, quality].filter(Boolean)
 		.map((word, i) => i ? word.toUpperCase() : word).join(" "));
-	setAttribute(element, "data-severity", breach || (isKnown && field.normal && reading.value === null) ? "alarm" : "");
+	setAttribute(element, "data-severity", breach || isInvalid ? "alarm" : "");
 	setAttribute(element, "data-quality", quality);
 }
 
@@ -62,7 +65,8 @@ export function screenWidget(widget) {
 				paintField(field, element, values.get(String(field.address)));
 			if (!widget.message_address)
 				return;
-			const reading = values.get(widget.message_address), number = reading && !reading.lost ? Number(reading.value) : NaN;
+			const reading = values.get(widget.message_address);
+			const number = reading && !reading.lost ? Number(reading.value) : NaN;
 			const text = widget.messages[number];
 			setText(message, Number.isNaN(number) ? UNKNOWN : text === undefined ? "NO MESSAGE" : text);
 			setAttribute(message, "data-severity", text !== undefined && number < 0 ? "alarm" : "");

@@ -26,7 +26,8 @@ const SECONDS = {d: 86400, h: 3600, m: 60, s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9};
 /** @param {string} literal such as T#1m30s */
 function secondsOf(literal) {
 	const parts = [...literal.matchAll(/([\d.]+)(ms|us|ns|[dhms])/g)];
-	return (literal.includes("-") ? -1 : 1) * parts.reduce((sum, [, count, unit]) => sum + Number(count) * SECONDS[unit], 0);
+	const seconds = parts.reduce((sum, [, count, unit]) => sum + Number(count) * SECONDS[unit], 0);
+	return literal.includes("-") ? -seconds : seconds;
 }
 
 /**

@@ -57,6 +57,12 @@ function lamp(widget) {
 }
 
 /**
+ * @param {Widget} widget
+ * @param {Reading} reading
+ */
+const percentOf = (widget, reading) => (100 * shareOf(widget.range, numberOf(widget, reading))).toFixed(1);
+
+/**
  * The shares of its range at which the normal band of a bar or gauge starts and ends.
  * @param {Widget} widget
  */
@@ -76,7 +82,7 @@ function track(widget) {
 		nodes: [html("div", {class: "track"}, level, ...marks),
 			html("div", {class: "ends"}, ...widget.range.map(end => html("span", {}, String(end))))],
 		show(reading) {
-			level.style.width = `${(100 * shareOf(widget.range, numberOf(widget, reading))).toFixed(1)}%`;
+			level.style.width = `${percentOf(widget, reading)}%`;
 		},
 	};
 }
@@ -96,14 +102,16 @@ function onDial(share, radius = GAUGE.radius) {
  */
 function dial(widget) {
 	const d = `M${onDial(0)}A${GAUGE.radius},${GAUGE.radius} 0 1 1 ${onDial(1)}`;
-	const level = svg("path", {d, class: "level", pathLength: 100}), figure = svg("text", {x: GAUGE.x, y: 94, class: "number"});
-	const marks = marksOf(widget).map(share => svg("path", {class: "mark", d: `M${onDial(share, 62)}L${onDial(share, 82)}`}));
+	const level = svg("path", {d, class: "level", pathLength: 100});
+	const figure = svg("text", {x: GAUGE.x, y: 94, class: "number"});
+	const marks = marksOf(widget).map(share =>
+		svg("path", {class: "mark", d: `M${onDial(share, 62)}L${onDial(share, 82)}`}));
 	const ends = widget.range.map((end, i) => svg("text", {x: onDial(i)[0], y: 143}, String(end)));
 	return {
 		nodes: [svg("svg", {viewBox: "0 0 200 148", class: "dial"}, svg("path", {d}), level, ...marks, ...ends, figure,
 			svg("text", {x: GAUGE.x, y: 114}, unitOf(widget)))],
 		show(reading) {
-			setAttribute(level, "stroke-dasharray", `${(100 * shareOf(widget.range, numberOf(widget, reading))).toFixed(1)} 200`);
+			setAttribute(level, "stroke-dasharray", `${percentOf(widget, reading)} 200`);
 			setText(figure, spell(widget, reading));
 		},
 	};
@@ -166,7 +174,8 @@ function selector(widget, control) {
  * @returns {Face}
  */
 function field(widget, control) {
-	const {nodes, show} = readout(widget), handle = html("button", {class: "field", title: `Change ${widget.label}`}, ...nodes);
+	const {nodes, show} = readout(widget);
+	const handle = html("button", {class: "field", title: `Change ${widget.label}`}, ...nodes);
 	control.attach(handle);
 	return {nodes: [handle], show};
 }

@@ -18,7 +18,8 @@ const LOOK_MS = 1000, WIDE_KINDS = ["picture", "screen", "trend"], NARROW_KINDS 
 
 const title = html("h2"), pageLinks = html("nav", {"aria-label": "Page"}), groups = html("div", {class: "groups"});
 const heading = html("div", {class: "heading"}, title, pageLinks);
-const summary = html("summary"), findings = html("pre"), mistakes = html("details", {id: "panel-mistakes"}, summary, findings);
+const summary = html("summary"), findings = html("pre");
+const mistakes = html("details", {id: "panel-mistakes"}, summary, findings);
 const origin = html("p", {class: "note"});
 
 /** @type {Panel} */
@@ -101,7 +102,8 @@ function showMistakes() {
 	mistakes.hidden = !text;
 	setText(findings, text);
 	setText(summary, !fileMistakes ? "Parts of the panel do not suit the running program."
-		: `The panel file has mistakes${panel.pages.length ? ", so this is the panel from before." : ". Its pages and alarms are not in use."}`);
+		: panel.pages.length ? "The panel file has mistakes, so this is the panel from before."
+			: "The panel file has mistakes. Its pages and alarms are not in use.");
 }
 
 async function load() {
@@ -140,20 +142,24 @@ const tab = addView({
 	},
 });
 
-/** With a file that has pages, the page opens onto the panel. */
+/**
+ * With a file that has pages, the page opens onto the panel.
+ * @param {{has_file: boolean, has_pages: boolean, version: string, mistakes: string}} file
+ */
+function follow(file) {
+	if (!isFileKnown && (file.has_pages || file.mistakes || isKiosk))
+		tab.claimDefault();
+	if (panel.version && (file.has_file === panel.is_made || (file.has_file && file.version !== panel.version)))
+		tab.reload();
+	isFileKnown = true;
+	fileMistakes = file.mistakes;
+	showMistakes();
+}
+
+/** The shell tells of a server that does not answer. */
 async function lookAtFile() {
-	if (!isFileKnown || (tab.isShown() && !document.hidden)) {
-		const file = await get("panel/file").catch(() => null);
-		if (file) {
-			if (!isFileKnown && (file.has_pages || file.mistakes || isKiosk))
-				tab.claimDefault();
-			if (panel.version && (file.has_file === panel.is_made || (file.has_file && file.version !== panel.version)))
-				tab.reload();
-			isFileKnown = true;
-			fileMistakes = file.mistakes;
-			showMistakes();
-		}
-	}
+	if (!isFileKnown || (tab.isShown() && !document.hidden))
+		await get("panel/file").then(follow, () => {});
 	setTimeout(lookAtFile, LOOK_MS);
 }
 

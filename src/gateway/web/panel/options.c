@@ -58,7 +58,7 @@ bool reader_take_text(struct panel_reader *reader, const char *what, const char 
 		return *word != '"' &&
 		       FAIL(&reader->error, "a word is longer than the limit of %d bytes", PANEL_MAX_TEXT);
 	if (*word != '"')
-		memcpy(plain, word, size);
+		memcpy(plain, word, size + 1);
 	text_sanitize(plain);
 	*text = arena_string(&reader->panel->arena, plain);
 	reader->next++;
