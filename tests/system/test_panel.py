@@ -213,3 +213,13 @@ def test_a_picture_keeps_only_what_draws(rungd):
     assert ["use", {"href": "#a"}] in tree and ["text", {}, "ab"] in tree
     assert ["image", {"drawing": ["svg", {}, ["path", {"d": "M0 0"}]]}] in tree
     assert "stroke: red" in tree[2][2] and "fill: url(#a)" in tree[2][2]
+
+
+def test_alarms_count_times_in_seconds_as_widgets_do(rungd):
+    plc = rungd(TYPED, extension="st")
+    with serve_panel(plc, 'alarm pause > 5 "Slow"\nalarm mode = 2 "Spare"\nalarm pause > 7 "Slower"\n') as web:
+        assert web.get("/api/panel")["mistakes"] == ""
+        plc.set("pause", "T#6s")
+        plc.set("mode", "spare")
+        wait_until(lambda: len(web.get("/api/alarms")["alarms"]) >= 2, "two alarms")
+        assert {alarm["text"] for alarm in web.get("/api/alarms")["alarms"]} == {"Slow", "Spare"}

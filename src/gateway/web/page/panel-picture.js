@@ -4,7 +4,7 @@
 import {html, setText, svg} from "./dom.js";
 import {Control} from "./panel-actions.js";
 import {conditionOf, isOn, numberOf, qualityOf, setAttribute, shareOf, withUnit, wordsFor} from "./panel-value.js";
-import {frameOf} from "./panel-widgets.js";
+import {frameOf, headingOf} from "./panel-widgets.js";
 
 /**
  * @typedef {import("./panel-value.js").Widget} Widget
@@ -242,7 +242,7 @@ export function pictureWidget(widget, version, tree) {
 	const isThemed = /currentColor|light-dark\(|var\(--/i.test(JSON.stringify(tree));
 	const painters = widget.bindings.map(binding => bind(root, binding, version));
 	return {
-		element: frameOf(widget, ...widget.label ? [html("span", {class: "caption"}, widget.label)] : [],
+		element: frameOf(widget, ...headingOf(widget),
 			html("div", {class: isThemed ? "easel" : "easel paper"}, host), remarks),
 		paint: values => setText(remarks,
 			[...new Set(painters.map(paint => paint(values)))].filter(Boolean).join("   ")),

@@ -2,7 +2,7 @@
 // A screen of rungd-screen(5) in the panel: rows of fixed width, with live fields and a system message.
 import {html, setText} from "./dom.js";
 import {UNKNOWN, breachOf, qualityOf, setAttribute} from "./panel-value.js";
-import {frameOf} from "./panel-widgets.js";
+import {frameOf, headingOf} from "./panel-widgets.js";
 
 /**
  * @typedef {import("./panel-value.js").Field} Field
@@ -58,7 +58,7 @@ export function screenWidget(widget) {
 	});
 	message.hidden = !widget.message_address;
 	return {
-		element: frameOf(widget, ...widget.label ? [html("span", {class: "caption"}, widget.label)] : [],
+		element: frameOf(widget, ...headingOf(widget),
 			html("pre", {}, ...pieces), message),
 		paint(values) {
 			for (const [field, element] of fields)

@@ -132,12 +132,16 @@ export function breachOf(normal, number) {
  */
 export const qualityOf = reading => !reading || reading.lost ? "lost" : reading.forced ? "forced" : "";
 
-/** @type {Set<string>} */
-let alarmed = new Set();
+/** @type {Map<string | undefined, string>} the severity of each address that has an active alarm */
+const alarmed = new Map();
 
-/** @param {string[]} addresses of the alarms that are active now */
-export function setAlarmed(addresses) {
-	alarmed = new Set(addresses);
+/** @param {import("./alarms.js").Alarm[]} alarms */
+export function setAlarms(alarms) {
+	alarmed.clear();
+	for (const {address, priority, active, shelved_until_ms: shelved} of alarms) {
+		if (active && !shelved && alarmed.get(address) !== "alarm")
+			alarmed.set(address, ["critical", "high"].includes(priority) ? "alarm" : "warning");
+	}
 }
 
 /**
@@ -151,10 +155,10 @@ export function conditionOf(widget, reading) {
 	if (!reading || quality === "lost")
 		return {severity: "", flag: "lost"};
 	const breach = reading.value === null ? "invalid" : breachOf(widget.normal, numberOf(widget, reading));
-	const hasAlarm = alarmed.has(widget.address), given = state ? state.severity : "";
+	const given = state ? state.severity : "", raised = alarmed.get(widget.address);
 	return {
-		severity: given || (hasAlarm ? "alarm" : breach ? "warning" : ""),
-		flag: [quality, breach || (hasAlarm && !given ? "alarm" : "")].filter(Boolean).join(" · "),
+		severity: [given, raised].includes("alarm") ? "alarm" : given || raised || (breach ? "warning" : ""),
+		flag: [quality, breach || (raised && !given ? "alarm" : "")].filter(Boolean).join(" · "),
 	};
 }
 

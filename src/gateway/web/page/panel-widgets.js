@@ -201,6 +201,9 @@ const FACES = {
 export const frameOf = ({kind, line}, ...children) =>
 	html("div", {class: "widget", "data-kind": kind, "data-line": line}, ...children);
 
+/** @param {Widget} widget one that needs no label */
+export const headingOf = widget => widget.label ? [caption(widget)] : [];
+
 /**
  * A widget of one value.
  * @param {Widget} widget

@@ -1,10 +1,13 @@
 // @ts-check
 // The Panel tab: pages of groups of widgets, as rungd-panel(5) describes them. It follows changes of the file.
+import {onAlarms} from "./alarms.js";
 import {get} from "./api.js";
 import {html, setText} from "./dom.js";
+import {historyTrend} from "./history-trend.js";
 import {pictureWidget} from "./panel-picture.js";
 import {screenWidget} from "./panel-screen.js";
-import {frameOf, recipeWidget, valueWidget} from "./panel-widgets.js";
+import {setAlarms, unitOf} from "./panel-value.js";
+import {frameOf, headingOf, recipeWidget, valueWidget} from "./panel-widgets.js";
 import {addView, isKiosk, linkTo} from "./shell.js";
 
 /**
@@ -43,6 +46,16 @@ const still = (widget, ...children) => ({element: frameOf(widget, ...children), 
  * @param {Widget} widget
  * @returns {Part}
  */
+function trendWidget(widget) {
+	const [min, max] = widget.range || [], series = widget.series.map(point => ({...point, unit: unitOf(point)}));
+	const trend = historyTrend({series, spanMs: widget.span_ms, min, max});
+	return {...still(widget, ...headingOf(widget), trend.element), dispose: () => trend.dispose()};
+}
+
+/**
+ * @param {Widget} widget
+ * @returns {Part}
+ */
 function makePart(widget) {
 	const tree = pictures.get(widget.file);
 	if (widget.error)
@@ -52,6 +65,8 @@ function makePart(widget) {
 		return pictureWidget(widget, panel.version, tree);
 	if (widget.kind === "screen")
 		return screenWidget(widget);
+	if (widget.kind === "trend")
+		return trendWidget(widget);
 	if (widget.kind === "recipe")
 		return recipeWidget(widget, panel.version);
 	return widget.address ? valueWidget(widget, panel.version) : still(widget, widget.label);
@@ -120,7 +135,8 @@ async function load() {
 		: `${widgets.length ? "This panel is made from the program's names, and only engineers can change values in it."
 			: "The program names no values to show."} See rungd-panel(5) for one of your own.`);
 	showMistakes();
-	draw();
+	if (tab.isShown())
+		draw();
 }
 
 const tab = addView({
@@ -163,5 +179,6 @@ async function lookAtFile() {
 	setTimeout(lookAtFile, LOOK_MS);
 }
 
+onAlarms(setAlarms);
 showMistakes();
 lookAtFile();

@@ -141,7 +141,6 @@ static struct limits raw_limits(const struct panel_point *point, const struct ad
 		       : limits;
 }
 
-/* The daemon gets the limits too, in case the program changes the value's type meanwhile. */
 static json_t *write_setpoint(const struct panel_point *point, const struct address *address, struct panel_range range,
 			      const json_t *given, struct error *error)
 {
@@ -157,12 +156,7 @@ static json_t *write_setpoint(const struct panel_point *point, const struct addr
 	}
 	if (is_scaled(point))
 		raw = fmin(fmax(raw, limits.min), limits.max);
-	if (!make_number(point, address, raw, &value, error))
-		return NULL;
-
-	json_t *write = make_write(point->address, &value);
-	limits_to_json(write, limits);
-	return write;
+	return make_number(point, address, raw, &value, error) ? make_write(point->address, &value) : NULL;
 }
 
 static bool read_choice(const struct panel_item *item, const struct address *address, const json_t *given,

@@ -173,10 +173,10 @@ static bool may_use(const struct request *request, const struct visit *visit, co
 }
 
 /* Takes the writes over. A program may well take back what a button has set, so that is not verified. */
-static json_t *make_command(const struct panel_item *item, json_t *writes, const json_t *body)
+static json_t *make_command(const struct panel_item *item, json_t *writes, const char *hash, const json_t *body)
 {
 	if (item->kind != PANEL_BUTTON || item->set)
-		return json_pack("{s:s, s:b, s:o}", "command", "set", "verify",
+		return json_pack("{s:s, s:s, s:b, s:o}", "command", "set", "program", hash, "verify",
 				 item->kind != PANEL_BUTTON && json_array_size(writes) <= MOST_VERIFIED, "writes",
 				 writes);
 
@@ -199,7 +199,7 @@ static json_t *admit(const struct request *request, const struct visit *visit, s
 
 	json_t *writes = binding_writes(&visit->binding, item, json_object_get(body, "value"), &refusal->error);
 	refusal->status = MHD_HTTP_BAD_REQUEST;
-	return writes ? make_command(item, writes, body) : NULL;
+	return writes ? make_command(item, writes, visit->live->hash, body) : NULL;
 }
 
 static enum MHD_Result serve_write(struct request *request)
