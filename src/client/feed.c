@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "util/alloc.h"
+#include "util/number.h"
 
 void feed_open(struct feed *feed, json_t *names)
 {
@@ -172,6 +173,8 @@ double feed_real(const struct feed *feed, size_t index)
 
 		return isinf(spelt) ? spelt : NAN;
 	}
+	if (number && strncmp(json_get_text(change, "value"), "T#", strlen("T#")) == 0)
+		return json_number_value(number) / (double)NS_PER_S;
 	return json_is_number(value) ? json_number_value(value) : NAN;
 }
 

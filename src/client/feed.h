@@ -54,7 +54,7 @@ static inline const char *feed_name(const struct feed *feed, size_t index)
 const char *feed_view(const struct feed *feed, size_t index);
 /* NULL for one that is missing. */
 json_t *feed_value(const struct feed *feed, size_t index);
-/* As a number, also of a time or an enumerator. NaN if it is missing or a text, or its device is lost. */
+/* As a number, also of an enumerator; a TIME in seconds. NaN if it is missing or a text, or its device is lost. */
 double feed_real(const struct feed *feed, size_t index);
 /* "good", "forced", "lost" or "missing". */
 const char *feed_quality(const struct feed *feed, size_t index);
