@@ -162,7 +162,9 @@ class Gateway:
         self.stack.callback(leave)
         return client
 
-    def connect(self, credentials=None, security="Basic256Sha256,SignAndEncrypt", user=None, uri=None):
+    def connect(
+        self, credentials=None, security="Basic256Sha256,SignAndEncrypt", user=None, uri=None, reconnects=False
+    ):
         client = self.client()
         if credentials:
             client.application_uri = uri or credentials.uri
@@ -170,7 +172,7 @@ class Gateway:
         if user:
             client.set_user(user[0])
             client.set_password(user[1])
-        client.connect()
+        client.tloop.post(client.aio_obj.connect(auto_reconnect=reconnects))
         return Session(client)
 
 

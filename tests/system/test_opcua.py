@@ -1,8 +1,11 @@
 """What an OPC UA client browses, reads, monitors and writes."""
 
+import asyncio
 import datetime
 import math
+import pathlib
 import signal
+import socket
 
 import pytest
 from harness import free_port, wait_until
@@ -92,6 +95,7 @@ def test_the_tree(rungd, gateway):
         node.read_browse_name().Name for node in session.client.nodes.objects.get_children()
     }
     assert session.children("Program") == ["main"]
+    assert "'main.tin' hides nothing" in session.read("Controller.Trouble")[0]
     members = set(session.children("main"))
     assert {"level", "tiny", "lamp", "delay"} <= members and not {"p", "wide", "word_"} & members
     assert session.children("main.belts") == ["belts[2]"]
@@ -236,6 +240,38 @@ def test_an_absent_daemon(rungd, gateway):
     monitor.wait_for("n", 4)
 
 
+def test_a_write_to_a_daemon_that_hangs_is_not_carried_out_later(rungd, gateway):
+    plc = rungd("TAG n D0\n")
+    session = gateway(plc, OPEN + 'writable = [ "n" ];').connect()
+    plc.process.send_signal(signal.SIGSTOP)
+    try:
+        wait_until(lambda: "T (stopped)" in pathlib.Path(f"/proc/{plc.pid}/status").read_text())
+        assert session.write("n", 9, "Int16") in ("BadTimeout", "BadNoCommunication")
+    finally:
+        plc.process.send_signal(signal.SIGCONT)
+    session.wait_for("Controller.Connected", True)
+    wait_until(lambda: session.read("n")[1] == "Good")
+    assert plc.get("n") == [0]
+
+
+def test_a_client_that_stops_reading_is_dropped(rungd, gateway):
+    running = gateway(rungd(program("xs : ARRAY[0..59999] OF LINT;"), extension="st"))
+    deaf, other = running.connect(), running.connect()
+
+    async def ask_and_stop_reading():
+        transport = deaf.client.aio_obj.uaclient.protocol.transport
+        transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+        transport.pause_reading()
+        return transport, asyncio.gather(
+            *(deaf.node("main.xs").aio_obj.read_value() for _ in range(60)), return_exceptions=True
+        )
+
+    transport, _ = deaf.client.tloop.post(ask_and_stop_reading())
+    wait_until(lambda: "Connection timed out" in running.log(), "the client to be dropped")
+    deaf.client.tloop.loop.call_soon_threadsafe(transport.abort)
+    assert other.read("main.xs", "0") == ([0], "Good")
+
+
 def test_writes(rungd, gateway):
     plc = rungd(PLANT, extension="st")
     limited = '{ address = "level"; min = 0.1; max = 9.9; }, { address = "pause"; max = "2s"; }'
@@ -300,6 +336,14 @@ def test_limits_hold_under_every_name(rungd, gateway):
     outcomes = [session.write(f"D{n}", 1, "Int16") for n in (1, 2, 3, 4)]
     assert outcomes == ["Good", "BadNotWritable", "BadNotWritable", "Good"]
     assert session.write("level", 5, "Float") == "Good"
+
+
+def test_limits_that_overlap_leave_neither_writable(rungd, gateway):
+    limited = '{ address = "D0.f32"; max = 5; }, { address = "D1"; max = 5; }'
+    running = gateway(rungd(""), f"{OPEN} writable = ( {limited} );")
+    session = running.connect()
+    assert (session.write("D0.f32", 1, "Float"), session.write("D1", 1, "Int16")) == ("BadNotWritable",) * 2
+    assert "D1 is not writable: it overlaps D0.f32" in running.log()
 
 
 def test_the_list_is_looked_up_in_each_program(rungd, gateway):

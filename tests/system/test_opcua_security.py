@@ -49,6 +49,26 @@ def test_a_client_is_rejected_found_trusted_and_distrusted(plc, gateway, folder)
     assert not is_let_in(running, scada)
 
 
+def test_a_session_outlasts_the_renewal_and_the_loss_of_its_channel(plc, gateway, folder):
+    running, scada = gateway(plc, ""), Credentials(folder, "scada")
+    running.ctl("trust", scada.path)
+    session = running.connect(scada, reconnects=True)
+    monitor = session.monitor("n")
+    session.client.open_secure_channel(renew=True)
+    plc.set("n", 1)
+    monitor.wait_for("n", 1)
+    session.client.tloop.loop.call_soon_threadsafe(session.client.aio_obj.uaclient.protocol.transport.abort)
+    wait_until(lambda: running.log().count("session of anonymous") == 2, "the client to come back")
+    plc.set("n", 2)
+    monitor.wait_for("n", 2)
+    assert (
+        session.client.get_node(
+            ua.ObjectIds.Server_ServerDiagnostics_ServerDiagnosticsSummary_CumulatedSessionCount
+        ).read_value()
+        == 1
+    )
+
+
 def test_a_namesake_and_an_expired_certificate_stay_out(plc, gateway, folder):
     running, expired = gateway(plc, ""), Credentials(folder, "old", days=(-9, -1))
     running.ctl("trust", Credentials(folder, "scada").path)

@@ -114,11 +114,9 @@ static void follow_program(struct follower *follower, const char *hash)
 static void tell(struct follower *follower, json_t *status, const struct error *trouble)
 {
 	pthread_mutex_lock(&follower->lock);
-	if (status || !follower->client.is_up) {
-		json_decref(follower->news.status);
-		follower->news.status = status;
-		follower->news.status_ns = status ? clock_now_ns() : 0;
-	}
+	json_decref(follower->news.status);
+	follower->news.status = status;
+	follower->news.status_ns = status ? clock_now_ns() : 0;
 	follower->news.trouble = *trouble;
 	pthread_mutex_unlock(&follower->lock);
 }
@@ -129,6 +127,12 @@ static void look(struct follower *follower)
 	json_t *status = client_ask(&follower->client, client_request("status"), &error);
 	char hash[sizeof(follower->hash)];
 
+	/* An upgrade leaves the old daemon running, which cannot sample values or let writes expire. */
+	if (status && !json_object_get(status, "run_id")) {
+		error_set(&error, "rungd is of an earlier release; restart it when the machine can stop");
+		json_decref(status);
+		status = NULL;
+	}
 	snprintf(hash, sizeof(hash), "%s", json_get_text(json_object_get(status, "program"), "hash"));
 	tell(follower, status, status ? &follower->failure : &error);
 	/* A daemon that has been away may be a new one, which knows nothing of the subscription. */

@@ -19,7 +19,7 @@ struct news {
 	struct plan *plan; /* or NULL */
 	struct client client; /* if it is up, it has subscribed to the plan's values */
 	json_t *status; /* or NULL */
-	int64_t status_ns; /* monotonic */
+	int64_t status_ns; /* monotonic; 0 while the daemon does not answer */
 	struct error trouble; /* why the daemon cannot be followed, or "" */
 };
 

@@ -56,12 +56,16 @@ static void add_grant(struct grants *grants, const struct address *address, cons
 			(struct grant){ .address = *address, .limits = NO_LIMITS, .line = rule->line };
 	}
 	grants->items[index].limits = limits_narrow(grants->items[index].limits, rule->limits);
-	for (uint32_t i = 0; limits_are_set(rule->limits) && address->view != VIEW_TEXT && i < unit_count(address); i++)
-		keymap_put(&grants->limited, unit_key(address, i), index);
+	for (uint32_t i = 0; limits_are_set(rule->limits) && address->view != VIEW_TEXT && i < unit_count(address);
+	     i++) {
+		/* A bit does not displace its word, which the other bits must still find. */
+		if (address->view != VIEW_BIT || !keymap_get(&grants->limited, unit_key(address, i), &(uint32_t){ 0 }))
+			keymap_put(&grants->limited, unit_key(address, i), index);
+	}
 }
 
 /* A word of a float, or a bit of a word, would be a way round the limits of the whole. */
-static const struct grant *find_undercut(const struct grants *grants, const struct grant *grant)
+static struct grant *find_undercut(const struct grants *grants, const struct grant *grant)
 {
 	uint32_t index = 0;
 
@@ -74,24 +78,25 @@ static const struct grant *find_undercut(const struct grants *grants, const stru
 	return NULL;
 }
 
-static void void_undercuts(struct grants *grants, const struct family *family, struct report *report)
+static void make_void(struct grant *grant, const struct grant *limited, const struct family *family,
+		      struct report *report)
 {
-	for (struct grant *grant = grants->items; grant < END_OF(grants->items, grants->count); grant++) {
-		const struct grant *limited = find_undercut(grants, grant);
-
-		if (!limited)
-			continue;
-		grant->is_void = true;
+	if (!grant->is_void)
 		report_warning(report, grant->line, "%s is not writable: it overlaps %s, which has limits",
 			       address_format(family, &grant->address).text,
 			       address_format(family, &limited->address).text);
-	}
-	/* Where two have limits, the map knows only the later, which must not be left to undercut the other. */
-	for (struct grant *grant = grants->items; grant < END_OF(grants->items, grants->count); grant++) {
-		const struct grant *other = limits_are_set(grant->limits) ? find_undercut(grants, grant) : NULL;
+	grant->is_void = true;
+}
 
-		if (other)
-			grants->items[other - grants->items].is_void = true;
+static void void_undercuts(struct grants *grants, const struct family *family, struct report *report)
+{
+	for (struct grant *grant = grants->items; grant < END_OF(grants->items, grants->count); grant++) {
+		struct grant *limited = find_undercut(grants, grant);
+
+		if (limited)
+			make_void(grant, limited, family, report);
+		if (limited && limits_are_set(grant->limits))
+			make_void(limited, grant, family, report);
 	}
 }
 

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "util/file.h"
 #include "util/number.h"
@@ -121,16 +120,4 @@ bool opcua_options_read(struct opcua_options *options, const char *path, struct 
 void opcua_options_free(struct opcua_options *options)
 {
 	settings_close(&options->settings);
-}
-
-bool opcua_options_hide(const struct opcua_options *options, const char *name)
-{
-	for (uint32_t i = 0; i < options->hidden.count; i++) {
-		const char *pattern = options->hidden.items[i];
-		const size_t length = strcspn(pattern, "*");
-
-		if (strncasecmp(name, pattern, length) == 0 && (pattern[length] || strchr(".[", name[length])))
-			return true;
-	}
-	return false;
 }

@@ -31,6 +31,5 @@ struct opcua_options {
 /* Free them even if this fails. */
 bool opcua_options_read(struct opcua_options *options, const char *path, struct report *report);
 void opcua_options_free(struct opcua_options *options);
-bool opcua_options_hide(const struct opcua_options *options, const char *name);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "data/path.h"
 #include "data/value.h"
@@ -17,6 +18,7 @@ struct planner {
 	uint32_t longest_array; /* in values; longer ones are left out */
 	uint32_t bytes;
 	bool is_crowded;
+	bool *has_hidden; /* for each entry of that list */
 
 	/* Of the walk. */
 	const char *parent;
@@ -54,6 +56,20 @@ static uint32_t add_node(struct planner *planner, const struct plan_node *node)
 static const char *keep(struct planner *planner, const char *text)
 {
 	return text && *text ? arena_string(&planner->plan->arena, text) : "";
+}
+
+static bool is_hidden(struct planner *planner, const char *name)
+{
+	bool is_listed = false;
+
+	for (uint32_t i = 0; i < planner->options->hidden.count; i++) {
+		const char *pattern = planner->options->hidden.items[i];
+		const size_t length = strcspn(pattern, "*");
+
+		if (strncasecmp(name, pattern, length) == 0 && (pattern[length] || strchr(".[", name[length])))
+			is_listed = planner->has_hidden[i] = true;
+	}
+	return is_listed;
 }
 
 /* The enumerations of OPC UA have 32 bits. Wider ones are served as their numbers. */
@@ -207,7 +223,7 @@ static bool is_served(struct walk *walk, const struct place *place)
 	const char *path = buffer_text(&walk->path);
 
 	if (!place_is_shown(place) || place->flags & SYMBOL_TEMPORARY || innermost(place->type)->kind == TYPE_POINTER ||
-	    opcua_options_hide(planner->options, path))
+	    is_hidden(planner, path))
 		return false;
 	if (is_too_long(walk, place->type))
 		report_warning(&planner->plan->report, 0, "%.100s... is left out: its path has more than %d bytes",
@@ -253,7 +269,7 @@ static bool visit(struct walk *walk, const struct place *place)
 
 static void add_named(struct planner *planner, const char *name, const char *comment, const struct address *address)
 {
-	if (plan_find(planner->plan, NODE_VARIABLE, name) || opcua_options_hide(planner->options, name))
+	if (plan_find(planner->plan, NODE_VARIABLE, name) || is_hidden(planner, name))
 		return;
 	name = keep(planner, name);
 	add_value(planner, (struct plan_node){ .name = name, .label = name, .comment = keep(planner, comment) },
@@ -287,6 +303,7 @@ static void add_all(struct planner *planner)
 	struct walk walk = { .variables = tags->variables, .visit = visit, .context = planner };
 	struct error error;
 
+	planner->has_hidden = alloc_zeroed(options->hidden.count + 1, sizeof(bool));
 	grants_open(&planner->grants, planner->program, &options->writable, &planner->plan->report);
 	if (tags->variables) {
 		const struct place root = place_root(tags->variables);
@@ -302,6 +319,13 @@ static void add_all(struct planner *planner)
 	}
 	for (uint32_t i = 0; i < options->writable.count; i++)
 		add_addresses(planner, options->writable.items[i].address, NULL);
+	for (uint32_t i = 0; i < options->hidden.count; i++) {
+		if (!planner->has_hidden[i])
+			report_warning(&planner->plan->report, 0,
+				       "'%.60s' hides nothing: give a whole name, as in its node id",
+				       options->hidden.items[i]);
+	}
+	free(planner->has_hidden);
 	buffer_free(&walk.path);
 	grants_close(&planner->grants);
 	keymap_free(&planner->types);

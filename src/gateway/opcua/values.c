@@ -115,8 +115,7 @@ static void refresh(struct gateway *gateway)
 	gateway->next_sample_ns = now_ns + gateway->options->period_ns * 4 / 5;
 
 	json_t *reply = client_ask(&gateway->client, client_request("changes"), NULL);
-	/* A daemon of an earlier release does not sample. */
-	if (json_object_get(reply, "qualities"))
+	if (reply)
 		take_sample(gateway, reply);
 	else
 		values_lose(gateway);
