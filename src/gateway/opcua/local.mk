@@ -28,7 +28,7 @@ rungd_opcua_SOURCES = \
 	src/gateway/opcua/writes.c
 rungd_opcua_LDADD = libusers.a $(base_libraries) $(OPEN62541_LIBS) $(OPCUA_LIBS)
 
-EXTRA_DIST += etc/opcua.conf systemd/rungd-opcua.service.in systemd/rungd-opcua.sysusers
+EXTRA_DIST += etc/opcua.conf man/rungd-opcua.8 systemd/rungd-opcua.service.in systemd/rungd-opcua.sysusers
 
 # Debian has no asyncua. PYTHON_WITH_ASYNCUA is an interpreter with it, pytest and pytest-xdist. Nothing is skipped here.
 PYTHON_WITH_ASYNCUA = $(PYTHON)
