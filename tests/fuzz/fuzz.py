@@ -48,6 +48,7 @@ TARGETS = {
     "config": Target(seeds.configs, "src/[di][ao]*/**/*.c"),
     "panel": Target(seeds.panels, "src/gateway/web/panel/[op][pa]*.c"),
     "picture": Target(seeds.pictures, "src/gateway/web/panel/[ps][it]*.c"),
+    "exposure": Target(seeds.exposures, "src/config/exposures.c", is_text=False),
     "tools": Target(seeds.tool_files, "src/view/[mrs][ec]*.c"),
     "host": Target(seeds.replies, "src/ctl/host/*.c", is_text=False),
     "web": Target(seeds.headers, "src/gateway/web/guard.c"),

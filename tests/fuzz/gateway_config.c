@@ -52,6 +52,8 @@ static void read_mqtt(struct report *report)
 		REQUIRE(mqtt_options_find(&options, tag->name) == tag && !strpbrk(tag->name, "+#"));
 		REQUIRE(tag->min <= tag->max || (isnan(tag->min) && isnan(tag->max)));
 	}
+	REQUIRE(!is_valid || !strpbrk(options.discovery_prefix, "+#"));
+	REQUIRE(!is_valid || !options.announces || options.tells_availability);
 	require_reasons(report, is_valid);
 	mqtt_options_free(&options);
 }

@@ -33,6 +33,7 @@ static const struct target {
 	{ "config", fuzz_config, NULL },
 	{ "panel", fuzz_panel, NULL },
 	{ "picture", fuzz_picture, NULL },
+	{ "exposure", fuzz_exposure, "iec" },
 	{ "tools", fuzz_tools, NULL },
 	{ "host", fuzz_host, NULL },
 	{ "web", fuzz_web, NULL },

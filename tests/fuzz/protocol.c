@@ -5,7 +5,8 @@
 #include "fuzz.h"
 #include "proto/protocol.h"
 
-enum option { READ_ONLY = 1, PROGRAM_TRANSFER = 2, ON_A_WIRE = 4, STOPPED = 8 };
+enum option { READ_ONLY = 1, PROGRAM_TRANSFER = 2, ON_A_WIRE = 4, STOPPED = 8, LISTED = 16 };
+enum { LOWEST = 10, HIGHEST = 100 };
 
 static const struct line {
 	const char *target;
@@ -49,9 +50,29 @@ static void deliver(struct fixture *fixture, const struct buffer *frame, size_t 
 	}
 }
 
-/* Of all that a read-only port must leave alone. */
-static void copy_state(const struct plc *plc, struct buffer *state)
+static void list_lamp_and_level(struct fixture *fixture)
 {
+	const struct write_rule rules[] = { { "lamp", .limits = NO_LIMITS },
+					    { "level", .limits = { LOWEST, HIGHEST } } };
+
+	for (size_t i = 0; i < COUNT_OF(rules); i++)
+		REQUIRE(permit_add(&fixture->exposure.permit, fixture->plc->family, &fixture->plc->program->tags,
+				   &rules[i], NULL));
+	permit_seal(&fixture->exposure.permit);
+	fixture->exposure.has_list = true;
+	fixture_set(fixture, "level", LOWEST);
+}
+
+/* Of all that a read-only port must leave alone, or one with that list. */
+static void copy_state(struct fixture *fixture, struct buffer *state)
+{
+	const struct plc *plc = fixture->plc;
+
+	if (fixture->exposure.has_list) {
+		REQUIRE(fixture_get(fixture, "level") >= LOWEST && fixture_get(fixture, "level") <= HIGHEST);
+		fixture_set(fixture, "level", LOWEST);
+		fixture_set(fixture, "lamp", 0);
+	}
 	buffer_add(state, &plc->image, sizeof(plc->image));
 	buffer_format(state, "%d %d %jd %s", plc->mode, plc->frozen, (intmax_t)plc->calendar_offset_ns,
 		      plc->program->source);
@@ -60,21 +81,21 @@ static void copy_state(const struct plc *plc, struct buffer *state)
 static void serve(struct reader *input, const struct line *line, struct fixture *fixture)
 {
 	struct buffer frame = { 0 }, before = { 0 }, after = { 0 };
-	const bool read_only = fixture->link.read_only;
+	const bool is_guarded = fixture->link.read_only || fixture->exposure.has_list;
 
-	if (read_only)
-		copy_state(fixture->plc, &before);
+	if (is_guarded)
+		copy_state(fixture, &before);
 	while (input->left && !fixture->link.hang_up) {
 		const enum action action = take_record(input, line->wrap, &frame);
 
 		deliver(fixture, &frame, action == FRAMED_IN_PIECES ? 3 : frame.size);
 		fixture_silence(fixture, action == FRAMED_THEN_SILENCE ? 60 * NS_PER_S : NS_PER_MS);
-		if (action == FRAMED_THEN_SCAN && !read_only)
+		if (action == FRAMED_THEN_SCAN && !is_guarded)
 			fixture_scan(fixture, 1);
 	}
 	fixture_silence(fixture, 60 * NS_PER_S);
-	if (read_only) {
-		copy_state(fixture->plc, &after);
+	if (is_guarded) {
+		copy_state(fixture, &after);
 		REQUIRE(before.size == after.size && memcmp(before.data, after.data, after.size) == 0);
 	}
 	buffer_free(&frame);
@@ -94,6 +115,8 @@ void fuzz_protocol(struct reader *input, const char *variant)
 	fixture->link.read_only = options & READ_ONLY;
 	fixture->link.program_transfer = options & PROGRAM_TRANSFER;
 	fixture->link.character_ns = options & ON_A_WIRE ? NS_PER_MS : 0;
+	if ((options & (LISTED | READ_ONLY)) == LISTED)
+		list_lamp_and_level(fixture);
 	serve(input, line, fixture);
 	fixture_destroy(fixture);
 }

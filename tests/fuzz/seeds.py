@@ -10,7 +10,7 @@ import struct
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
 FAMILIES = ("xc", "ge", "984", "idec", "tri")  # in the order of samples.c
 FRAMED, FRAMED_IN_PIECES, RAW = 0, 1, 2  # as in frames.h
-PROGRAM_TRANSFER, STOPPED = 2, 8  # as in protocol.c
+PROGRAM_TRANSFER, STOPPED, LISTED = 2, 8, 16  # as in protocol.c
 
 
 def files(*patterns):
@@ -95,6 +95,8 @@ def exchanges(line, bodies):
         yield bytes([line, number % 5, 0]) + records[0]
         if number % 3 == 0:
             yield bytes([line, number % 5, PROGRAM_TRANSFER | STOPPED]) + b"".join(records)
+        if number % 2 == 0:
+            yield bytes([line, number % 5, PROGRAM_TRANSFER | LISTED]) + records[0]
 
 
 def hex_bodies(pattern):
@@ -226,6 +228,22 @@ def configs():
         group = "io = ({})" if "driver" in entry else "ports = ({})" if "protocol" in entry else None
         group = group or ("scan = {}" if "period" in entry else "retain = {}" if "ranges" in entry else "panel = {}")
         yield f'program = "main.xc";\n{group.format(entry)};\n'.replace("; ", ";\n").encode()
+
+
+def exposures():
+    """A list and a map for each program, then writes of each size, and reads."""
+    asked = ["0F 0000 0001 01 01", "03 0000 0006", "16 0000 FF00 0001", "17 0000 0001 0000 0001 02 0032"]
+    asked += [f"10 0000 {count:04X} {2 * count:02X}" + "0001" * count for count in range(1, 10)]
+    records = b"".join(bytes([FRAMED, len(body)]) + body for body in (bytes.fromhex("01" + text) for text in asked))
+    typed = "level wide small delay day note name rows timer total k rows[1..2] wide.63 %MW0..%MW3".split()
+    names = [(number, name) for number in range(5) for name in ("level", "level.i32")] + [(4, "A$"), (0, "K2M0")]
+    for number, name in names + [(5, name) for name in typed]:
+        limited = f'writable = [ "lamp", {{ address = "{name}"; min = 0; max = "60s"; }} ]; commands = [ "run" ];'
+        for more in ("", 'type = "f32"; word_order = "low-first";', 'type = "u64";', "length = 3;"):
+            tables = f'holding = ( {{ start = 0; address = "{name}"; {more} }} );'
+            mapped = f'map = {{ gaps = "zero"; coils = ( {{ start = 0; address = "lamp"; }} ); {tables} }};'
+            yield from (bytes([number]) + keys.encode() + b"\0" + records for keys in (mapped, mapped + limited))
+        yield bytes([number]) + limited.encode() + b"\0" + records
 
 
 def gateway_configs():

@@ -93,6 +93,20 @@ def limit(name, *members):
     return pytest.param(row, id=name, marks=[pytest.mark.slow] if row.most > 9000 else [])
 
 
+def modbus_port(keys):
+    return config(f'ports = ( {{ protocol = "modbus-tcp"; listen = "127.0.0.1:502"; {keys} }} );')
+
+
+def listing(items):
+    return modbus_port(f"writable = [ {items} ];")
+
+
+def mapping(count):
+    blocks = "".join(f'{{ start = {4096 * n}; address = "D0..D4095"; }},' for n in range(count // 4096))
+    rest = each('{ start = #; address = "M0"; },', count % 4096)
+    return modbus_port(f"map = {{ holding = ( {blocks} ); coils = ( {rest} ); }};")
+
+
 LIMITS = [
     limit("file size", "a.xc", 8 * MIB, comments, "rungctl.1", "at most 8 MiB"),
     limit(
@@ -227,6 +241,16 @@ LIMITS = [
         "1000 at most",
         "to #",
     ),
+    limit("listed items", "a.conf", 4096, lambda n: listing(each('"D#",\n', n)), "rungd-ports.7", "at most 4096 items"),
+    limit(
+        "listed values",
+        "a.conf",
+        65536,
+        lambda n: listing('{ address = "D0..D4095"; max = 9; },' * (n // 4096) + '"M0",' * (n % 4096)),
+        "rungd-ports.7",
+        "at most 65536 values",
+    ),
+    limit("mapped values", "a.conf", 65536, mapping, "rungd-modbus.7", "at most 65536 values"),
     limit(
         "mqtt tags", "mqtt.conf", 4096, lambda n: "tags = [\n" + each('"D#",\n', n) + "];", "rungd-mqtt.8", "4096 tags"
     ),

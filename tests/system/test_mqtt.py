@@ -359,8 +359,9 @@ def test_stamped_values_tell_every_quality(plant, remote):
     device, daemon = remote
     plant.start_broker()
     begun = datetime.datetime.now(datetime.timezone.utc) - datetime.timedelta(seconds=PATIENCE_S)
+    settings = 'format = "stamped"; availability = false; tags = [ "level" ];'
     steps = [
-        (lambda: plant.start_gateway(daemon, 'format = "stamped"; availability = false; tags = [ "level" ];'), 50, "good"),
+        (lambda: plant.start_gateway(daemon, settings), 50, "good"),
         (lambda: daemon.ctl("force", "level", 50), 50, "forced"),
         (lambda: daemon.ctl("unforce", "all"), 50, "good"),
         (device.stop, None, "lost"),
@@ -406,7 +407,8 @@ def test_home_assistant_is_told_what_is_there_and_what_is_gone(plant, rungd, ver
     subprocess.run(["mosquitto_pub", *plant.client, "-q", "1", *other], check=True, timeout=PATIENCE_S)
     discovery, common = Discovery(plant), f'version = "{version}"; format = "{form}";'
     tags = """tags = ( "lamp", { address = "pump"; writable = true; }, { address = "n"; writable = true; },
-        { address = "note"; writable = true; }, { address = "heat"; name = "set"; writable = true; min = 0; max = 9.5; },
+        { address = "note"; writable = true; },
+        { address = "heat"; name = "set"; writable = true; min = 0; max = 9.5; },
         { address = "heat"; name = "oven/heat"; label = "Oven"; unit = "K"; state_class = "measurement"; } );"""
     plant.start_gateway(daemon, f"{common} home_assistant = true; {tags}")
     stay = ["sensor/rungd_other/x", "sensor/-mode", "switch/pump"]

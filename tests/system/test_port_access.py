@@ -237,7 +237,13 @@ def test_a_list_holds_for_mapped_variables(serve):
 
 @pytest.mark.parametrize(
     "extension, word, bit",
-    [("xc", "D10", "M3"), ("ge", "R10", "C3"), ("984", "40010", "00003"), ("idec", "D10", "M3"), ("tri", "DM[10]", "Out3")],
+    [
+        ("xc", "D10", "M3"),
+        ("ge", "R10", "C3"),
+        ("984", "40010", "00003"),
+        ("idec", "D10", "M3"),
+        ("tri", "DM[10]", "Out3"),
+    ],
 )
 def test_every_family_maps_tags_and_addresses_stay_put(serve, extension, word, bit):
     keys = f'map = {{ {table("holding", (0, "total.i32"), (2, "lamp"))} {table("coils", (9, "lamp"))} }};'
@@ -326,15 +332,12 @@ def test_the_familys_map_and_a_long_one_are_printed(serve):
         ('writable = [ { address = "n"; min = "low"; } ];', 2, "must be a number"),
         ('writable = [ { address = "text"; max = 1; } ];', 2, "takes no limits"),
         ('writable = [ "huge" ];', 2, "limit of 65536"),
-        ('writable = [ "huge[1..65536]", "n" ];', 2, "limit of 65536"),
-        ("writable = [ " + '"n", ' * 4097 + "];", 2, "limit of 4096"),
         ("writable = []; read_only = true;", 2, "either 'read_only' or 'writable'"),
         ('commands = [ "run" ];', 2, "needs a 'writable' list"),
         ('writable = []; commands = [ "clear" ];', 2, "is none of run, stop, clock"),
         (holding((0, "total"), (5, "n"), (1, "n")), 5, "n overlaps total of line 3, at holding 1"),
         (holding((65535, "total")), 3, "past the last address"),
         (holding((0, "huge")), 3, "past the last address"),
-        ("map = {" + table("holding", (0, "huge[1..65536]")) + table("input_registers", (0, "n")) + "};", 4, "65536"),
         (holding((0, "text", 'type = "i16";')), 3, "'type' is for numbers"),
         (holding((0, "n", "length = 4;")), 3, "'length' is for text"),
         ("map = {" + table("coils", (0, "n")) + "};", 3, "n is not a bit"),
@@ -348,7 +351,8 @@ def test_mistakes_are_refused_with_their_line(folder, keys, line, complaint):
     variables = "n : INT; total : DINT; text : STRING; huge : ARRAY[0..65536] OF INT; END_VAR VAR CONSTANT k : INT;"
     (folder / "main.st").write_text(program(variables))
     config = folder / "rungd.conf"
-    config.write_text(f'program = "main.st"; ports = ( {{ protocol = "modbus-tcp"; listen = "127.0.0.1:1";\n{keys} }} );')
+    port = f'protocol = "modbus-tcp"; listen = "127.0.0.1:1";\n{keys}'
+    config.write_text(f'program = "main.st"; ports = ( {{ {port} }} );')
     done = run("rungd", "--check", "-c", config)
     assert done.returncode == 2 and f"rungd.conf:{line}: " in done.stderr and complaint in done.stderr, done.stderr
 
