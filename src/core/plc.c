@@ -171,8 +171,10 @@ static void scan(struct plc *plc)
 	engine_begin_scan(plc, plc->logic_ns);
 	plc->wants_wires |= plc->frozen;
 	/* Viewers ask several times a second. Changing to and fro would find the code out of the caches each time. */
-	if (plc->wants_wires)
+	if (plc->wants_wires) {
 		plc->watched_until_ns = plc->now_ns + NS_PER_S;
+		memset(plc->program->wires + plc->program->marks_offset, 0, plc->program->mark_count);
+	}
 	plc->pulse.is_in_scan = true;
 	if (plc->pulse.is_used)
 		pulse_begin_scan(plc);
@@ -187,8 +189,12 @@ static void scan(struct plc *plc)
 	if (plc->pulse.is_used)
 		pulse_end_scan(plc);
 	plc->pulse.is_in_scan = false;
-	if (plc->wants_wires)
-		memcpy(plc->program->shown_wires, plc->program->wires, plc->program->wire_count);
+	if (plc->wants_wires) {
+		const struct program *program = plc->program;
+
+		memcpy(program->shown_wires, program->wires, program->wire_count);
+		memcpy(program->shown_marks, program->wires + program->marks_offset, program->mark_count);
+	}
 	plc->wants_wires = false;
 	plc->scans++;
 }

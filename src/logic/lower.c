@@ -30,6 +30,7 @@ struct walk {
 		bool is_far;
 	} * wires;
 	uint32_t rung_start; /* the first node of this rung */
+	uint32_t mark; /* the next of the program's */
 	uint32_t result; /* the local in which a helper's result waits for the end of its gate */
 	/* Neighbours that are passed over while the same wire is off share one gate. */
 	bool has_gate;
@@ -345,6 +346,17 @@ static void forget_stamps(struct walk *walk)
 	walk->rail_stamp.offset = walk->wire_stamp.offset = 0;
 }
 
+static void lower_mark(struct walk *walk)
+{
+	const struct program *program = walk->lowering.program;
+
+	if (walk->mark == program->mark_count || program->marks[walk->mark] != (uint32_t)position(&walk->lowering))
+		return;
+	close_gate(walk);
+	code_store(walk->lowering.function, wire_place(program->marks_offset + walk->mark++, CODE_OBSERVED),
+		   walk->wires[WIRE_RAIL].value);
+}
+
 static void lower_node(struct walk *walk, const struct node *node)
 {
 	struct lowering *lowering = &walk->lowering;
@@ -352,6 +364,7 @@ static void lower_node(struct walk *walk, const struct node *node)
 	const bool is_gated = !instruction->outputs && !(instruction->flags & RUNS_UNPOWERED);
 
 	memset(lowering->indexes, 0, sizeof(lowering->indexes));
+	lower_mark(walk);
 	probe_node(walk, PROBE_REACHED, WIRE_RAIL);
 	probe_node(walk, PROBE_ON, node->inputs[0]);
 	open_gate(walk, is_gated ? node->inputs[0] : WIRE_RAIL);
@@ -452,6 +465,7 @@ void lower_program(struct program *program)
 	uint8_t *stamps = lower_plan_stamps(program);
 
 	program->own_size = program->memory_offsets[program->memory_count];
+	program_place_marks(program);
 	walk.wires[WIRE_OFF].value = code_i32(function, 0);
 	walk.wires[WIRE_RAIL].value = code_i32(function, 1);
 	find_far_wires(program, walk.wires);

@@ -21,6 +21,8 @@ void program_free(struct program *program)
 	tags_free(&program->tags);
 	arena_free(&program->arena);
 	code_unit_free(&program->code);
+	free(program->marks);
+	free(program->shown_marks);
 	free(program->entries);
 	free(program->stamped);
 	probes_free(program->probes);
@@ -87,6 +89,32 @@ uint8_t *program_data(const struct program *program, uint32_t *size)
 	if (size)
 		*size = variables ? variables->segment.size : program->own_size;
 	return variables ? variables->segment.bytes : program->wires;
+}
+
+void program_place_marks(struct program *program)
+{
+	enum { ALIGNMENT = sizeof(stamp_time) };
+	bool *begins = alloc_zeroed(program->node_count + 1, sizeof(*begins));
+
+	begins[0] = true;
+	for (uint32_t i = 0; i < program->routine_count; i++)
+		begins[program_first_node(program, program->routines[i].rung)] = true;
+	for (uint32_t i = 0; i < program->node_count; i++) {
+		if (program->nodes[i].instruction->flags & JUMPS)
+			begins[i + 1] = begins[program_first_node(program, program->nodes[i].target)] = true;
+	}
+	for (const struct rung *rung = program->rungs; rung < END_OF(program->rungs, program->rung_count); rung++) {
+		begins[rung->first_node] |= rung->is_entry;
+		for (uint32_t i = rung->first_node;
+		     !rung->is_code && !program->tags.variables && i < rung->first_node + rung->node_count; i++) {
+			if (begins[i])
+				*APPEND(program->marks, program->mark_count) = i;
+		}
+	}
+	free(begins);
+	program->marks_offset = program->own_size;
+	program->own_size += (program->mark_count + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+	program->shown_marks = alloc_touched(program->mark_count, sizeof(*program->shown_marks));
 }
 
 void program_forget(struct program *program)

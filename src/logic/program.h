@@ -172,6 +172,7 @@ struct program {
 	char *source; /* decoded */
 	const char *text; /* whose lines are counted: the source, or the statements that a project's was turned into */
 	int64_t period_ns; /* the scan period that it states, or 0 */
+	int64_t longest_interval_ns; /* among its tasks with a constant one, or 0 */
 
 	struct node *nodes;
 	struct rung *rungs;
@@ -184,6 +185,12 @@ struct program {
 	struct arena arena;
 
 	struct code_unit code; /* as lowered; empty once it is executable */
+	/*
+	 * The nodes of the ladder at which a straight stretch begins, in order. The variant that writes every wire also
+	 * sets a byte for each of these that it reaches, so that viewers can tell what was passed over.
+	 */
+	uint32_t *marks, mark_count;
+	uint32_t marks_offset; /* of those bytes, from `wires` */
 	uint32_t *entries; /* for each rung and for the end, the argument that starts the code there */
 	struct executable *executable;
 	struct stamped_write *stamped;
@@ -193,6 +200,7 @@ struct program {
 	/* What changes while it runs. */
 	uint8_t *wires; /* only those that outlive their rung, unless it is watched; then memories and stamps */
 	uint8_t *shown_wires; /* a copy from the last scan that was asked for them */
+	uint8_t *shown_marks; /* likewise */
 	uint32_t *memory_offsets; /* from `wires`, and one more for the end */
 	uint32_t wire_count, memory_count;
 	uint32_t own_size; /* of all that lies from `wires` on */
@@ -213,6 +221,8 @@ void program_prepare_change(struct program *program, const struct program *old);
 void program_inherit(struct program *program, const struct program *old);
 /* What its code works on besides the controller: its variables if it has any, else its wires and so on. */
 uint8_t *program_data(const struct program *program, uint32_t *size);
+/* Finds the marks, and adds their bytes to own_size. */
+void program_place_marks(struct program *program);
 /* Clears all wires, memories and stamps. */
 void program_forget(struct program *program);
 const struct routine *program_routine(const struct program *program, uint32_t number);

@@ -212,14 +212,18 @@ bool answer_wires(struct request *request)
 	wait_for_wires(request);
 	pthread_mutex_lock(&controller->program_lock);
 	const struct program *program = controller->plc->program;
-	char *wires = alloc_touched(program->wire_count, 1);
-	if (controller_lock(controller)->mode == MODE_RUN)
+	const uint32_t count = program->wire_count + program->mark_count;
+	char *wires = alloc_touched(count, 1);
+	if (controller_lock(controller)->mode == MODE_RUN) {
 		memcpy(wires, program->shown_wires, program->wire_count);
+		memcpy(wires + program->wire_count, program->shown_marks, program->mark_count);
+	}
 	controller_unlock(controller);
-	for (uint32_t i = 0; i < program->wire_count; i++)
+	for (uint32_t i = 0; i < count; i++)
 		wires[i] += '0';
 	reply_with(request, "hash", json_of_hash(controller_hash(controller)));
 	reply_with(request, "wires", json_stringn(wires, program->wire_count));
+	reply_with(request, "reached", json_stringn(wires + program->wire_count, program->mark_count));
 	pthread_mutex_unlock(&controller->program_lock);
 	free(wires);
 	return true;

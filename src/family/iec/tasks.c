@@ -105,6 +105,9 @@ static struct st_expression *check_interval(struct st_compiler *compiler, struct
 			       "the intervals must all be multiples of one period of %s or more",
 			       number_format_duration(PERIOD_SHORTEST_NS).text);
 	schedule->period_ns = period_ns;
+
+	struct program *program = compiler->builder->program;
+	program->longest_interval_ns = MAX_OF(program->longest_interval_ns, (int64_t)interval->integer);
 	return interval;
 }
 
