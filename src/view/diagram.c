@@ -122,7 +122,7 @@ static json_t *describe_element(struct drafter *drafter, const struct element *e
 	return out;
 }
 
-static void add_wires(struct drafter *drafter, const struct pin *pin, json_t *wires)
+static void add_wires(struct drafter *drafter, const struct element *element, const struct pin *pin, json_t *wires)
 {
 	for (const struct wire *link = pin ? pin->links : NULL; link; link = link->next) {
 		const struct pin *output = link->output;
@@ -135,7 +135,9 @@ static void add_wires(struct drafter *drafter, const struct pin *pin, json_t *wi
 		for (uint32_t i = link->point_count; i-- > 0;)
 			json_array_append_new(points,
 					      json_pack("[i, i]", (int)link->points[i].x, (int)link->points[i].y));
-		json_array_append_new(wires, json_pack("{s:o, s:i, s:b}", "points", points, "value", value, "negated",
+		json_array_append_new(wires, json_pack("{s:o, s:o, s:o, s:i, s:b}", "points", points, "from",
+						       json_text(link->from->spot.label), "to",
+						       json_text(element->spot.label), "value", value, "negated",
 						       output->modifiers & IS_NEGATED && !output->pulse));
 	}
 }
@@ -159,8 +161,8 @@ static void add_diagram(struct drafter *drafter, struct body *body)
 			json_array_append_new(elements, describe_element(drafter, element));
 		for (const struct pin *pin = element->inputs; pin && element->kind != ELEMENT_CONTINUATION;
 		     pin = pin->next)
-			add_wires(drafter, pin, wires);
-		add_wires(drafter, element->condition, wires);
+			add_wires(drafter, element, pin, wires);
+		add_wires(drafter, element, element->condition, wires);
 		add_diagram(drafter, element->body);
 		for (const struct association *action = element->associations; action; action = action->next)
 			add_diagram(drafter, action->body);

@@ -8,6 +8,9 @@ struct face_operand {
 	char text[96]; /* an address, a constant or a label; safe to print */
 	const struct tag *tag; /* may be NULL */
 	struct address shown; /* whose value goes beside it; without an area if none does */
+	char unit[48]; /* of a timer's preset, such as "x 0.1 s = 5 s" */
+	char stated[12]; /* of a preset that no operand names: the program's, to show while there is no live value */
+	bool is_added; /* it is not in the source */
 };
 
 /* What makes a contact or coil light up. */
@@ -18,9 +21,12 @@ struct face {
 	enum face_sense sense;
 	struct face_operand operands[NODE_MAX_OPERANDS];
 	uint32_t count;
+	const char *inputs[NODE_MAX_WIRES], *outputs[NODE_MAX_WIRES]; /* the names of a block's pins, or "" */
 };
 
 void face_describe(const struct program *program, const struct node *node, struct face *face);
+/* `out` must be zeroed. */
+void face_describe_operand(const struct program *program, const struct operand *operand, struct face_operand *out);
 
 /* Its name and operands on one line, with tags for addresses. The caller frees it. */
 char *face_text(const struct program *program, const struct node *node);

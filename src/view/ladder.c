@@ -8,6 +8,37 @@
 #include "util/text.h"
 #include "view/grid.h"
 
+uint32_t ladder_last_line(const struct program *program, const struct rung *rung)
+{
+	uint32_t last = rung->line;
+
+	for (uint32_t i = rung->first_node; i < rung->first_node + rung->node_count; i++) {
+		if (rung->is_code || program->nodes[i].instruction->shape != SHAPE_HIDDEN)
+			last = MAX_OF(last, program->nodes[i].line);
+	}
+	return last;
+}
+
+static void find_rungs_of_lines(struct ladder *ladder)
+{
+	const struct program *program = ladder->program;
+	uint32_t *rungs = alloc_zeroed(ladder->line_count + 1, sizeof(*rungs));
+	uint32_t shown = 0;
+
+	/* Counted from 1 at first. Of two rungs that end on one line, the one with instructions has it. */
+	for (uint32_t i = 0; i < program->rung_count; i++) {
+		const struct rung *rung = &program->rungs[i];
+		const uint32_t last = MIN_OF(ladder_last_line(program, rung), ladder->line_count);
+
+		shown = ladder_continues_code(rung) ? shown : i;
+		if (!rungs[last] || !program->rungs[rungs[last] - 1].node_count)
+			rungs[last] = shown + 1;
+	}
+	for (uint32_t line = ladder->line_count + 1; line-- > 0;)
+		rungs[line] = shown = rungs[line] ? rungs[line] - 1 : shown;
+	ladder->line_rungs = rungs;
+}
+
 void ladder_open(struct ladder *ladder, const struct program *program)
 {
 	uint32_t count = 0;
@@ -20,6 +51,7 @@ void ladder_open(struct ladder *ladder, const struct program *program)
 		at = strchrnul(at, '\n');
 	}
 	ladder->line_count = count - 1;
+	find_rungs_of_lines(ladder);
 	if (program->text != program->source) {
 		struct report unused = { 0 };
 
@@ -39,6 +71,7 @@ void ladder_close(struct ladder *ladder)
 	project_free(ladder->project);
 	json_decref(ladder->diagrams);
 	free(ladder->line_starts);
+	free(ladder->line_rungs);
 	free(ladder->wire_sources);
 	*ladder = (struct ladder){ 0 };
 }
@@ -119,15 +152,21 @@ static bool measure(struct ladder_rung *rung)
 		       MIN_OF(LADDER_CELLS_PER_NODE * (rung->rung->node_count + 2), (uint32_t)LADDER_MAX_CELLS);
 }
 
+uint32_t ladder_end_node(const struct program *program, const struct rung *rung)
+{
+	while (rung->is_code && rung + 1 < program->rungs + program->rung_count && ladder_continues_code(rung + 1))
+		rung++;
+	return rung->first_node + rung->node_count;
+}
+
 static void show_source(const struct ladder *ladder, uint32_t index, struct ladder_rung *out)
 {
 	const struct program *program = ladder->program;
-	const struct rung *first = &program->rungs[index], *last = first;
+	const struct rung *first = &program->rungs[index];
+	const uint32_t end_node = ladder_end_node(program, first);
 	uint32_t end = first->line;
 
-	while (first->is_code && last + 1 < program->rungs + program->rung_count && ladder_continues_code(last + 1))
-		last++;
-	for (uint32_t i = first->first_node; i < last->first_node + last->node_count; i++)
+	for (uint32_t i = first->first_node; i < end_node; i++)
 		end = MAX_OF(end, program->nodes[i].line);
 	out->first_line = first->line;
 	out->line_count = end - first->line + 1;

@@ -14,6 +14,7 @@ struct ladder {
 	const struct program *program; /* borrowed */
 	uint32_t *line_starts; /* offsets into the source, and one for its end */
 	uint32_t line_count;
+	uint32_t *line_rungs; /* for each line, the rung that holds it, else the next, else the last */
 	uint32_t *wire_sources; /* the node that drives each wire */
 	/* Both are NULL unless the program is a project. See view/diagram.h. */
 	struct project *project;
@@ -72,6 +73,10 @@ static inline bool ladder_continues_code(const struct rung *rung)
 	return rung->is_code && !rung->title;
 }
 
+/* The node after those that a rung shows. */
+uint32_t ladder_end_node(const struct program *program, const struct rung *rung);
+/* That of its last instruction. */
+uint32_t ladder_last_line(const struct program *program, const struct rung *rung);
 void ladder_lay_out(const struct ladder *ladder, uint32_t index, struct ladder_rung *rung);
 void ladder_rung_free(struct ladder_rung *rung);
 /* Whether there is nothing to show of it, not even a title. */

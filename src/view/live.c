@@ -49,19 +49,30 @@ static bool fetch_wires(struct live *live, struct error *error)
 {
 	json_t *reply = client_ask(live->client, client_request("wires"), error);
 	const char *wires = json_get_text(reply, "wires");
+	const char *reached = json_get_text(reply, "reached");
 	const bool answered = reply;
 
 	if (is_current(live, reply) && strlen(wires) == live->program->wire_count)
 		live->wires = alloc_string(wires);
+	/* Every scan reaches the first mark. Without it, the controller was frozen before any was watched. */
+	if (live->wires && *reached == '1' && strlen(reached) == live->program->mark_count)
+		live->reached = alloc_string(reached);
 	json_decref(reply);
 	return answered;
 }
 
-bool live_refresh(struct live *live, bool with_wires, struct error *error)
+static void forget_scan(struct live *live)
 {
 	json_decref(live->status);
 	free(live->wires);
-	live->wires = NULL;
+	free(live->reached);
+	live->status = NULL;
+	live->wires = live->reached = NULL;
+}
+
+bool live_refresh(struct live *live, bool with_wires, struct error *error)
+{
+	forget_scan(live);
 	live->status = client_ask(live->client, client_request("status"), error);
 	if (!live->status)
 		return false;
@@ -79,10 +90,7 @@ bool live_refresh(struct live *live, bool with_wires, struct error *error)
 void live_free(struct live *live)
 {
 	forget_program(live);
-	json_decref(live->status);
-	free(live->wires);
-	live->status = NULL;
-	live->wires = NULL;
+	forget_scan(live);
 }
 
 void live_want(const struct live *live, const struct address *address, json_t *values)
@@ -101,6 +109,18 @@ void live_want_rung(const struct live *live, const struct ladder_rung *rung, jso
 		face_describe(live->program, rung->items[i].node, &face);
 		for (uint32_t k = 0; k < face.count; k++)
 			live_want(live, &face.operands[k].shown, values);
+	}
+}
+
+/* A browser would round the number. */
+static void spell_long_integers(json_t *values)
+{
+	for (void *at = json_object_iter(values); at; at = json_object_iter_next(values, at)) {
+		json_t *member = json_object_iter_value(at);
+		const json_int_t integer = json_integer_value(json_object_get(member, "value"));
+
+		if ((integer > INT64_C(1) << 53 || integer < -(INT64_C(1) << 53)) && !json_object_get(member, "text"))
+			json_object_set_new(member, "text", json_sprintf("%" JSON_INTEGER_FORMAT, integer));
 	}
 }
 
@@ -133,6 +153,7 @@ bool live_read(const struct live *live, json_t *values, struct error *error)
 						   json_array_get(json_object_get(reply, "views"), i), "forced",
 						   json_array_get(json_object_get(reply, "forced"), i)));
 	json_decref(reply);
+	spell_long_integers(values);
 	return true;
 }
 

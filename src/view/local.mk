@@ -3,6 +3,8 @@ libfamily_a_SOURCES += \
 	src/view/diagram.h \
 	src/view/face.c \
 	src/view/face.h \
+	src/view/find.c \
+	src/view/find.h \
 	src/view/graph.c \
 	src/view/grid.h \
 	src/view/ladder.c \
@@ -11,7 +13,15 @@ libfamily_a_SOURCES += \
 	src/view/live.h \
 	src/view/messages.c \
 	src/view/messages.h \
+	src/view/mention.c \
+	src/view/mention.h \
+	src/view/passed.c \
+	src/view/passed.h \
+	src/view/pins.c \
+	src/view/pins.h \
 	src/view/places.c \
+	src/view/solved.c \
+	src/view/solved.h \
 	src/view/recipe.c \
 	src/view/recipe.h \
 	src/view/reference.c \
@@ -27,5 +37,7 @@ libfamily_a_SOURCES += \
 	src/view/why_ladder.c \
 	src/view/why_parts.h \
 	src/view/why_past.c \
-	src/view/why_text.c
+	src/view/why_text.c \
+	src/view/xref.c \
+	src/view/xref.h
 tests_unit_run_SOURCES += tests/unit/test_ladder.c

@@ -12,6 +12,7 @@ from collections.abc import Callable
 
 import engine
 import plant_network
+import page
 import pulses
 import service
 import subscriptions
@@ -19,7 +20,8 @@ from figures import Figures
 
 Part = Callable[[pathlib.Path], Figures]
 TOOL_OF_PART = {"instructions": "valgrind", "growth": "time", "latency": "cyclictest", "pulse": "cyclictest"}
-PACKAGE_OF_TOOL = {"cyclictest": "rt-tests", "valgrind": "valgrind", "time": "time"}
+TOOL_OF_PART["page"] = "chromedriver"
+PACKAGE_OF_TOOL = {"cyclictest": "rt-tests", "valgrind": "valgrind", "time": "time", "chromedriver": "chromium-driver"}
 
 
 def parts(programs: list[pathlib.Path]) -> dict[str, Part]:
@@ -37,6 +39,7 @@ def parts(programs: list[pathlib.Path]) -> dict[str, Part]:
         "footprint": service.footprint,
         "faults": service.faults,
         "pulse": pulses.pulse,
+        "page": page.page,
     }
 
 

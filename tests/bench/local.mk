@@ -45,6 +45,7 @@ EXTRA_DIST += \
 	tests/bench/kernels/zones.c \
 	tests/bench/kernels/zones.tri \
 	tests/bench/plant_network.py \
+	tests/bench/page.py \
 	tests/bench/pulses.py \
 	tests/bench/service.py \
 	tests/bench/structured.py \

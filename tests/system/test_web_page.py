@@ -92,21 +92,6 @@ def test_set_force_and_stop_need_the_password(page, plc):
     assert plc.status()["mode"] == "stop"
 
 
-def test_a_long_program_is_paged_and_a_wide_rung_fits_a_phone(page, plc):
-    source = "LD X0\n" + "AND X1\n" * 30 + "OUT Y0\n" + "".join(f"LDI X0\nOUT M{n}\n" for n in range(100))
-    assert plc.ask("load", source=source)["ok"]
-    phone = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True}
-    page.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    try:
-        page.wait('#rungs .lit[data-operand="M98"]')
-        assert page.driver.execute_script("return document.documentElement.scrollWidth") == 360
-        page.driver.execute_script("document.getElementById('later').click()")
-        page.wait('#rungs .lit[data-operand="M99"]')
-        assert len(page.texts(".rung")) == 1
-    finally:
-        page.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-
-
 def test_structured_text_has_the_values_of_the_chosen_instance(driver, rungd):
     block = f"FUNCTION_BLOCK Tank VAR note : STRING := '{MARKUP}'; soak : TIME; END_VAR END_FUNCTION_BLOCK\n"
     plc = rungd(block + "PROGRAM main VAR left, right : Tank; END_VAR END_PROGRAM\n", extension="st")

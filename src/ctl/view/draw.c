@@ -7,13 +7,15 @@
 
 #include "ctl/ask.h"
 #include "view/face.h"
+#include "view/pins.h"
+#include "view/solved.h"
 
 /* Around a column's contents: the edge on which links run, and a piece of wire on each side. */
 enum { COLUMN_MARGIN = 3, BLOCK_MARGIN = 4, CONTINUATION_WIDTH = 5, FULL_WIDTH = 100 };
 
 /* One line of writing at an element. */
 struct caption {
-	const char *tag, *text;
+	const char *tag, *text, *unit;
 	char value[48];
 	uint32_t width; /* with room for any value, so that the drawing stands still */
 	bool forced;
@@ -24,6 +26,7 @@ struct figure {
 	struct caption captions[NODE_MAX_OPERANDS + 1];
 	uint32_t count, above; /* of captions, and of those that stand over a contact or coil */
 	uint32_t width;
+	uint32_t indent; /* of a block's captions, for the names of its inputs */
 	bool is_on; /* its first operand */
 };
 
@@ -65,15 +68,29 @@ static void add_caption(const struct drawing *drawing, struct figure *figure, co
 	struct caption *caption = &figure->captions[figure->count++];
 	const json_t *reading = operand ? reading_of(drawing, &operand->shown) : NULL;
 
-	*caption = (struct caption){ .tag = tag, .text = operand ? operand->text : "" };
+	*caption = (struct caption){ .tag = tag,
+				     .text = operand ? operand->text : "",
+				     .unit = operand ? operand->unit : "" };
 	caption->width = measure(drawing, tag) + (*tag && operand) + measure(drawing, caption->text);
 	if (reading) {
 		caption->forced = json_is_true(json_object_get(reading, "forced"));
 		snprintf(caption->value, sizeof(caption->value), "=%.40s%s",
 			 format_reply_value(json_object_get(reading, "value")).text, caption->forced ? "!" : "");
 		caption->width += MAX_OF(room[operand->shown.view], (uint32_t)strlen(caption->value));
+	} else if (operand && *operand->stated) {
+		caption->width += (uint32_t)snprintf(caption->value, sizeof(caption->value), "=%s", operand->stated);
 	}
+	caption->width += (*caption->unit != '\0') + measure(drawing, caption->unit);
 	figure->width = MAX_OF(figure->width, caption->width);
+}
+
+static uint32_t room_for_pins(const char *const *names)
+{
+	uint32_t width = 0;
+
+	for (size_t i = 0; i < NODE_MAX_WIRES; i++)
+		width = MAX_OF(width, *names[i] ? (uint32_t)strlen(names[i]) + 1 : 0);
+	return width;
 }
 
 static void describe(const struct drawing *drawing, const struct ladder_item *item, struct figure *figure)
@@ -93,7 +110,8 @@ static void describe(const struct drawing *drawing, const struct ladder_item *it
 		add_caption(drawing, figure, is_above ? "" : tag, &face->operands[i]);
 		figure->above = is_above ? figure->count : figure->above;
 	}
-	figure->width += item->kind == LADDER_BLOCK ? BLOCK_MARGIN : 0;
+	figure->indent = room_for_pins(face->inputs);
+	figure->width += item->kind == LADDER_BLOCK ? BLOCK_MARGIN + figure->indent + room_for_pins(face->outputs) : 0;
 }
 
 /* A block that stands in a network has an operand on each of its rows. */
@@ -213,7 +231,8 @@ static void write_caption(struct canvas *canvas, uint32_t x, uint32_t y, const s
 {
 	x = canvas_text(canvas, x, y, caption->tag, INK_TAG) + (*caption->tag != '\0');
 	x = canvas_text(canvas, x, y, caption->text, INK_PLAIN);
-	canvas_text(canvas, x, y, caption->value, caption->forced ? INK_FORCED : INK_BOLD);
+	x = canvas_text(canvas, x, y, caption->value, caption->forced ? INK_FORCED : INK_BOLD);
+	canvas_text(canvas, x + 1, y, caption->unit, INK_FAINT);
 }
 
 /* Wires from the column's edges to an element's sides. */
@@ -235,6 +254,8 @@ static void draw_leads(struct band *band, const struct ladder_item *item, uint32
 
 static bool is_lit(const struct band *band, const struct ladder_item *item, const struct figure *figure)
 {
+	if (!solved_node(band->drawing->ladder->program, band->drawing->reached, item->node))
+		return false;
 	if (figure->face.sense != SENSE_POWER)
 		return band->drawing->values && figure->is_on == (figure->face.sense == SENSE_ON);
 	return is_live(band, (item->kind == LADDER_CONTACT ? item->outputs : item->inputs)[0].signal);
@@ -285,8 +306,16 @@ static void draw_block(struct band *band, const struct ladder_item *item, const 
 		canvas_text(canvas, x + 3, top, figure->face.symbol, is_lit(band, item, figure) ? INK_LIT : INK_BOLD),
 		top, " ", INK_PLAIN);
 	for (uint32_t i = 0; i < figure->count; i++)
-		write_caption(canvas, x + 2, has_operand_rows(item, figure) ? lanes[i].y : top + 1 + i,
+		write_caption(canvas, x + 2 + figure->indent, has_operand_rows(item, figure) ? lanes[i].y : top + 1 + i,
 			      &figure->captions[i]);
+	for (uint32_t i = 0, row = 0; i < NODE_MAX_WIRES; i++) {
+		const char *output = figure->face.outputs[i];
+
+		if (pins_row(item, item->inputs, i, &row))
+			canvas_text(canvas, x + 1, band->lanes[row].y, figure->face.inputs[i], INK_FAINT);
+		if (pins_row(item, item->outputs, i, &row))
+			canvas_text(canvas, right - (uint32_t)strlen(output), band->lanes[row].y, output, INK_FAINT);
+	}
 }
 
 static void draw_item(struct band *band, const struct ladder_item *item)
@@ -333,7 +362,7 @@ static void draw_grid(const struct drawing *drawing, const struct ladder_rung *r
 {
 	struct band band = { .drawing = drawing,
 			     .rung = rung,
-			     .power = ladder_power(rung, drawing->wires),
+			     .power = solved_power(drawing->ladder, rung, drawing->wires, drawing->reached),
 			     .widths = alloc_zeroed(rung->columns, sizeof(*band.widths)),
 			     .edges = alloc_zeroed(rung->columns + 1, sizeof(*band.edges)),
 			     .lanes = alloc_zeroed(rung->rows, sizeof(*band.lanes)) };
@@ -382,6 +411,7 @@ static void draw_fields(const struct drawing *drawing, const struct field *field
 static void draw_heading(const struct drawing *drawing, const struct ladder_rung *rung, struct buffer *out)
 {
 	char place[24], note[96] = "(too large to draw)";
+	const struct passing passing = solved_passing(drawing->ladder->program, drawing->reached, rung->rung);
 
 	snprintf(place, sizeof(place), "line %" PRIu32, rung->rung->line);
 	if (rung->master)
@@ -391,7 +421,8 @@ static void draw_heading(const struct drawing *drawing, const struct ladder_rung
 	const struct field fields[] = { { 0, place, INK_FAINT },
 					{ 0, rung->rung->title, INK_BOLD },
 					{ 0, rung->comment, INK_PLAIN },
-					{ 0, rung->master || rung->too_large ? note : NULL, INK_FAINT } };
+					{ 0, rung->master || rung->too_large ? note : NULL, INK_FAINT },
+					{ 0, passing.line ? passing.note : NULL, INK_FORCED } };
 	buffer_add_char(out, '\n');
 	draw_fields(drawing, fields, COUNT_OF(fields), out);
 }

@@ -11,9 +11,10 @@ struct drawing {
 	const struct ladder *ladder;
 	struct canvas_style style;
 	uint32_t width; /* a wider rung is continued below */
-	/* As in struct live. Both are NULL for a program that is not running. */
-	const char *wires;
+	/* As in struct live. They are NULL for a program that is not running. */
+	const char *wires, *reached;
 	const json_t *values;
+	const json_t *passed; /* in a project, the labels of elements that were passed over; may be NULL */
 	const char *instance; /* in a program with variables, the one whose block is drawn; NULL for the whole text */
 };
 

@@ -46,6 +46,7 @@ bool follow_draw(struct follower *follower, struct drawing drawing, uint32_t ind
 	const bool answered = live_read(&follower->live, values, error);
 	drawing.ladder = &follower->live.ladder;
 	drawing.wires = follower->live.wires;
+	drawing.reached = follower->live.reached;
 	drawing.values = values;
 	if (answered)
 		draw_rung(&drawing, &rung, out);

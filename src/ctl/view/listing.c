@@ -4,7 +4,7 @@
 
 #include "ctl/view/rungs.h"
 #include "util/control.h"
-#include "view/diagram.h"
+#include "view/passed.h"
 #include "view/source.h"
 
 enum { TEXT_COLUMN = 7, VALUE_COLUMN = 56, WIDEST = 8192 };
@@ -87,8 +87,13 @@ static bool draw_ladder(const struct drawing *drawing, const struct source_view 
 
 	json_t *readings = instance ? diagram_read(live, description, instance, error) : NULL;
 	const bool is_answered = readings || !instance;
-	rungs_draw(drawing, json_array_get(json_object_get(description, "diagrams"), 0), readings,
+	json_t *passed = readings ? passed_read(live, pou, instance) : NULL;
+	struct drawing own = *drawing;
+
+	own.passed = json_object_get(passed, "elements");
+	rungs_draw(&own, json_array_get(json_object_get(description, "diagrams"), 0), readings,
 		   readings && strcmp(json_get_text(live->status, "mode"), "run") == 0, out);
+	json_decref(passed);
 	json_decref(readings);
 	return is_answered;
 }

@@ -7,8 +7,6 @@ libctl_a_SOURCES += \
 	src/ctl/view/follow.h \
 	src/ctl/view/listing.c \
 	src/ctl/view/listing.h \
-	src/ctl/view/mention.c \
-	src/ctl/view/mention.h \
 	src/ctl/view/pager.c \
 	src/ctl/view/pager.h \
 	src/ctl/view/rungs.c \

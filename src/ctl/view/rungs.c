@@ -220,10 +220,16 @@ static void put(struct band *band, uint32_t x, uint32_t row, const char *text, e
 	canvas_text(&band->canvas, x - band->shift, row, text, ink);
 }
 
+static bool is_passed(const struct band *band, const json_t *object, const char *key)
+{
+	return json_object_get(band->drawing->passed, json_get_text(object, key));
+}
+
 static bool is_live(const struct band *band, const json_t *wire)
 {
-	return band->has_power && (number(wire, "value") == DIAGRAM_ALWAYS ||
-				   reads(band, wire, !json_is_true(json_object_get(wire, "negated"))));
+	return band->has_power && !is_passed(band, wire, "to") &&
+	       (number(wire, "value") == DIAGRAM_ALWAYS ||
+		reads(band, wire, !json_is_true(json_object_get(wire, "negated"))));
 }
 
 static void draw_wire(struct band *band, const json_t *wire)
@@ -286,7 +292,8 @@ static void draw_element(struct band *band, const struct item *item)
 	const struct error text = caption(band, item->json, "text");
 	const char *mark = json_get_text(item->json, "mark");
 	const bool is_coil = is(item, "coil"), senses_edge = !is_coil && (*mark == 'P' || *mark == 'N');
-	const bool is_on = !senses_edge && reads(band, item->json, is_coil || *mark != '/');
+	const bool is_on = !senses_edge && !is_passed(band, item->json, "label") &&
+			   reads(band, item->json, is_coil || *mark != '/');
 	const bool is_forced = json_is_true(json_object_get(reading_of(band, item->json), "forced"));
 	struct error face;
 
@@ -316,7 +323,14 @@ static void draw_element(struct band *band, const struct item *item)
 
 static void draw_band(struct band band, struct item *items, struct buffer *out)
 {
+	uint32_t passed = 0;
+
 	lay_out(&band, items);
+	for (uint32_t i = 0; i < band.count; i++)
+		passed += is_passed(&band, items[i].json, items[i].is_wire ? "to" : "label");
+	if (passed)
+		buffer_format(out, "  not solved%s in the last scan:\n", passed < band.count ? " to its end" : "");
+	band.has_power &= passed < band.count;
 
 	const uint32_t width = band.columns[band.xs.count - 1] + 1, height = 2 * band.ys.count + 1;
 	const bool fits = (uint64_t)width * height <= MOST_CELLS && band.count <= MOST_ITEMS;

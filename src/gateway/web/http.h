@@ -77,7 +77,7 @@ void server_stop(struct server *server);
 
 /* Each part of the API has a table of its routes, which ends with a zeroed one. */
 extern const struct route alarm_routes[];
-extern const struct route command_routes[], sheet_routes[];
+extern const struct route command_routes[], finding_routes[], sheet_routes[];
 extern const struct route history_routes[];
 extern const struct route panel_routes[];
 extern const struct route library_routes[];

@@ -18,6 +18,8 @@ web_page = \
 	src/gateway/web/page/editor.css \
 	src/gateway/web/page/editor.js \
 	src/gateway/web/page/files.js \
+	src/gateway/web/page/find.css \
+	src/gateway/web/page/find.js \
 	src/gateway/web/page/forces.js \
 	src/gateway/web/page/gestures.js \
 	src/gateway/web/page/health.js \
@@ -28,6 +30,7 @@ web_page = \
 	src/gateway/web/page/ladder.css \
 	src/gateway/web/page/ladder.js \
 	src/gateway/web/page/libraries.js \
+	src/gateway/web/page/list.js \
 	src/gateway/web/page/listing.js \
 	src/gateway/web/page/live.js \
 	src/gateway/web/page/main.js \
@@ -37,17 +40,21 @@ web_page = \
 	src/gateway/web/page/recording.js \
 	src/gateway/web/page/review.js \
 	src/gateway/web/page/rung.js \
+	src/gateway/web/page/rungs.js \
 	src/gateway/web/page/scope.css \
 	src/gateway/web/page/scope.js \
 	src/gateway/web/page/session.js \
 	src/gateway/web/page/shapes.js \
 	src/gateway/web/page/shell.css \
 	src/gateway/web/page/shell.js \
+	src/gateway/web/page/store.js \
 	src/gateway/web/page/stream.js \
+	src/gateway/web/page/symbols.js \
 	src/gateway/web/page/syntax.js \
 	src/gateway/web/page/textview.js \
 	src/gateway/web/page/traces.js \
 	src/gateway/web/page/trend.js \
+	src/gateway/web/page/why.js \
 	src/gateway/web/page/versions.js \
 	src/gateway/web/page/watch.js \
 	src/gateway/web/page/write.js
@@ -59,6 +66,7 @@ endif
 rungd_web_SOURCES = \
 	src/gateway/web/commands.c \
 	src/gateway/web/events.c \
+	src/gateway/web/finding.c \
 	src/gateway/web/guard.c \
 	src/gateway/web/guard.h \
 	src/gateway/web/http.h \

@@ -63,10 +63,14 @@ static bool read_query(const struct request *request, struct view_query *query, 
 	const char *instance = request_argument(request, "instance");
 
 	*query = (struct view_query){ .count = request->route->view == view_ladder ? VIEW_MAX_RUNGS : 0,
-				      .lines = request->route->view == view_source ? SOURCE_MAX_LINES : 0 };
+				      .lines = request->route->view == view_source ? SOURCE_MAX_LINES : 0,
+				      .tags = TAG_MAX_COUNT,
+				      .with_source = 1 };
 	if (!request_number(request, "first", PROGRAM_MAX_NODES, &query->first, error) ||
 	    !request_number(request, "count", VIEW_MAX_RUNGS, &query->count, error) ||
 	    !request_number(request, "line", TEXT_MAX_LINES, &query->line, error) ||
+	    !request_number(request, "tags", TAG_MAX_COUNT, &query->tags, error) ||
+	    !request_number(request, "source", 1, &query->with_source, error) ||
 	    !request_number(request, "lines", SOURCE_MAX_LINES, &query->lines, error))
 		return false;
 	if (instance &&
@@ -169,8 +173,8 @@ static const struct route own_routes[] = {
 };
 
 static const struct route *const tables[] = {
-	own_routes,	command_routes, panel_routes, sheet_routes,
-	library_routes, tool_routes,	alarm_routes, history_routes,
+	own_routes,	command_routes, finding_routes, panel_routes,	sheet_routes,
+	library_routes, tool_routes,	alarm_routes,	history_routes,
 };
 
 const struct route *routes_find(const char *path)

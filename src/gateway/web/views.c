@@ -1,6 +1,7 @@
 #include "gateway/web/views.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "data/uses.h"
 #include "family/families.h"
@@ -8,6 +9,9 @@
 #include "util/text.h"
 #include "view/diagram.h"
 #include "view/face.h"
+#include "view/passed.h"
+#include "view/pins.h"
+#include "view/solved.h"
 #include "view/source.h"
 
 /* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
@@ -79,30 +83,55 @@ static json_t *list_points(const struct program *program, bool (*is_wanted)(cons
 	return points;
 }
 
+struct naming {
+	json_t *names;
+	const char *part;
+	uint32_t most;
+};
+
+static bool is_named(const struct naming *naming, const char *name, const char *comment)
+{
+	return strcasestr(name, naming->part) || strcasestr(comment, naming->part);
+}
+
+/* Those that are neither located, and so tags already, nor in an array. */
 static bool add_variable(struct walk *walk, const struct place *place)
 {
+	const struct naming *naming = walk->context;
 	const char *path = buffer_text(&walk->path);
 
 	if (!place_is_shown(place) || place->flags & (SYMBOL_CONSTANT | SYMBOL_TEMPORARY) ||
 	    !address_is_variable(&place->address))
 		return false;
-	if (!type_is_compound(place->type))
-		json_array_append_new(walk->context,
-				      json_pack("{s:o, s:o, s:o}", "address", json_text(path), "name",
-						json_prose(path_shorten(walk->variables, path)), "comment",
-						json_prose(place->symbol->comment ? place->symbol->comment : "")));
-	walk->is_over = json_array_size(walk->context) >= VIEW_MAX_VARIABLES;
+
+	const char *comment = place->symbol && place->symbol->comment ? place->symbol->comment : "";
+	if (!type_is_compound(place->type) && is_named(naming, path, comment))
+		json_array_append_new(naming->names, json_pack("{s:o, s:o, s:o}", "address", json_text(path), "name",
+							       json_prose(path_shorten(walk->variables, path)),
+							       "comment", json_prose(comment)));
+	walk->is_over = json_array_size(naming->names) >= MIN_OF(naming->most, (uint32_t)VIEW_MAX_VARIABLES);
 	return place->type->kind != TYPE_ARRAY;
 }
 
-/* Those that are neither located, and so tags already, nor in an array. */
-static void add_variables(const struct variables *variables, json_t *tags)
+json_t *view_names(const struct program *program, const char *part, uint32_t most)
 {
-	struct walk walk = { .variables = variables, .visit = add_variable, .context = tags };
-	const struct place root = place_root(variables);
+	struct naming naming = { json_array(), part, most };
+	const struct variables *variables = program->tags.variables;
 
-	path_walk(&walk, &root);
-	buffer_free(&walk.path);
+	for (uint32_t i = 0; i < program->tags.count && json_array_size(naming.names) < most; i++) {
+		const struct tag *tag = &program->tags.items[i];
+
+		if (is_named(&naming, tag->name, tag->comment))
+			json_array_append_new(naming.names, describe_address(program, &tag->address, tag));
+	}
+	if (variables && json_array_size(naming.names) < most) {
+		struct walk walk = { .variables = variables, .visit = add_variable, .context = &naming };
+		const struct place root = place_root(variables);
+
+		path_walk(&walk, &root);
+		buffer_free(&walk.path);
+	}
+	return naming.names;
 }
 
 static json_t *list_drawn(const struct project *project)
@@ -119,19 +148,14 @@ static json_t *list_drawn(const struct project *project)
 json_t *view_program(const struct live *live, const struct view_query *query, struct error *error)
 {
 	const struct program *program = live->program;
-	json_t *tags = json_array();
 
-	(void)query;
 	(void)error;
-	for (const struct tag *tag = program->tags.items; json_array_size(tags) < program->tags.count; tag++)
-		json_array_append_new(tags, describe_address(program, &tag->address, tag));
-	if (program->tags.variables)
-		add_variables(program->tags.variables, tags);
-	return json_pack("{s:o*, s:o*, s:o, s:s, s:s, s:o, s:i, s:o, s:o, s:o}", "drawn",
+	return json_pack("{s:o*, s:o*, s:o, s:s, s:s, s:o*, s:i, s:i, s:o, s:o, s:o}", "drawn",
 			 list_drawn(live->ladder.project), "instances",
 			 program->tags.variables ? source_instances(program->tags.variables) : NULL, "name",
 			 json_text(program->name), "family", program->family->name, "hash", live->hash, "source",
-			 json_text(program->source), "rungs", (int)program->rung_count, "tags", tags, "inputs",
+			 query->with_source ? json_text(program->source) : NULL, "rungs", (int)program->rung_count,
+			 "lines", (int)live->ladder.line_count, "tags", view_names(program, "", query->tags), "inputs",
 			 list_points(program, area_is_input), "outputs", list_points(program, area_is_output));
 }
 
@@ -179,6 +203,8 @@ static json_t *describe_operand(const struct family *family, const struct face_o
 		json_object_set_new(out, "address", json_string(address_format(family, &operand->shown).text));
 	if (operand->shown.area && operand->shown.view != VIEW_BIT)
 		json_object_set_new(out, "words", json_integer(view_words(operand->shown.view)));
+	if (*operand->unit)
+		json_object_set_new(out, "unit", json_string(operand->unit));
 	if (operand->tag) {
 		json_object_set_new(out, "tag", json_prose(operand->tag->name));
 		json_object_set_new(out, "comment", json_prose(operand->tag->comment));
@@ -186,7 +212,25 @@ static json_t *describe_operand(const struct family *family, const struct face_o
 	return out;
 }
 
-static json_t *describe_item(const struct program *program, const struct ladder_item *item)
+/* NULL if none has a name. */
+static json_t *describe_pins(const struct ladder_item *item, const struct face *face)
+{
+	json_t *pins = NULL;
+
+	for (uint32_t i = 0, row = 0; i < 2 * NODE_MAX_WIRES; i++) {
+		const bool is_output = i >= NODE_MAX_WIRES;
+		const char *name = (is_output ? face->outputs : face->inputs)[i % NODE_MAX_WIRES];
+
+		if (!*name || !pins_row(item, is_output ? item->outputs : item->inputs, i % NODE_MAX_WIRES, &row))
+			continue;
+		pins = pins ? pins : json_array();
+		json_array_append_new(pins,
+				      json_pack("{s:s, s:i, s:b}", "name", name, "row", (int)row, "output", is_output));
+	}
+	return pins;
+}
+
+static json_t *describe_item(const struct program *program, const struct rung *rung, const struct ladder_item *item)
 {
 	static const char *const kinds[] = { [LADDER_WIRE] = "wire",
 					     [LADDER_LINK] = "link",
@@ -206,10 +250,52 @@ static json_t *describe_item(const struct program *program, const struct ladder_
 	face_describe(program, item->node, &face);
 	for (uint32_t i = 0; i < face.count; i++)
 		json_array_append_new(operands, describe_operand(program->family, &face.operands[i]));
+	json_object_update_new(out, json_pack("{s:i, s:i}", "line", (int)item->node->line, "node",
+					      (int)(item->node - &program->nodes[rung->first_node])));
 	json_object_set_new(out, "face",
-			    json_pack("{s:o, s:s, s:b, s:o}", "symbol", json_text(face.symbol), "sense",
-				      senses[face.sense], "placed", item->node->row != 0, "operands", operands));
+			    json_pack("{s:o, s:o, s:s, s:b, s:o, s:o*}", "symbol", json_text(face.symbol), "name",
+				      json_text(face_name(item->node)), "sense", senses[face.sense], "placed",
+				      item->node->row != 0, "operands", operands, "pins", describe_pins(item, &face)));
 	return out;
+}
+
+/* The addresses in a rung that is shown as text, each once for a line. */
+static json_t *list_named(const struct program *program, const struct ladder_rung *rung)
+{
+	json_t *named = json_array(), *seen = json_object();
+	const uint32_t end = ladder_end_node(program, rung->rung);
+
+	for (uint32_t i = rung->rung->first_node; i < end; i++) {
+		const struct node *node = &program->nodes[i];
+
+		if (i && node[-1].line != node->line)
+			json_object_clear(seen);
+		for (uint8_t k = 0; k < node->operand_count && json_array_size(named) < VIEW_MAX_NAMED; k++) {
+			struct face_operand face = { 0 };
+
+			if (node->operands[k].implied || !face_can_name(program, &node->operands[k]))
+				continue;
+			face_describe_operand(program, &node->operands[k], &face);
+			if (!face.shown.area || json_object_get(seen, face.text))
+				continue;
+			json_object_set_new(seen, face.text, json_true());
+
+			json_t *operand = describe_operand(program->family, &face);
+			json_object_set_new(operand, "line", json_integer(node->line));
+			json_array_append_new(named, operand);
+		}
+	}
+	json_decref(seen);
+	return named;
+}
+
+static void want_named(const struct program *program, const struct ladder_rung *rung, json_t *values)
+{
+	json_t *named = rung->line_count ? list_named(program, rung) : NULL;
+
+	for (size_t i = 0; i < json_array_size(named) && json_object_size(values) < LIVE_MAX_VALUES; i++)
+		json_object_set_new(values, json_get_text(json_array_get(named, i), "address"), json_null());
+	json_decref(named);
 }
 
 static json_t *describe_rung(const struct ladder *ladder, const struct ladder_rung *rung)
@@ -220,18 +306,32 @@ static json_t *describe_rung(const struct ladder *ladder, const struct ladder_ru
 				      : json_null();
 
 	for (uint32_t i = 0; i < rung->item_count; i++)
-		json_array_append_new(items, describe_item(ladder->program, &rung->items[i]));
+		json_array_append_new(items, describe_item(ladder->program, rung->rung, &rung->items[i]));
 	for (uint32_t i = 0; i < rung->line_count; i++) {
 		char *text = ladder_source_line(ladder, rung->first_line + i);
 
 		json_array_append_new(source, json_text(text));
 		free(text);
 	}
-	return json_pack("{s:i, s:o, s:o, s:o, s:b, s:i, s:i, s:o, s:o}", "line",
-			 (int)(rung->line_count ? rung->first_line : rung->rung->line), "title",
-			 json_prose(rung->rung->title), "comment", json_prose(rung->comment), "master", master,
+	return json_pack("{s:o*, s:i, s:i, s:o, s:o, s:o, s:b, s:i, s:i, s:o, s:o}", "named",
+			 rung->line_count ? list_named(ladder->program, rung) : NULL, "line",
+			 (int)(rung->line_count ? rung->first_line : rung->rung->line), "last_line",
+			 (int)(rung->line_count ? rung->first_line + rung->line_count - 1
+						: ladder_last_line(ladder->program, rung->rung)),
+			 "title", json_prose(rung->rung->title), "comment", json_prose(rung->comment), "master", master,
 			 "too_large", rung->too_large, "rows", (int)rung->rows, "columns", (int)rung->columns, "items",
 			 items, "source", source);
+}
+
+json_t *view_rung(const struct ladder *ladder, uint32_t index)
+{
+	struct ladder_rung rung;
+
+	ladder_lay_out(ladder, index, &rung);
+
+	json_t *description = describe_rung(ladder, &rung);
+	ladder_rung_free(&rung);
+	return description;
 }
 
 json_t *view_ladder(const struct live *live, const struct view_query *query, struct error *error)
@@ -303,6 +403,8 @@ static bool add_diagram(const struct live *live, const struct view_query *query,
 {
 	const struct pou *pou = drawn_pou(live, query->instance);
 
+	if (pou)
+		json_object_set_new(frame, "passed", passed_read(live, pou, query->instance));
 	return !pou ||
 	       json_object_set_new(frame, "diagram",
 				   diagram_read(live, diagram_of(&live->ladder, pou), query->instance, error)) == 0;
@@ -365,21 +467,33 @@ static json_t *want_watched(const struct program *program, const json_t *watch, 
 	return unknown;
 }
 
+static json_t *describe_passing(const struct live *live, const struct rung *rung)
+{
+	const struct passing passing = solved_passing(live->program, live->reached, rung);
+
+	return passing.line ? json_pack("{s:o, s:i, s:b}", "note", json_prose(passing.note), "line", (int)passing.line,
+					"whole", passing.is_whole)
+			    : json_null();
+}
+
 json_t *view_live(const struct live *live, const struct view_query *query, struct error *error)
 {
-	json_t *values = json_object(), *power = json_array(),
+	json_t *values = json_object(), *power = json_array(), *skipped = json_array(),
 	       *unknown = want_watched(live->program, query->watch, values);
 
 	for (struct window window = open_window(live, query); next_rung(&window);) {
-		char *signals = ladder_power(&window.rung, live->wires);
+		char *signals = solved_power(&live->ladder, &window.rung, live->wires, live->reached);
 
+		json_array_append_new(skipped, describe_passing(live, window.rung.rung));
 		json_array_append_new(power, json_string(signals));
 		free(signals);
 		live_want_rung(live, &window.rung, values);
+		want_named(live->program, &window.rung, values);
 	}
 
-	json_t *frame = json_pack("{s:s, s:o, s:o, s:o, s:o}", "hash", live->hash, "status",
-				  json_deep_copy(live->status), "power", power, "values", values, "unknown", unknown);
+	json_t *frame = json_pack("{s:s, s:i, s:o, s:o, s:o, s:o, s:o}", "hash", live->hash, "first", (int)query->first,
+				  "skipped", skipped, "status", json_deep_copy(live->status), "power", power, "values",
+				  values, "unknown", unknown);
 	if (live_read(live, values, error) && add_lines(live, query, frame, error) &&
 	    add_diagram(live, query, frame, error))
 		return frame;

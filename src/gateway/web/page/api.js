@@ -6,12 +6,14 @@
  * @typedef {{name: string, family: string, hash: string, source: string, rungs: number, tags: Point[],
  *     inputs: Point[], outputs: Point[], instances?: {name: string, type: string, last_line: number}[],
  *     drawn?: string[]}} Program
- * @typedef {{text: string, address?: string, words?: number, tag?: string, comment?: string}} Operand
- * @typedef {{symbol: string, sense: "power" | "on" | "off", placed: boolean, operands: Operand[]}} Face
+ * @typedef {{text: string, address?: string, words?: number, unit?: string, tag?: string, comment?: string}} Operand
+ * @typedef {{symbol: string, name: string, sense: "power" | "on" | "off", placed: boolean, operands: Operand[],
+ *     pins?: {name: string, row: number, output: boolean}[]}} Face
  * @typedef {{row: number, signal: number}} Port
  * @typedef {{kind: "wire" | "link" | "contact" | "coil" | "block", row: number, column: number, span: number,
- *     inputs: Port[], outputs: Port[], face?: Face}} Item
+ *     inputs: Port[], outputs: Port[], face?: Face, line?: number, node?: number}} Item
  * @typedef {{line: number, title: string | null, comment: string | null, master: {name: string, line: number} | null,
+ *     last_line: number, named?: (Operand & {line: number})[],
  *     too_large: boolean, rows: number, columns: number, items: Item[], source: string[]}} Rung
  * @typedef {{hash: string, first: number, total: number, rungs: Rung[]}} Ladder
  * @typedef {{value: number | string | null, view: string, forced: boolean, text?: string, lost?: boolean,
@@ -30,6 +32,8 @@
  *     ports: {name: string, protocol: string, open: boolean}[], forces: Force[],
  *     io: {name: string, driver: string, healthy: boolean, error: string | null}[]}} Status
  * @typedef {{hash: string, status: Status, power: string[], values: Readings, unknown: Map<string, string>,
+ *     first: number, skipped: ({note: string, line: number, whole: boolean} | null)[],
+ *     passed?: {uncalled: boolean, elements: Record<string, boolean>},
  *     query: Record<string, string>, lines?: Line[], diagram?: import("./shapes.js").Values}} Frame
  * @typedef {{line: number, file?: string, warning: boolean, message: string}} Finding
  * @typedef {{address: string, text: string, written: string, is_wrapped: boolean, is_kept: boolean}} Verified

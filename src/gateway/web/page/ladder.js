@@ -1,92 +1,150 @@
 // @ts-check
-// The ladder view: a page of rungs, with their headings.
-import {button, byId, html, typed} from "./dom.js";
-import {drawRung} from "./rung.js";
+// The rungs of the running program, as one continuous list.
+import {get} from "./api.js";
+import {html} from "./dom.js";
+import {LongList} from "./list.js";
+import {RungStore, buildRung} from "./rungs.js";
+import {LiveRange} from "./store.js";
 
-export const RUNGS_PER_PAGE = 100;
-const SIDE_MARGINS = 28;
+/**
+ * @typedef {import("./live.js").Host} Host
+ * @typedef {import("./live.js").Params} Params
+ */
+
+const SIDE_MARGINS = 28, SPARE_RUNGS = 25, MOST_LIVE = 200, HEADROOM = 24;
 
 export class LadderView {
-	/**
-	 * @param {{pick: (point: import("./api.js").Point) => void, showLine: (line: number) => void,
-	 *     turnTo: (first: number) => void}} actions
-	 */
-	constructor(actions) {
-		const first = typed("first-rung", HTMLInputElement);
-		this.actions = actions;
-		/** @type {import("./api.js").Ladder} */
-		this.ladder = {hash: "", first: 0, total: 0, rungs: []};
-		/** @type {import("./rung.js").Painter[]} */
-		this.painters = [];
+	/** @param {Host} host */
+	constructor(host) {
+		this.host = host;
+		this.element = html("div", {id: "rungs"});
+		this.store = new RungStore(() => this.list.update());
+		this.range = new LiveRange(SPARE_RUNGS, MOST_LIVE, host.requery);
+		this.list = new LongList(this.element, {
+			row: index => this.build(index),
+			covered: host.covered,
+			moved: (first, end) => {
+				this.range.cover(first, end);
+				host.moved();
+			},
+		});
+		/** @type {WeakMap<Element, import("./rungs.js").Built & {rung: import("./api.js").Rung}>} */
+		this.built = new WeakMap();
 		/** @type {import("./api.js").Frame | null} */
 		this.frame = null;
+		this.marked = {index: -1, line: 0, address: ""};
 		this.width = 0;
 
-		byId("earlier").onclick = () => actions.turnTo(this.ladder.first - RUNGS_PER_PAGE);
-		byId("later").onclick = () => actions.turnTo(this.ladder.first + this.ladder.rungs.length);
-		first.onchange = () => actions.turnTo(Math.floor(Number(first.value)) - 1);
-		new ResizeObserver(() => {
-			if (![0, this.width].includes(byId("rungs").clientWidth))
-				requestAnimationFrame(() => this.draw());
-		}).observe(byId("rungs"));
+		new ResizeObserver(() => requestAnimationFrame(() => {
+			if (!this.width || [0, this.width].includes(this.element.clientWidth))
+				return;
+			this.width = this.element.clientWidth;
+			this.list.rebuild();
+		})).observe(this.element);
 	}
 
-	/** @param {import("./api.js").Ladder} ladder */
-	show(ladder) {
-		this.ladder = ladder;
-		this.frame = null;
-		byId("pages").hidden = ladder.rungs.length === ladder.total;
-		byId("rung-total").textContent = `of ${ladder.total}`;
-		typed("first-rung", HTMLInputElement).value = String(ladder.first + 1);
-		typed("earlier", HTMLButtonElement).disabled = ladder.first === 0;
-		typed("later", HTMLButtonElement).disabled = ladder.first + ladder.rungs.length >= ladder.total;
-		this.draw();
+	/** @type {(face?: import("./api.js").Face, operand?: import("./api.js").Operand) => void} */
+	pick(face, operand) {
+		const operands = operand ? [operand] : face ? face.operands : [];
+		const points = operands.flatMap(({address, tag, comment}) =>
+			address ? [{address, name: tag || null, comment: comment || ""}] : []);
+		// An operand with an offset has no one value, but its uses can be found.
+		const bases = operands.filter(({address, text}) => !address && text.includes("["))
+			.flatMap(({text}) => text.split(/[[\]]/, 2));
+		this.host.inspect(points, operand || !face ? [] : [...bases, ...points.length === 1 && !bases.length ? []
+			: [face.name]]);
 	}
 
-	/** @param {import("./api.js").Rung} rung */
-	heading({line, title, comment, master, too_large: isTooLarge}) {
-		const note = master ? `under ${master.name}, line ${master.line}` : isTooLarge ? "too large to draw" : "";
-		return html("header", {},
-			button(String(line), () => this.actions.showLine(line), {title: `Go to line ${line}`}),
-			...title ? [html("b", {}, title)] : [],
-			...comment ? [html("span", {}, comment)] : [],
-			html("span", {class: "note"}, note));
+	/** @param {number} index */
+	build(index) {
+		const rung = this.store.get(index);
+		if (!rung)
+			return null;
+		const built = buildRung(rung, this.width - SIDE_MARGINS, {
+			pick: ({face}, operand) => this.pick(face, operand),
+			pickInCode: operand => this.pick(undefined, operand),
+			showLine: this.host.showLine,
+		});
+		this.built.set(built.element, {...built, rung});
+		built.paint(this.frame, index);
+		this.mark(built.element, index);
+		return built.element;
 	}
 
 	/**
-	 * @param {import("./api.js").Rung} rung
-	 * @param {number} index
+	 * Of several symbols on the marked line, those with the address that was sought are meant.
+	 * @type {(row: Element, index: number) => void}
 	 */
-	build(rung, index) {
-		const {title, comment, items, source} = rung;
-		if (!title && !comment && !items.length && !source.length)
-			return "";
-		const article = html("article", {class: "rung"}, this.heading(rung));
-		if (source.length) {
-			const listing = article.appendChild(html("pre"));
-			source.forEach((text, i) =>
-				listing.append(html("span", {}, `${rung.line + i}  `.padStart(6)), `${text}\n`));
-		}
-		if (items.length) {
-			const {element, paint} = drawRung(rung, this.width - SIDE_MARGINS, operand => this.actions.pick(
-				{address: operand.address || "", name: operand.tag || null, comment: operand.comment || ""}));
-			this.painters[index] = paint;
-			article.append(html("div", {class: "scroll"}, element));
-		}
-		return article;
+	mark(row, index) {
+		const {line, address} = this.marked, built = this.built.get(row);
+		row.querySelectorAll(".marked").forEach(part => part.classList.remove("marked"));
+		if (!row.classList.toggle("marked", index === this.marked.index) || !built)
+			return;
+		const onLine = [...built.targets].filter(([item]) => item.line === line);
+		const named = onLine.filter(([{face}]) => face && face.operands.some(operand =>
+			[operand.address, operand.text, operand.tag, face.name].some(text => text && text.toUpperCase() === address)));
+		const symbols = !address ? [] : named.length || onLine.length > 1 ? named : onLine;
+		for (const part of [...symbols.map(([, symbol]) => symbol), ...row.querySelectorAll(`pre [data-line="${line}"]`)])
+			part.classList.add("marked");
 	}
 
-	draw() {
-		this.width = byId("rungs").clientWidth;
-		this.painters = [];
-		byId("rungs").replaceChildren(...this.ladder.rungs.map((rung, index) => this.build(rung, index)));
-		if (this.frame)
-			this.paint(this.frame);
+	/** @param {string | undefined} line */
+	async rungAt(line) {
+		const {hash, rung} = Number(line) > 0 ? await get(`place?line=${Number(line)}`) : {hash: this.store.hash, rung: -1};
+		if (hash !== this.store.hash)
+			throw new Error("the program has changed");
+		return rung;
+	}
+
+	/**
+	 * @param {import("./api.js").Program} program
+	 * @param {Params} params
+	 * @param {string} sought
+	 */
+	async show({hash, rungs}, params, sought) {
+		if (hash !== this.store.hash) {
+			this.store.reset(hash, rungs);
+			this.list.reset(0);
+			this.frame = null;
+		}
+		const [top, marked] = await Promise.all([params.top, params.line].map(line => this.rungAt(line)));
+		const index = Math.max(top >= 0 ? top : marked, 0);
+		const offset = top >= 0 ? Number(params.y) || 0 : marked >= 0 ? -HEADROOM : -innerHeight;
+		await this.store.need(index);
+
+		this.marked = {index: marked, line: Number(params.line), address: sought.toUpperCase()};
+		this.element.classList.toggle("none", rungs === 0);
+		if (this.list.count !== rungs || this.width !== this.element.clientWidth) {
+			this.width = this.element.clientWidth;
+			this.list.reset(rungs, index, offset);
+		} else {
+			this.list.rows.forEach((row, at) => this.mark(row, at));
+			this.list.goTo(index, offset);
+		}
+	}
+
+	/** @returns {Params} */
+	place() {
+		const {index, offset} = this.list.place(), built = this.built.get(this.list.rows.get(index) || this.element);
+		return built ? {top: String(built.rung.line), y: String(offset)} : {};
+	}
+
+	query() {
+		return {first: String(this.range.first), count: String(this.range.count)};
 	}
 
 	/** @param {import("./api.js").Frame} frame */
 	paint(frame) {
+		const {list, range} = this;
 		this.frame = frame;
-		this.painters.forEach((paint, index) => paint(frame.power[index] || "", frame.values));
+		list.rows.forEach((row, index) => {
+			const built = this.built.get(row);
+			if (built)
+				built.paint(frame, index);
+		});
+		// Huge rungs can fill a frame before those in sight have their turn.
+		if (frame.first === range.first && frame.power.length < Math.min(range.count, list.end - range.first) &&
+			list.top() > range.first)
+			range.set(list.top(), list.end, 0);
 	}
 }

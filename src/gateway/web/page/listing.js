@@ -1,103 +1,165 @@
 // @ts-check
-// The text of a program with variables: a page of its lines, with their values in the chosen instance.
-import {byId, html, setText, typed} from "./dom.js";
+// A program with variables: the diagrams of the chosen instance, and its text as one continuous list with values.
+import {get} from "./api.js";
+import {DiagramView} from "./diagram.js";
+import {html, setText} from "./dom.js";
+import {LongList} from "./list.js";
+import {linkTo} from "./shell.js";
+import {LiveRange, Store} from "./store.js";
 
-export const LINES_PER_PAGE = 400;
+/**
+ * @typedef {import("./api.js").Line} Line
+ * @typedef {import("./api.js").Program} Program
+ * @typedef {import("./live.js").Params} Params
+ * @typedef {{name: string, type: string}} Choice
+ */
+
+const PAGE = 200, SPARE_LINES = 80, MOST_LIVE = 400, LINE_HEIGHT = 22, HEADROOM = 60;
+
+/**
+ * A function's diagram has no instance, and so no values.
+ * @param {Program} program
+ * @returns {Choice[]}
+ */
+function choicesOf({instances = [], drawn = []}) {
+	const loose = drawn.filter(name => !instances.some(({type}) => type === name));
+	return [...instances, ...loose.map(name => ({name, type: ""}))];
+}
 
 export class ListingView {
-	/**
-	 * @param {{pick: (point: import("./api.js").Point, reading: import("./api.js").Reading) => void,
-	 *     showLine: (line: number) => void, turn: () => void}} actions
-	 */
-	constructor(actions) {
-		const picker = typed("instance", HTMLSelectElement);
-		this.actions = actions;
-		/** What is asked for. */
+	/** @param {import("./live.js").Host} host */
+	constructor(host) {
+		this.host = host;
+		this.picker = html("select", {id: "instance", "aria-label": "What to show"});
+		this.diagrams = new DiagramView(host.inspect);
+		this.lines = html("div", {id: "lines"});
+		this.element = html("div", {id: "listing"}, this.diagrams.element, this.lines);
+		/** @type {Store<Line>} */
+		this.store = new Store(PAGE, (first, count) => this.fetchLines(first, count), () => this.list.update());
+		this.range = new LiveRange(SPARE_LINES, MOST_LIVE, host.requery);
+		this.list = new LongList(this.lines, {
+			row: index => this.build(index),
+			covered: host.covered,
+			height: LINE_HEIGHT,
+			moved: (first, end) => {
+				this.range.cover(first, end);
+				host.moved();
+			},
+		});
+		/** @type {Program | null} */
+		this.program = null;
 		this.instance = "";
-		this.line = 0;
-		this.hasChosen = false;
-		/** Whether the program is a project, what is asked for is drawn, and it has lines too. */
-		this.isProject = this.isDrawn = false;
-		this.hasLines = true;
-		/** @type {import("./api.js").Source} */
-		this.source = {hash: "", first_line: 0, last_line: 0, lines: []};
-		/** @type {Map<number, HTMLElement>} */
-		this.margins = new Map();
-
-		picker.onchange = () => {
-			this.instance = picker.value;
-			this.hasChosen = true;
-			this.turnTo(0);
-		};
-		byId("earlier-lines").onclick = () => this.turnTo(this.source.lines[0].line - LINES_PER_PAGE);
-		byId("later-lines").onclick = () => this.turnTo(this.source.lines[0].line + LINES_PER_PAGE);
+		this.firstLine = 1;
+		this.marked = 0;
+		/** @type {{first: number, end: number, lines: Map<number, Line>}} the lines that the last frame covers */
+		this.live = {first: 0, end: 0, lines: new Map()};
+		this.picker.onchange = () => host.navigate({instance: this.picker.value});
 	}
 
-	/** @param {number} line */
-	turnTo(line) {
-		this.line = Math.max(line, 0);
-		this.actions.turn();
+	/** @type {(first: number, count: number) => Promise<{hash: string, items: Line[]}>} */
+	async fetchLines(first, count) {
+		const query = {instance: this.instance, line: String(this.firstLine + first), lines: String(count)};
+		const {hash, lines} = await get(`source?${new URLSearchParams(query)}`);
+		return {hash, items: lines};
+	}
+
+	/** @param {number} index */
+	build(index) {
+		const entry = this.store.get(index);
+		if (!entry)
+			return null;
+		const {line, number, text, file} = entry;
+		if (file)
+			return html("h3", {}, file);
+		// The text of a project is made of its diagrams, so the editor has no such line.
+		const label = this.program && this.program.drawn
+			? html("a", {href: linkTo("ladder", {instance: this.instance, line: String(line)})}, String(number))
+			: html("a", {href: linkTo("editor", {line: String(line)}), title: "Show this line in the editor"},
+				String(number));
+		label.tabIndex = -1;
+		const row = html("div", {"data-line": line, class: line === this.marked ? "marked" : ""}, label,
+			html("div", {}, html("code", {}, text || ""), html("span", {class: "values"})));
+		this.paintRow(row, line);
+		return row;
 	}
 
 	/**
-	 * An instance that a new program lacks gives way to the whole text, and in a project to its first diagram.
-	 * @param {import("./api.js").Program} program
+	 * @param {Program} program
+	 * @param {Choice | undefined} chosen
 	 */
-	offer({instances, source, drawn}) {
-		const picker = typed("instance", HTMLSelectElement);
-		// A function's diagram has no instance, and so no values.
-		const loose = (drawn || []).filter(name => !(instances || []).some(({type}) => type === name));
-		const offered = [...instances || [], ...loose.map(name => ({name, type: "", last_line: 0}))];
-		/** @type {(choice: {name: string, type: string}) => boolean} */
-		const isDrawn = ({name, type}) => (drawn || []).includes(type || name);
-		const chosen = offered.find(i => i.name === this.instance) ||
-			(this.instance || !this.hasChosen ? offered.find(isDrawn) : undefined);
-		this.isProject = Boolean(drawn);
-		this.isDrawn = Boolean(chosen && isDrawn(chosen));
-		this.hasLines = !chosen || Boolean(chosen.type);
-		this.instance = chosen ? chosen.name : "";
-		if (this.line > (chosen ? chosen.last_line : drawn ? Infinity : source.split("\n").length - 1))
-			this.line = 0;
-		picker.replaceChildren(html("option", {value: ""}, drawn ? "The whole program, as text" : "The whole program"),
-			...offered.map(({name, type}) => html("option", {value: name}, type ? `${name} : ${type}` : name)));
-		picker.value = this.instance;
-		byId("listing").hidden = !instances;
-		byId("rungs").hidden = Boolean(instances);
+	async open(program, chosen) {
+		const instance = chosen ? chosen.name : "", query = new URLSearchParams({instance});
+		const isDrawn = chosen && (program.drawn || []).includes(chosen.type || chosen.name);
+		const [source, drawn] = await Promise.all([
+			!chosen || chosen.type ? get(`source?${query}&lines=0`) : {hash: program.hash, first_line: 1, last_line: 0},
+			isDrawn ? get(`diagrams?${query}`) : null]);
+		if ([source, drawn || source].some(({hash}) => hash !== program.hash))
+			throw new Error("the program has changed");
+		if (program !== this.program) {
+			this.picker.replaceChildren(
+				html("option", {value: ""}, program.drawn ? "The whole program, as text" : "The whole program"),
+				...choicesOf(program).map(({name, type}) => html("option", {value: name}, type ? `${name} : ${type}` : name)));
+		}
+		this.program = program;
+		this.instance = instance;
+		this.firstLine = source.first_line;
+		this.live = {first: 0, end: 0, lines: new Map()};
+		this.diagrams.show(drawn);
+		this.store.reset(program.hash, Math.max(source.last_line - source.first_line + 1, 0));
+		this.list.reset(this.store.total);
 	}
 
-	/** @returns {Record<string, string>} */
+	/**
+	 * A link may name only a line. An instance that the program lacks gives way to the whole text, and in a project to
+	 * its first diagram.
+	 * @param {Program} program
+	 * @param {Params} params
+	 */
+	async show(program, params) {
+		const line = Number(params.line) || 0, choices = choicesOf(program), drawn = program.drawn || [];
+		/** @type {{instance?: string, element?: string}} */
+		const {instance, element} = line > 0 && params.instance === undefined ? await get(`place?line=${line}`) : params;
+		const chosen = choices.find(({name}) => name === instance) ||
+			(instance === "" || (line && !instance) ? undefined : choices.find(({name, type}) => drawn.includes(type || name)));
+		if (program !== this.program || (chosen ? chosen.name : "") !== this.instance)
+			await this.open(program, chosen);
+		this.picker.value = this.instance;
+
+		const top = Number(params.top) || 0, index = (top || line || this.firstLine) - this.firstLine;
+		const isInDiagram = this.diagrams.mark(element || "");
+		await this.store.need(index);
+		this.marked = isInDiagram ? 0 : line;
+		this.list.rows.forEach((row, at) => row.classList.toggle("marked", this.firstLine + at === this.marked));
+		if (top || this.marked)
+			this.list.goTo(index, top ? Number(params.y) || 0 : -HEADROOM);
+		else
+			scrollTo(0, 0);
+	}
+
+	/** @returns {Params} */
+	place() {
+		const {index, offset} = this.list.place();
+		return {instance: this.instance, top: String(this.firstLine + index), y: String(offset)};
+	}
+
+	/** @returns {Params} */
 	query() {
-		const {instance, line} = this;
-		return byId("listing").hidden || !this.hasLines ? {} : {instance, line: String(line),
-			lines: String(LINES_PER_PAGE)};
-	}
-
-	/** @param {import("./api.js").Source} source */
-	show(source) {
-		const {lines, first_line: first, last_line: last} = source;
-		this.source = source;
-		this.margins.clear();
-		byId("lines").replaceChildren(...lines.map(({line, number, text, file}) => {
-			if (file)
-				return html("h3", {}, file);
-			const label = html("a", this.isProject ? {} : {title: "Go to this line in the editor"}, String(number));
-			const margin = html("span", {class: "values"});
-			label.onclick = () => this.isProject || this.actions.showLine(line);
-			this.margins.set(line, margin);
-			return html("div", {"data-line": line}, label, html("div", {}, html("code", {}, text || ""), margin));
-		}));
-		byId("line-pages").hidden = !this.hasLines || lines.length > last - first;
-		typed("earlier-lines", HTMLButtonElement).disabled = !lines.length || lines[0].line <= first;
-		typed("later-lines", HTMLButtonElement).disabled = !lines.length || lines[lines.length - 1].line >= last;
+		const {instance, range} = this;
+		return this.store.total ? {instance, line: String(this.firstLine + range.first), lines: String(range.count)} : {};
 	}
 
 	/**
 	 * The buttons stay as long as their number does, so that a click is not lost between two frames.
-	 * @param {HTMLElement} margin
-	 * @param {import("./api.js").Line} line
+	 * @type {(row: Element, line: number) => void}
 	 */
-	paintLine(margin, {instance, values = []}) {
-		margin.dataset.instance = instance ? `as ${instance}` : "";
+	paintRow(row, line) {
+		const margin = row.querySelector(".values"), {first, end, lines} = this.live;
+		const {instance, values = []} = lines.get(line) || /** @type {Line} */ ({});
+		if (!(margin instanceof HTMLElement))
+			return;
+		if (margin.dataset.instance !== (instance ? `as ${instance}` : ""))
+			margin.dataset.instance = instance ? `as ${instance}` : "";
+		row.classList.toggle("waiting", line < first || line >= end);
 		if (margin.children.length !== values.length)
 			margin.replaceChildren(...values.map(() => html("button", {}, html("span"), html("b"))));
 		values.forEach((reading, i) => {
@@ -107,14 +169,17 @@ export class ListingView {
 			chip.title = reading.address;
 			chip.classList.toggle("on", reading.view === "bit" && reading.value === 1);
 			chip.classList.toggle("forced", reading.forced);
-			chip.onclick = () => this.actions.pick({...reading, comment: ""}, reading);
+			chip.onclick = () => this.host.inspect([{address: reading.address, name: reading.name, comment: ""}], []);
 		});
 	}
 
 	/** @param {import("./api.js").Frame} frame */
-	paint({lines = []}) {
-		const byLine = new Map(lines.map(line => [line.line, line]));
-		for (const [line, margin] of this.margins)
-			this.paintLine(margin, byLine.get(line) || {line, number: line});
+	paint(frame) {
+		const {query, lines = []} = frame, first = Number(query.line) || 0;
+		if (query.instance !== this.instance)
+			return;
+		this.live = {first, end: first + Number(query.lines), lines: new Map(lines.map(line => [line.line, line]))};
+		this.list.steadily(() => this.list.rows.forEach((row, index) => this.paintRow(row, this.firstLine + index)));
+		this.diagrams.paint(frame);
 	}
 }

@@ -2,19 +2,23 @@
 // Gives sizes to the grid of one rung and draws it as SVG.
 import {formatValue} from "./api.js";
 import {setText, svg} from "./dom.js";
+import {FINGER, fitValue, hasTouch, makeButton} from "./symbols.js";
 
 /**
  * @typedef {import("./api.js").Item} Item
  * @typedef {import("./api.js").Face} Face
  * @typedef {import("./api.js").Operand} Operand
  * @typedef {(power: string, values: import("./api.js").Readings) => void} Painter
- * @typedef {{operand: Operand, tag: string, text: string, room: number}} Caption
- * @typedef {{face: Face, captions: Caption[], above: number, inner: number, width: number}} Figure
+ * @typedef {(item: Item, operand: Operand | undefined, event: Event) => void} Pick has the operand if the mouse was on one
+ * @typedef {{operand: Operand, tag: string, text: string, unit: string, room: number}} Caption
+ * @typedef {{face: Face, captions: Caption[], above: number, inner: number, indent: number, width: number}} Figure
  */
 
 // In pixels. A symbol reaches HALF above and below its wire.
 const LINE = 15, HALF = 10, CAP = 20, GAP = 5, LEAD = 11, RAIL = 2, CHARACTER = 7.25, EVEN_WIDTH = 112;
-const RAIL_SIGNAL = 1, LEAST_SCALE = 0.72;
+const PIN_CHARACTER = 6.1, RAIL_SIGNAL = 1, LEAST_SCALE = 0.72;
+/** The letters that a value may take, with its space, by its number of words. */
+const ROOMS = [0, 7, 14, 14, 21];
 
 /**
  * The font is monospaced, but the scripts of East Asia take two places.
@@ -23,7 +27,16 @@ const RAIL_SIGNAL = 1, LEAST_SCALE = 0.72;
 const widthOf = text => [...text].reduce((sum, letter) => sum + (letter >= "\u2e80" ? 2 : 1), 0) * CHARACTER;
 
 /** @param {Caption} caption */
-const captionWidth = ({tag, text, room}) => widthOf([tag, text].filter(Boolean).join(" ")) + room * CHARACTER;
+const captionWidth = ({tag, text, unit, room}) => widthOf([tag, text, unit].filter(Boolean).join(" ")) + room * CHARACTER;
+
+/** @type {(face: Face, isOutput: boolean) => number} */
+const pinsWidth = ({pins = []}, isOutput) =>
+	Math.max(0, ...pins.filter(pin => pin.output === isOutput).map(({name}) => name.length * PIN_CHARACTER + 4));
+
+/** @type {(item: Item, face: Face) => string} */
+const spoken = ({kind}, {name, symbol, operands}) =>
+	[kind, kind === "block" ? name : symbol === "/" ? "not" : symbol, ...operands.map(({tag, text}) => tag || text)]
+		.filter(Boolean).join(" ");
 
 /**
  * A contact's or coil's first operand stands above it, on two lines if it has a tag; the others stand below.
@@ -34,22 +47,23 @@ const captionWidth = ({tag, text, room}) => widthOf([tag, text].filter(Boolean).
 function describe(item, face) {
 	const isBlock = item.kind === "block";
 	const captions = face.operands.flatMap((operand, index) => {
-		const {tag = "", text, words = 0} = operand;
-		const room = !operand.address ? 0 : words > 1 ? 12 : words ? 7 : isBlock ? 2 : 0;
+		const {tag = "", text, words = 0} = operand, unit = (operand.unit || "").replace(/^x/, "×");
+		const room = !operand.address ? 0 : words ? ROOMS[Math.min(words, ROOMS.length - 1)] : isBlock ? 2 : 0;
 		return index === 0 && tag && !isBlock
-			? [{operand, tag, text: "", room: 0}, {operand, tag: "", text, room}]
-			: [{operand, tag, text, room}];
+			? [{operand, tag, text: "", unit: "", room: 0}, {operand, tag: "", text, unit, room}]
+			: [{operand, tag, text, unit, room}];
 	});
 	const above = isBlock || !captions.length ? 0 : 1 + captions.length - face.operands.length;
 	const inner = Math.max(item.kind === "coil" ? 26 : 16, widthOf(face.symbol) + (item.kind === "coil" ? 16 : 8));
-	return {face, captions, above, inner, width: Math.max(inner, ...captions.map(captionWidth)) + (isBlock ? 20 : 0)};
+	const indent = pinsWidth(face, false), margins = isBlock ? 20 + indent + pinsWidth(face, true) : 0;
+	return {face, captions, above, inner, indent, width: Math.max(inner, ...captions.map(captionWidth)) + margins};
 }
 
 class Drawing {
 	/**
 	 * @param {import("./api.js").Rung} rung
 	 * @param {number} room
-	 * @param {(operand: Operand) => void} pick
+	 * @param {Pick | null} pick
 	 */
 	constructor(rung, room, pick) {
 		this.rung = rung;
@@ -59,13 +73,22 @@ class Drawing {
 		this.painters = [];
 		/** @type {Map<Item, Figure>} */
 		this.figures = new Map();
+		/** @type {Map<Item, SVGElement>} */
+		this.targets = new Map();
+		/** @type {Map<EventTarget, Operand>} */
+		this.operands = new Map();
+		// A symbol's cell is its target, and must do for a finger even in a rung that has shrunk.
+		const least = hasTouch() ? Math.ceil(FINGER / LEAST_SCALE) : 0;
+		this.least = least;
 		this.widths = Array(rung.columns).fill(2 * LEAD);
-		const lanes = Array.from({length: rung.rows}, () => ({above: HALF, below: HALF}));
+		const lanes = this.lanes = Array.from({length: rung.rows}, () => ({above: HALF, below: HALF}));
 
 		for (const item of rung.items) {
 			if (item.face)
 				this.makeRoom(item, describe(item, item.face), lanes);
 		}
+		for (const lane of lanes)
+			lane.below = Math.max(lane.below, least - lane.above - GAP);
 		this.height = GAP;
 		this.ys = lanes.map(lane => (this.height += lane.above + lane.below + GAP) - lane.below - GAP);
 		// Where there is room, columns get one width, so that the contacts of all rungs line up.
@@ -88,7 +111,7 @@ class Drawing {
 		const top = lanes[item.row], bottom = lanes[item.row + item.span - 1], count = figure.captions.length;
 		const hanging = item.kind === "block" ? count - item.span : count - figure.above;
 		this.figures.set(item, figure);
-		this.widths[item.column] = Math.max(this.widths[item.column], figure.width + 2 * LEAD);
+		this.widths[item.column] = Math.max(this.widths[item.column], figure.width + 2 * LEAD, this.least);
 		top.above = Math.max(top.above, HALF + (item.kind === "block" && count ? CAP + 2 : figure.above * LINE));
 		bottom.below = Math.max(bottom.below, HALF + 2 + hanging * LINE);
 	}
@@ -109,22 +132,21 @@ class Drawing {
 	 * @param {number} y
 	 * @param {"start" | "middle"} anchor
 	 */
-	caption({operand, tag, text, room}, x, y, anchor) {
+	caption({operand, tag, text, unit, room}, x, y, anchor) {
 		const address = operand.address, value = svg("tspan", {class: "value"});
 		const element = svg("text", {x, y: y + 4, "text-anchor": anchor},
 			svg("tspan", {class: "tag"}, tag && text ? `${tag} ` : tag),
-			svg("tspan", {class: operand.tag ? "address" : ""}, text), value);
+			svg("tspan", {class: operand.tag ? "address" : ""}, text), value,
+			...unit ? [svg("tspan", {class: "unit"}, ` ${unit}`)] : []);
 		if (operand.comment)
 			element.append(svg("title", {}, operand.comment));
 		if (!address)
 			return element;
-		element.setAttribute("role", "button");
-		element.setAttribute("tabindex", text ? "0" : "-1");
-		element.onclick = () => this.pick(operand);
-		element.onkeyup = event => event.key === " " && this.pick(operand);
+		element.classList.add("operand");
+		this.operands.set(element, operand);
 		this.painters.push((_, values) => {
-			const reading = values.get(address), shown = ` ${formatValue(reading)}`;
-			setText(value, !room ? "" : shown.length > room + 1 ? `${shown.slice(0, room)}…` : shown);
+			const reading = values.get(address);
+			setText(value, room && reading ? ` ${fitValue(formatValue(reading), room - 1)}` : "");
 			element.classList.toggle("forced", Boolean(reading && reading.forced));
 		});
 		return element;
@@ -155,7 +177,7 @@ class Drawing {
 	 * @param {Figure} figure
 	 * @param {number} middle
 	 */
-	block(item, {face, captions, width}, middle) {
+	block(item, {face, captions, indent, width}, middle) {
 		const y = this.ys[item.row], left = middle - width / 2, top = captions.length ? y - HALF - CAP - 2 : y - HALF;
 		const last = Math.max(this.ys[item.row + item.span - 1], y + (captions.length - 1) * LINE);
 		const height = last + HALF + (captions.length ? 2 : 0) - top;
@@ -166,8 +188,31 @@ class Drawing {
 			svg("path", {class: "cap", d: cap}),
 			svg("text", {class: "symbol", x: middle, y: top + 14, "text-anchor": "middle"}, face.symbol),
 			...captions.map((caption, i) =>
-				this.caption(caption, left + 10, hasRows ? this.ys[item.row + i] : y + i * LINE, "start")),
+				this.caption(caption, left + 10 + indent, hasRows ? this.ys[item.row + i] : y + i * LINE, "start")),
+			...(face.pins || []).map(({name, row, output}) => svg("text", {class: "pin", y: this.ys[row] + 3.5,
+				x: output ? left + width - 4 : left + 4, "text-anchor": output ? "end" : "start"}, name)),
 		];
+	}
+
+	/**
+	 * @param {Item} item
+	 * @param {Face} face
+	 * @param {SVGElement} group
+	 */
+	target(item, face, group) {
+		const {pick, ys, lanes} = this, width = this.widths[item.column], last = item.row + item.span - 1;
+		const top = ys[item.row] - lanes[item.row].above - GAP / 2, bottom = ys[last] + lanes[last].below + GAP / 2;
+		group.prepend(svg("rect", {class: "target", x: this.edges[item.column + 1] - width, y: top, width,
+			height: bottom - top, rx: 6}));
+		this.targets.set(item, group);
+		if (!pick)
+			return;
+		let isMouse = false;
+		group.addEventListener("pointerdown", event => { isMouse = event.pointerType === "mouse"; });
+		makeButton(group, spoken(item, face), event => {
+			const caption = isMouse && event.target instanceof Element && event.target.closest("text");
+			pick(item, caption ? this.operands.get(caption) : undefined, event);
+		});
 	}
 
 	/**
@@ -188,6 +233,7 @@ class Drawing {
 			this.line(`M${middle + reach} ${this.ys[row]}H${end}`, signal);
 		if (!item.outputs.length && item.column + 1 === this.rung.columns)
 			this.line(`M${middle + reach} ${this.ys[item.row]}H${end}`, 0);
+		this.target(item, figure.face, group);
 		this.root.append(group);
 		this.painters.push((power, values) => {
 			const reading = values.get(first.address || "");
@@ -219,11 +265,12 @@ class Drawing {
 /**
  * @param {import("./api.js").Rung} rung
  * @param {number} room the width to fill
- * @param {(operand: Operand) => void} pick
- * @returns {{element: SVGElement, paint: Painter}}
+ * @param {Pick | null} pick without it, the symbols are no buttons
  */
 export function drawRung(rung, room, pick) {
-	const drawing = new Drawing(rung, room, pick);
+	const drawing = new Drawing(rung, room, pick), {root, targets, edges, ys, height, scale} = drawing;
+	/** @type {Painter} */
+	const paint = (power, values) => drawing.painters.forEach(each => each(power, values));
 	drawing.draw();
-	return {element: drawing.root, paint: (power, values) => drawing.painters.forEach(paint => paint(power, values))};
+	return {element: root, paint, targets, edges, ys, height, scale};
 }

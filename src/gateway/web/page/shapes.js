@@ -1,6 +1,7 @@
 // @ts-check
 // One diagram of a project as SVG, in its author's layout. rungd-web(8) has the format.
 import {setText, svg} from "./dom.js";
+import {FINGER, cut, fitValue, hasTouch, makeButton} from "./symbols.js";
 
 /**
  * @typedef {import("./api.js").Reading & {address: string}} Found
@@ -10,19 +11,16 @@ import {setText, svg} from "./dom.js";
  * @typedef {{kind: string, label: string, line: number, x: number, y: number, width: number, height: number,
  *     text: string, mark: string, value: number, instance?: string, inputs?: Pin[], outputs?: Pin[],
  *     initial?: boolean, time?: number, actions?: Action[], order?: number}} Shape
- * @typedef {{points: [number, number][], value: number, negated: boolean}} Wire
+ * @typedef {{points: [number, number][], value: number, negated: boolean, to: string}} Wire
  * @typedef {{name: string, language: string, elements: Shape[], wires: Wire[]}} Diagram
  * @typedef {{name: string, file: string, names: string[], diagrams: Diagram[]}} Drawn
- * @typedef {(values: Values, isRunning: boolean) => void} Painter
+ * @typedef {(values: Values, isRunning: boolean, passed: Set<string>) => void} Painter
  */
 
 const ALWAYS = -2, LETTER = 6.7, LINE = 13, MARGIN = 24, LONGEST_VALUE = 16;
 
 /** @type {(found: Found | null | undefined, level: number) => boolean} */
 const reads = (found, level) => Boolean(found && found.view === "bit" && found.value === level);
-
-/** @type {(text: string, letters: number) => string} */
-const cut = (text, letters) => text.length > letters ? `${text.slice(0, Math.max(letters - 1, 1))}…` : text;
 
 /** @type {(text: string) => string} */
 const toMilliseconds = text => text.replace(/^(T#.*?\d(?:ms|[dhms](?!s)))(\d+us)?(\d+ns)?$/, "$1");
@@ -32,9 +30,7 @@ const wrap = (text, letters) => text.split("\n").flatMap(line =>
 	line.match(new RegExp(`.{1,${letters}}(\\s|$)|\\S{1,${letters}}`, "gu")) || [""]);
 
 class Drawing {
-	/** @param {(index: number) => void} pick */
-	constructor(pick) {
-		this.pick = pick;
+	constructor() {
 		/** @type {Painter[]} */
 		this.painters = [];
 		this.box = {left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity};
@@ -68,21 +64,16 @@ class Drawing {
 	}
 
 	/**
-	 * Shows a variable's state on a part of the drawing, which a click then sets or forces.
+	 * Shows a variable's state on a part of the drawing.
 	 * @type {(part: SVGElement, index: number, level?: number) => void}
 	 */
 	bind(part, index, level = 1) {
 		if (index < 0)
 			return;
-		part.onclick = event => {
-			event.stopPropagation();
-			this.pick(index);
-		};
 		this.painters.push(values => {
 			const found = values[index];
 			part.classList.toggle("lit", reads(found, level));
 			part.classList.toggle("forced", Boolean(found && found.forced));
-			part.classList.toggle("known", Boolean(found));
 		});
 	}
 
@@ -92,7 +83,8 @@ class Drawing {
 		this.cover(x + (anchor === "start" ? 60 : 0), y);
 		this.painters.push(values => {
 			const found = values[index];
-			setText(text, found && found.view !== "bit" ? cut(toMilliseconds(found.text || ""), LONGEST_VALUE) : "");
+			const shown = found && found.view !== "bit" ? toMilliseconds(found.text || "") : "";
+			setText(text, fitValue(shown, LONGEST_VALUE));
 		});
 		return text;
 	}
@@ -210,35 +202,46 @@ class Drawing {
 		}
 	}
 
+	/** @type {(shape: Shape, pick: (shape: Shape) => void) => void} */
+	target(shape, pick) {
+		const least = hasTouch() ? FINGER : 2 * LINE, [width, height] = [shape.width, shape.height].map(side =>
+			Math.max(side, least));
+		this.group.children[0].after(svg("rect", {class: "target", width, height, rx: 6,
+			x: shape.x + (shape.width - width) / 2, y: shape.y + (shape.height - height) / 2}));
+		makeButton(this.group, `${shape.kind} ${shape.instance || shape.text}`, () => pick(shape));
+	}
+
 	/**
 	 * A live wire is drawn a second time, above all that are not, since several may share a stretch.
 	 * @type {(wire: Wire, below: SVGElement, above: SVGElement) => void}
 	 */
-	wire({points, value, negated}, below, above) {
+	wire({points, value, negated, to}, below, above) {
 		const d = `M${points.join("L")}`;
 		points.forEach(([x, y]) => this.cover(x, y));
 		below.append(svg("path", {d}));
 		if (value === -1)
 			return;
 		const power = above.appendChild(svg("path", {d, class: "wire power"}));
-		this.painters.push((values, isRunning) =>
-			power.classList.toggle("live", isRunning && (value === ALWAYS || reads(values[value], negated ? 0 : 1))));
+		this.painters.push((values, isRunning, passed) => power.classList.toggle("live",
+			isRunning && !passed.has(to) && (value === ALWAYS || reads(values[value], negated ? 0 : 1))));
 	}
 }
 
 /**
  * @param {Diagram} diagram
- * @param {(index: number) => void} pick
+ * @param {((shape: Shape) => void) | null} pick without it, the symbols are no buttons
  * @returns {{element: SVGSVGElement, groups: SVGElement[], paint: Painter}}
  */
 export function drawDiagram({elements, wires}, pick) {
-	const drawing = new Drawing(pick), below = svg("g"), above = svg("g"), root = svg("svg", {}, below, above);
+	const drawing = new Drawing(), below = svg("g"), above = svg("g"), root = svg("svg", {}, below, above);
 	wires.forEach(wire => drawing.wire(wire, below, above));
 	const groups = elements.map(shape => {
 		const kind = shape.kind.replace(/ /g, "-");
 		drawing.group = root.appendChild(svg("g", {class: `element ${kind}`, "data-text": shape.text},
 			svg("title", {}, shape.kind === "comment" || shape.kind === "transition" ? shape.text : shape.label)));
 		drawing.draw(shape);
+		if (pick && (shape.text || shape.actions) && !["comment", "title"].includes(shape.kind))
+			drawing.target(shape, pick);
 		return drawing.group;
 	});
 	if (!elements.length)
@@ -248,6 +251,9 @@ export function drawDiagram({elements, wires}, pick) {
 	root.setAttribute("viewBox", `${left - MARGIN} ${top - MARGIN / 2} ${width} ${height}`);
 	root.setAttribute("width", String(width));
 	/** @type {Painter} */
-	const paint = (values, isRunning) => drawing.painters.forEach(each => each(values, isRunning));
+	const paint = (values, isRunning, passed) => {
+		drawing.painters.forEach(each => each(values, isRunning, passed));
+		groups.forEach((group, i) => group.classList.toggle("skipped", passed.has(elements[i].label)));
+	};
 	return {element: root, groups, paint};
 }

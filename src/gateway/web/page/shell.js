@@ -26,7 +26,7 @@ import {Stream} from "./stream.js";
  * @property {(frame: Frame) => void} [paint] gets fresh frames of the program that it has loaded
  */
 
-const MOST_WATCHED = 512, RETRY_MS = 1000;
+const MOST_WATCHED = 512, MOST_TAGS = 1000, RETRY_MS = 1000;
 const WIDE = matchMedia("(min-width: 1000px)");
 export const isKiosk = new URLSearchParams(location.search).has("kiosk");
 
@@ -287,7 +287,7 @@ function listen() {
 
 async function fetchProgram() {
 	/** @type {Program} */
-	const fetched = await get("program");
+	const fetched = await get(`program?source=0&tags=${MOST_TAGS}`);
 	program = fetched;
 	for (const listener of listeners.program)
 		attempt(() => listener(fetched));

@@ -1,4 +1,4 @@
-#include "ctl/view/mention.h"
+#include "view/mention.h"
 
 #include <ctype.h>
 #include <stdlib.h>

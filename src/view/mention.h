@@ -1,6 +1,6 @@
 /* For xref: the lines that hold a constant or an instruction. */
-#ifndef RUNGD_CTL_VIEW_MENTION_H
-#define RUNGD_CTL_VIEW_MENTION_H
+#ifndef RUNGD_VIEW_MENTION_H
+#define RUNGD_VIEW_MENTION_H
 
 #include "view/ladder.h"
 
