@@ -69,7 +69,7 @@ def recording(folder: pathlib.Path) -> Figures:
 
 def trends(folder: pathlib.Path) -> Figures:
     (folder / "kept").mkdir()
-    (folder / "main.panel").write_text("")
+    (folder / "main.panel").write_text("history v[0]")
     write_past(folder / "kept/history.db", 4, MONTH_S, 500, 256)
     times: dict[int, list[float]] = {HOUR_S: [], MONTH_S: []}
     with serve(Daemon(folder), SETTINGS) as web:

@@ -152,7 +152,7 @@ def test_a_fault_and_a_dead_daemon_are_alarms(rungd):
 
 def test_a_fault_that_nobody_saw_is_an_alarm(rungd):
     plc = rungd(ENDLESS, scan='watchdog = "20ms";')
-    with monitor(plc, "") as web:
+    with monitor(plc, "history X0") as web:
         web.process.send_signal(signal.SIGSTOP)
         plc.set("X0", 1)
         wait_until(lambda: plc.status()["mode"] == "fault")
@@ -186,9 +186,21 @@ def test_what_cannot_be_watched_is_an_alarm(rungd):
     with monitor(plc, "alarm") as web:
         assert "main.panel:1" in web.wait_alarm("rungd:panel", active=True)["text"]
         web.wait_alarm("pulse", acknowledged=False)
-        (plc.folder / "main.panel").write_text("")
+        (plc.folder / "main.panel").write_text("history trip")
         web.wait_alarm("rungd:panel", active=False)
         assert actions(web, "pulse")[-1] == "removed"
+
+
+def test_no_pulse_is_missed_or_doubled_while_the_panel_file_changes(rungd):
+    plc = rungd("LD M0\nANI M1\nOUT M1\nLD M1\nINC D0\n")
+    with monitor(plc, 'alarm M1 "Pulse"') as web:
+        plc.set("M0", 1)
+        for number in range(1, 4):
+            (plc.folder / "main.panel").write_text(f'alarm not X{number} "Other"\nalarm M1 "Pulse"')
+            web.wait_alarm(f"not X{number}")
+        plc.set("M0", 0)
+        plc.wait_scans()
+        web.wait_alarm("M1", count=plc.get("D0")[0], active=False)
 
 
 def test_falling_behind_is_an_alarm(rungd):

@@ -14,6 +14,7 @@
 enum { CALM_MS = 100, BUSY_MS = 20, BUSY_SCANS = 32, STATUS_MS = 1000, ANSWER_MS = 5000 };
 /* A restart of the daemon that takes less is an event, but no alarm. */
 enum { GRACE_MS = 3000 };
+enum { MORE_SCANS = INT32_MAX, MOST_DRAINS = 100 };
 
 struct watch {
 	struct worker worker;
@@ -25,13 +26,15 @@ struct watch {
 	const struct panel *panel;
 	struct feed feed; /* one value for each of the panel's alarms */
 	bool is_subscribed;
+	bool is_overlapping; /* the scans up to `seen_ns` have been taken from the subscription before */
+	int64_t seen_ns;
 	char mode[16]; /* empty until it is known */
 	struct moment mode_began;
 	bool has_faulted; /* since the last status */
 	json_t *status;
 	int64_t status_due_ns;
 
-	bool is_cut_off, was_linked;
+	bool is_cut_off;
 	struct moment cut_off;
 };
 
@@ -41,46 +44,20 @@ static void record(const struct watch *watch, int64_t wall_ms, const char *actio
 			  json_pack("{s:s, s:s, s:o}", "kind", "system", "action", action, "text", json_text(text)));
 }
 
-/* With a file that has never been good, the restored alarms stay as they are. */
-static void follow_panel(struct watch *watch)
+static bool subscribe(struct client *client, struct feed *feed, const struct panel *panel, struct error *error)
 {
-	const struct panel *panel = panel_source_take(watch->panels);
-	char *mistakes = panel_source_mistakes(watch->panels);
-
-	if (panel != watch->panel) {
-		if (panel->path || !watch->panels->path) {
-			alarms_declare(board_enter(watch->board), panel, moment_now());
-			board_leave(watch->board);
-		}
-		if (watch->panel && panel->path)
-			record(watch, moment_now().wall_ms, "panel", "The panel file was read again");
-		watch->is_subscribed = false;
-	}
-	panel_release(watch->panel);
-	watch->panel = panel;
-	board_report(watch->board, "panel", PANEL_HIGH,
-		     mistakes && !panel->path ? json_sprintf("No alarm of the panel file is watched: %.*s",
-							     (int)strcspn(mistakes, "\n"), mistakes)
-					      : NULL,
-		     moment_now());
-	free(mistakes);
-}
-
-static bool subscribe(struct watch *watch, struct error *error)
-{
-	const struct panel *panel = watch->panel;
 	json_t *addresses = json_array();
 
 	for (uint32_t i = 0; i < panel->alarm_count; i++)
 		json_array_append_new(addresses, json_text(panel->points[panel->alarms[i].point].address));
-	feed_open(&watch->feed, addresses);
+	feed_open(feed, addresses);
 
 	json_t *reply = client_ask(
-		&watch->client,
-		json_pack("{s:s, s:o, s:b}", "command", "subscribe", "addresses", addresses, "lenient", 1), error);
-	watch->is_subscribed = reply;
+		client, json_pack("{s:s, s:o, s:b}", "command", "subscribe", "addresses", addresses, "lenient", 1),
+		error);
+	const bool is_accepted = reply;
 	json_decref(reply);
-	return watch->is_subscribed;
+	return is_accepted;
 }
 
 static void follow_mode(struct watch *watch, const char *mode, struct moment when)
@@ -99,14 +76,26 @@ static void follow_mode(struct watch *watch, const char *mode, struct moment whe
 	watch->status_due_ns = 0;
 }
 
+static void see_all(struct watch *watch, struct alarms *alarms, struct moment when)
+{
+	for (size_t i = 0; i < watch->feed.count; i++)
+		alarms_see(alarms, i, feed_real(&watch->feed, i), when);
+	watch->is_overlapping = false;
+}
+
 static void take_scan(struct watch *watch)
 {
 	const struct feed *feed = &watch->feed;
 	const struct moment when = { feed_number(feed, "time_us") / 1000, feed_number(feed, "steady_us") * NS_PER_US };
 	const json_t *changes = json_object_get(feed->scan, "changes");
-	struct alarms *alarms = board_enter(watch->board);
 
+	if (watch->is_overlapping && when.steady_ns <= watch->seen_ns)
+		return;
+
+	struct alarms *alarms = board_enter(watch->board);
 	alarms_advance(alarms, (struct moment){ when.wall_ms, when.steady_ns - 1 });
+	if (watch->is_overlapping)
+		see_all(watch, alarms, when);
 	for (size_t i = 0; i < json_array_size(changes); i++) {
 		const size_t index = (size_t)json_integer_value(json_object_get(json_array_get(changes, i), "index"));
 
@@ -115,10 +104,11 @@ static void take_scan(struct watch *watch)
 	}
 	alarms_advance(alarms, when);
 	board_leave(watch->board);
+	watch->seen_ns = when.steady_ns;
 	follow_mode(watch, json_get_text(feed->scan, "mode"), when);
 }
 
-/* Returns how many scans there were, or -1 if the daemon does not answer. */
+/* Returns how many scans there were, MORE_SCANS, or -1 if the daemon does not answer. */
 static int catch_up(struct watch *watch, struct error *error)
 {
 	struct feed *feed = &watch->feed;
@@ -138,11 +128,61 @@ static int catch_up(struct watch *watch, struct error *error)
 						   feed->lost));
 	feed_settle(feed);
 	if (json_is_true(json_object_get(reply, "more")))
-		return INT32_MAX;
+		return MORE_SCANS;
+
+	struct alarms *alarms = board_enter(watch->board);
+	if (watch->is_overlapping)
+		see_all(watch, alarms, asked);
 	/* Nothing else has changed up to the question, so delays may run out up to then. */
-	alarms_advance(board_enter(watch->board), asked);
+	alarms_advance(alarms, asked);
 	board_leave(watch->board);
 	return count;
+}
+
+static void drain(struct watch *watch)
+{
+	for (int i = 0; watch->is_subscribed && i < MOST_DRAINS && catch_up(watch, NULL) == MORE_SCANS; i++)
+		continue;
+}
+
+/* The new subscription starts before the old one is read to its end, so that no scan falls between them. */
+static void change_panel(struct watch *watch, const struct panel *panel)
+{
+	struct client client = { .socket = watch->client.socket, .timeout_ms = ANSWER_MS };
+	struct feed feed = { 0 };
+	const bool is_subscribed = subscribe(&client, &feed, panel, NULL);
+
+	drain(watch);
+	feed_close(&watch->feed);
+	client_close(&watch->client);
+	watch->feed = feed;
+	watch->client = client;
+	watch->is_overlapping = watch->is_subscribed && is_subscribed;
+	watch->is_subscribed = is_subscribed;
+	/* With a file that has never been good, the restored alarms stay as they are. */
+	if (panel->path || !watch->panels->path) {
+		alarms_declare(board_enter(watch->board), panel, moment_now());
+		board_leave(watch->board);
+	}
+	if (watch->panel)
+		record(watch, moment_now().wall_ms, "panel", "The panel file was read again");
+}
+
+static void follow_panel(struct watch *watch)
+{
+	const struct panel *panel = panel_source_take(watch->panels);
+	char *mistakes = panel->path ? NULL : panel_source_mistakes(watch->panels);
+
+	if (panel != watch->panel)
+		change_panel(watch, panel);
+	panel_release(watch->panel);
+	watch->panel = panel;
+	board_report(watch->board, "panel", PANEL_HIGH,
+		     mistakes ? json_sprintf("No alarm of the panel file is watched: %.*s",
+					     (int)strcspn(mistakes, "\n"), mistakes)
+			      : NULL,
+		     moment_now());
+	free(mistakes);
 }
 
 /* A lost device has an alarm of its own. */
@@ -197,12 +237,10 @@ static void note_link(struct watch *watch)
 {
 	const struct moment now = moment_now();
 
-	if (watch->is_cut_off && watch->was_linked)
+	if (watch->is_cut_off)
 		record(watch, now.wall_ms, "link", "The controller answers again");
-	if (watch->is_cut_off || !watch->was_linked)
-		board_report(watch->board, "link", PANEL_CRITICAL, NULL, now);
+	board_report(watch->board, "link", PANEL_CRITICAL, NULL, now);
 	watch->is_cut_off = false;
-	watch->was_linked = true;
 }
 
 static void note_loss(struct watch *watch, const struct error *error)
@@ -210,21 +248,19 @@ static void note_loss(struct watch *watch, const struct error *error)
 	const struct moment now = moment_now();
 	struct alarms *alarms = board_enter(watch->board);
 
-	for (size_t i = 0; !watch->is_cut_off && i < watch->panel->alarm_count; i++)
+	for (size_t i = 0; i < watch->panel->alarm_count; i++)
 		alarms_see(alarms, i, NAN, now);
 	alarms_advance(alarms, now);
 	board_leave(watch->board);
 	if (!watch->is_cut_off) {
 		watch->cut_off = now;
-		if (watch->was_linked)
-			record(watch, now.wall_ms, "link", "The controller does not answer");
+		record(watch, now.wall_ms, "link", error->text);
 	}
 	if (now.steady_ns - watch->cut_off.steady_ns >= GRACE_MS * NS_PER_MS)
 		board_report(watch->board, "link", PANEL_CRITICAL,
-			     json_sprintf("The controller does not answer, so no alarm is watched: %s", error->text),
-			     watch->cut_off);
+			     json_string("The controller does not answer, so no alarm is watched"), watch->cut_off);
 	watch->is_cut_off = true;
-	watch->is_subscribed = false;
+	watch->is_subscribed = watch->is_overlapping = false;
 	watch->status_due_ns = 0;
 }
 
@@ -232,16 +268,16 @@ static void note_loss(struct watch *watch, const struct error *error)
 static int64_t do_round(struct watch *watch)
 {
 	struct error error;
-	const int count = watch->is_subscribed || subscribe(watch, &error) ? catch_up(watch, &error) : -1;
 
+	watch->is_subscribed = watch->is_subscribed || subscribe(&watch->client, &watch->feed, watch->panel, &error);
+
+	const int count = watch->is_subscribed ? catch_up(watch, &error) : -1;
 	if (count >= 0 && follow_status(watch, &error))
 		note_link(watch);
 	else
 		note_loss(watch, &error);
-	/* Only now, with the old subscription read to its end. */
-	if (count != INT32_MAX)
-		follow_panel(watch);
-	if (count == INT32_MAX || (!watch->is_subscribed && !watch->is_cut_off))
+	follow_panel(watch);
+	if (count == MORE_SCANS)
 		return 0;
 	return count >= BUSY_SCANS ? BUSY_MS : CALM_MS;
 }
@@ -254,8 +290,7 @@ static void *keep_watch(void *context)
 	do
 		pause_ms = do_round(watch);
 	while (worker_sleep_until(&watch->worker, clock_now_ns() + pause_ms * NS_PER_MS));
-	if (watch->is_subscribed)
-		catch_up(watch, NULL);
+	drain(watch);
 	return NULL;
 }
 
@@ -268,9 +303,8 @@ struct watch *watch_start(const char *socket, struct panel_source *panels, struc
 				 .history = history,
 				 .client = { .socket = socket, .timeout_ms = ANSWER_MS } };
 	record(watch, moment_now().wall_ms, "started", "rungd-web has started");
+	/* This subscribes, so whatever happens once rungd-web has said that it serves is seen. */
 	follow_panel(watch);
-	/* So that whatever happens once rungd-web has said that it serves is seen. */
-	subscribe(watch, NULL);
 	worker_start(&watch->worker, "watch", keep_watch, watch);
 	return watch;
 }

@@ -15,6 +15,7 @@
 
 /* So that a long delay on the disk makes several batches, not a huge one. */
 enum { MOST_SLICES_IN_BATCH = 100000 };
+enum { EVENTS_WORTH_A_WRITE = 1000 };
 
 struct backlog {
 	struct batch *batches[HISTORY_MOST_WAITING_BATCHES]; /* oldest first */
@@ -227,12 +228,12 @@ static void flush(struct history *history, bool with_values)
 	pthread_mutex_unlock(&history->file_lock);
 }
 
-static bool has_waiting_events(struct history *history)
+static size_t count_waiting_events(struct history *history)
 {
 	pthread_mutex_lock(&history->lock);
-	const bool has_any = json_array_size(history->waiting.events) > 0;
+	const size_t count = json_array_size(history->waiting.events);
 	pthread_mutex_unlock(&history->lock);
-	return has_any;
+	return count;
 }
 
 static void *scribe(void *context)
@@ -245,12 +246,13 @@ static void *scribe(void *context)
 	flush(history, false);
 	while (worker_sleep_until(&history->scribe, clock_now_ns() + ROUND_NS)) {
 		const int64_t now_ns = clock_now_ns();
+		const size_t events = count_waiting_events(history);
 		const bool has_trouble = history_has_trouble(history, &(struct error){ "" });
 
 		if (now_ns - flushed_ns >= MIN_OF(history->options.flush_ns, has_trouble ? RETRY_NS : INT64_MAX)) {
 			flushed_ns = now_ns;
 			flush(history, true);
-		} else if (!has_trouble && has_waiting_events(history) && pace_allows(&pace, now_ns)) {
+		} else if (!has_trouble && events && (events >= EVENTS_WORTH_A_WRITE || pace_allows(&pace, now_ns))) {
 			flush(history, false);
 		}
 	}
@@ -310,7 +312,7 @@ bool history_take_loss(struct history *history, struct error *out)
 json_t *history_list_events(struct history *history, const struct event_query *query, struct error *error)
 {
 	pthread_mutex_lock(&history->file_lock);
-	if (has_waiting_events(history) && !history_has_trouble(history, &(struct error){ "" }))
+	if (count_waiting_events(history) && !history_has_trouble(history, &(struct error){ "" }))
 		write_waiting(history, false);
 	database_begin(&history->database, false);
 

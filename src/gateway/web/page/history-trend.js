@@ -148,8 +148,6 @@ class HistoryTrend {
 		this.spans.replaceChildren(...[...new Set([...SPANS, this.usualMs, this.spanMs])].sort((a, b) => a - b)
 			.map(ms => html("option", {value: ms}, formatSpan(ms))));
 		this.spans.value = String(this.spanMs);
-		if (document.activeElement !== this.until)
-			this.until.value = this.toMs ? asTyped(this.toMs) : "";
 		this.now.disabled = !this.toMs && this.spanMs === this.usualMs;
 		this.now.classList.toggle("primary", Boolean(this.toMs));
 		this.link.href = locate(`trend.csv?${this.query()}`);
@@ -179,6 +177,8 @@ class HistoryTrend {
 	show(trend) {
 		const end = this.toMs || trend.now_ms;
 		this.nowMs = trend.now_ms;
+		if (document.activeElement !== this.until)
+			this.until.value = asTyped(end);
 		for (const {chart, indexes} of this.lanes) {
 			const shown = indexes.map(i => trend.series[i]);
 			const areBits = shown.every(({low, high}) => [...low, ...high].every(value => !value || value === 1)) &&

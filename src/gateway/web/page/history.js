@@ -13,6 +13,7 @@ import {addView} from "./shell.js";
  */
 
 const REFRESH_MS = 3000, HOUR_MS = 3600000, AROUND_MS = 600000, MOST_SHOWN = 8, FIRST_SHOWN = 3, MOST_CHIPS = 24;
+const LAST_MS = Date.UTC(9999, 0);
 const KINDS = [["", "All"], ["alarm", "Alarms"], ["change", "Changes"], ["system", "Controller"]];
 
 /** What the URL keeps. `series` has an address on each line, and is null until the user has chosen. */
@@ -173,7 +174,7 @@ function leave() {
 /** @param {URLSearchParams} params */
 function enter(params) {
 	/** @param {string} key */
-	const number = key => Math.max(Math.round(Number(params.get(key))) || 0, 0);
+	const number = key => Math.min(Math.max(Math.round(Number(params.get(key))) || 0, 0), LAST_MS);
 	const [kind] = KINDS.find(([known]) => known === params.get("kind")) || KINDS[0];
 	search.value = params.get("search") || "";
 	narrow({series: params.get("series"), span: number("span") || HOUR_MS, to: number("to"), kind, search: search.value});
