@@ -53,6 +53,7 @@ TARGETS = {
     "host": Target(seeds.replies, "src/ctl/host/*.c", is_text=False),
     "web": Target(seeds.headers, "src/gateway/web/guard.c"),
     "users": Target(seeds.users, "src/gateway/users/users.c"),
+    "history": Target(seeds.histories, "src/gateway/web/alarm/describe.c", is_text=False),
     "gateways": Target(seeds.gateway_configs, "src/gateway/*/options.c"),
     "mqtt": Target(seeds.payloads, "src/daemon/control/*.c"),
     "variables": Target(seeds.variables, "src/data/*.c", is_text=False),

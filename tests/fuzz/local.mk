@@ -9,6 +9,7 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/frames.h \
 	tests/fuzz/fuzz.h \
 	tests/fuzz/gateway_config.c \
+	tests/fuzz/history.c \
 	tests/fuzz/host.c \
 	tests/fuzz/import.c \
 	tests/fuzz/main.c \
@@ -27,6 +28,8 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/web.c \
 	tests/unit/fixture.c \
 	$(panel_logic_sources) \
+	$(alarm_logic_sources) \
+	$(slice_sources) \
 	src/gateway/broker/options.c \
 	src/gateway/mqtt/commands.c \
 	src/gateway/mqtt/options.c \

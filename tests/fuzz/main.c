@@ -38,6 +38,7 @@ static const struct target {
 	{ "host", fuzz_host, NULL },
 	{ "web", fuzz_web, NULL },
 	{ "users", fuzz_users, NULL },
+	{ "history", fuzz_history, NULL },
 	{ "gateways", fuzz_gateway_config, NULL },
 	{ "mqtt", fuzz_mqtt, NULL },
 	{ "variables", fuzz_variables, "iec" },

@@ -255,6 +255,14 @@ def gateway_configs():
         yield from (bytes([number]) + text.replace("; ", ";\n").encode() for text in texts)
 
 
+def histories():
+    yield bytes.fromhex("02" "00d00f0a" "e814d00f0000c03f0000003f00002040" "14020000000000000040")
+    for path in (SOURCE / "tests/samples/web-state-1").glob("alarms.*"):
+        saved = path.read_bytes().rstrip(b"\0")
+        yield b"\1" + saved
+        yield b"\1" + saved.partition(b'"alarms":')[2].removesuffix(b"}\n")
+
+
 def users():
     yield b"# comment\nana:operator:$y$j9T$salt$hash\r\n\n zo\xc3\xab : Engineer : $6$a$b\n"
     yield "a:viewer:$5$a$b\n".encode("utf-16")

@@ -7,6 +7,8 @@ expect inactive property ActiveState rungd-mqtt
 systemctl start rungd-web
 wget -q -O metrics http://127.0.0.1:8080/metrics
 grep -q '^rungd_scans_total [1-9]' metrics || fail "no scans in: $(cat metrics)"
+eventually test -s /var/lib/rungd-web/history.db
+eventually test -s /var/lib/rungd-web/alarms.b
 
 cat >/etc/rungd/mqtt.conf <<-END
 	broker = "127.0.0.1"; topic = "plc"; tags = ( "D4000" );
@@ -23,4 +25,5 @@ for unit in rungd-web rungd-mqtt; do
 done
 systemctl stop mosquitto
 logged dpkg -P rungd-web rungd-mqtt
+expect "" find /var/lib -maxdepth 1 -name rungd-web
 passed "the gateways work as their own users"
