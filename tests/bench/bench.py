@@ -14,6 +14,7 @@ import engine
 import plant_network
 import page
 import pulses
+import recording
 import service
 import subscriptions
 from figures import Figures
@@ -33,6 +34,8 @@ def parts(programs: list[pathlib.Path]) -> dict[str, Part]:
         "latency": service.latency,
         "watched": service.watched,
         "subscribed": subscriptions.subscribed,
+        "recording": recording.recording,
+        "trends": recording.trends,
         "modbus": service.modbus,
         "opcua": plant_network.opcua,
         "change": service.change,

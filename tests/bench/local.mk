@@ -56,7 +56,7 @@ dist_man_MANS += man/rungd-performance.7
 
 # BENCH names the parts to run, by default all, and the paths of other kernels.
 .PHONY: bench bench-arm64 bench-armhf
-bench: all $(opcua_peer) tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/bench/tap$(EXEEXT) tests/system/probe.so$(EXEEXT)
+bench: all tests/bench/past$(EXEEXT) $(opcua_peer) tests/bench/modbus_tcp$(EXEEXT) tests/bench/pulse$(EXEEXT) tests/bench/tap$(EXEEXT) tests/system/probe.so$(EXEEXT)
 	$(python_with_harness) $(srcdir)/tests/bench/bench.py $(BENCH)
 bench-arm64 bench-armhf: dist
 	$(srcdir)/tests/cross/check-cross $(@:bench-%=%) $(distdir).tar.gz bench $(abspath $(BENCH))
