@@ -240,7 +240,7 @@ def test_a_list_holds_for_mapped_variables(serve):
     [
         ("xc", "D10", "M3"),
         ("ge", "R10", "C3"),
-        ("984", "40010", "00003"),
+        ("984", "40110", "00003"),
         ("idec", "D10", "M3"),
         ("tri", "DM[10]", "Out3"),
     ],

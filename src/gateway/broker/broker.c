@@ -164,11 +164,11 @@ static bool dial(struct broker *broker)
 }
 
 /* Version 5 keeps the retain flag on live messages too, which unmasks those that a bridge sends again. */
-bool broker_subscribe(struct broker *broker, const char *filter)
+bool broker_subscribe(struct broker *broker, const char *filter, int64_t qos)
 {
 	return succeeds(broker,
 			mosquitto_subscribe_v5(
-				broker->client, NULL, filter, (int)broker->options->qos,
+				broker->client, NULL, filter, (int)qos,
 				speaks_5(broker) ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED | MQTT_SUB_OPT_NO_LOCAL : 0, NULL));
 }
 

@@ -30,7 +30,8 @@ bool broker_open(struct broker *broker);
 /* The same in two steps, for one who has something to do between them. */
 bool broker_connect(struct broker *broker);
 void broker_say_online(struct broker *broker);
-bool broker_subscribe(struct broker *broker, const char *filter);
+/* A broker queues only so many messages that need confirming. So ask for a mass of retained ones with `qos` 0. */
+bool broker_subscribe(struct broker *broker, const char *filter, int64_t qos);
 bool broker_matches(const char *filter, const char *topic);
 /* Exchanges what is due, waiting until the deadline at most. Returns false once the session is over. */
 bool broker_serve(struct broker *broker, int64_t deadline_ns);

@@ -179,7 +179,7 @@ void discovery_follow_program(struct gateway *gateway)
 		announce_mode(gateway);
 	/* Only now is it known which of the announcements that the broker has kept still hold. */
 	gateway->discovery_filter = config_topic(options, "+", "+");
-	broker_subscribe(&gateway->broker, gateway->discovery_filter);
+	broker_subscribe(&gateway->broker, gateway->discovery_filter, 0);
 }
 
 static bool is_at(const struct announcement *announcement, const char *topic)

@@ -40,11 +40,11 @@ static bool has_stalled(struct broker *broker, int64_t since_ns)
 }
 
 /* A failure ends the session at its next turn. */
-static void subscribe(struct gateway *gateway, const char *below)
+static void subscribe(struct gateway *gateway, const char *below, int64_t qos)
 {
 	char *filter = alloc_format("%s/%s", gateway->options->broker.topic, below);
 
-	broker_subscribe(&gateway->broker, filter);
+	broker_subscribe(&gateway->broker, filter, qos);
 	free(filter);
 }
 
@@ -54,11 +54,11 @@ static void relay(struct gateway *gateway)
 	const int64_t begun_ns = clock_now_ns();
 	int64_t status_due_ns = begun_ns, values_due_ns = begun_ns;
 
-	subscribe(gateway, "set/#");
+	subscribe(gateway, "set/#", gateway->options->broker.qos);
 	/* What the broker has kept from the last session must not pass for current, not even for a moment. */
 	values_follow_controller(gateway);
 	if (gateway->options->tells_availability)
-		subscribe(gateway, "available/#");
+		subscribe(gateway, "available/#", 0);
 	if (has_stalled(broker, begun_ns))
 		return;
 	broker_say_online(broker);
