@@ -9,6 +9,7 @@
 #include "util/control.h"
 #include "util/text.h"
 #include "view/live.h"
+#include "view/solved.h"
 
 enum { MOST_SOURCE_LINES = 200 };
 
@@ -262,16 +263,24 @@ json_t *picture_of_piece(const struct sheet *sheet, uint32_t index)
 	return rung;
 }
 
+/* What the scan has passed over keeps old power, which must not be shown. */
+static bool is_solved(const struct sheet *sheet, const struct scan_picture *scan, const struct node *node)
+{
+	return solved_node(scan->program, scan->reached, &scan->program->nodes[node - sheet->outline.program->nodes]);
+}
+
 /* In a zone the rail is a wire of an earlier rung. */
-static bool rail_of(const struct sheet *sheet, const struct piece *piece, const char *wires)
+static bool rail_of(const struct sheet *sheet, const struct piece *piece, const struct scan_picture *scan)
 {
 	const struct node *first = piece->end_node ? &sheet->outline.program->nodes[piece->first_node] : NULL;
 
-	return !first || first->row || first->inputs[0] < WIRE_FIRST || wires[first->inputs[0]] == '1';
+	return !first || (is_solved(sheet, scan, first) &&
+			  (first->row || first->inputs[0] < WIRE_FIRST || scan->wires[first->inputs[0]] == '1'));
 }
 
-static json_t *power_of(const struct sheet *sheet, uint32_t index, const char *wires, json_t *values)
+static json_t *power_of(const struct sheet *sheet, uint32_t index, const struct scan_picture *scan, json_t *values)
 {
+	const char *wires = scan->wires;
 	struct sketch *sketch = sheet_sketch(sheet, index, NULL);
 	struct levels *levels = alloc_zeroed(1, sizeof(*levels));
 	struct painter painter = {
@@ -283,10 +292,11 @@ static json_t *power_of(const struct sheet *sheet, uint32_t index, const char *w
 	for (uint32_t cursor = 0; sketch && wires && (element = sketch_next(sketch, &cursor, &spot));) {
 		for (uint32_t n = 0; n < element->form->outputs; n++)
 			element->outputs[n] = element->node && n < element->node->instruction->outputs &&
-					      wires[element->node->output + n] == '1';
+					      wires[element->node->output + n] == '1' &&
+					      is_solved(sheet, scan, element->node);
 	}
 	if (sketch && wires)
-		sketch_flow(sketch, rail_of(sheet, &sheet->outline.pieces[index], wires), levels);
+		sketch_flow(sketch, rail_of(sheet, &sheet->outline.pieces[index], scan), levels);
 	if (sketch)
 		paint(&painter);
 
@@ -298,7 +308,7 @@ static json_t *power_of(const struct sheet *sheet, uint32_t index, const char *w
 	return power;
 }
 
-json_t *picture_powers(const struct sheet *sheet, const json_t *rungs, const char *wires, json_t *values)
+json_t *picture_powers(const struct sheet *sheet, const json_t *rungs, const struct scan_picture *scan, json_t *values)
 {
 	json_t *powers = json_array();
 
@@ -306,7 +316,7 @@ json_t *picture_powers(const struct sheet *sheet, const json_t *rungs, const cha
 		const json_int_t index = json_integer_value(json_array_get(rungs, i));
 
 		json_array_append_new(powers, index >= 0 && index < sheet->outline.piece_count
-						      ? power_of(sheet, (uint32_t)index, wires, values)
+						      ? power_of(sheet, (uint32_t)index, scan, values)
 						      : json_null());
 	}
 	return powers;

@@ -12,10 +12,16 @@ enum { PICTURE_MAX_RUNGS = 100 };
 json_t *picture_of_sketch(const struct sheet *sheet, uint32_t index, const struct sketch *sketch,
 			  const struct problem *problem);
 json_t *picture_of_piece(const struct sheet *sheet, uint32_t index);
+/* A scan of the sheet's program, as in struct live. Without `wires` nothing has power. */
+struct scan_picture {
+	const struct program *program;
+	const char *wires, *reached;
+};
+
 /*
- * For each piece in the array `rungs`, a '0' or '1' for each signal of its picture, given the same for each wire of
- * the program, or NULL for no power. The addresses that they show become null members of `values`.
+ * For each piece in the array `rungs`, a '0' or '1' for each signal of its picture. The addresses that they show
+ * become null members of `values`.
  */
-json_t *picture_powers(const struct sheet *sheet, const json_t *rungs, const char *wires, json_t *values);
+json_t *picture_powers(const struct sheet *sheet, const json_t *rungs, const struct scan_picture *scan, json_t *values);
 
 #endif

@@ -162,19 +162,30 @@ static void read_values(const struct trial *trial, json_t *values)
 	}
 }
 
+static char *as_digits(const uint8_t *bits, uint32_t count)
+{
+	char *digits = alloc_zeroed(count + 1, 1);
+
+	for (uint32_t i = 0; i < count; i++)
+		digits[i] = bits[i] ? '1' : '0';
+	return digits;
+}
+
 json_t *trial_frame(const struct trial *trial, const json_t *rungs)
 {
 	const struct plc *plc = trial->plc;
-	char *wires = alloc_zeroed(trial->program->wire_count + 1, 1);
+	const struct program *program = trial->program;
+	char *wires = as_digits(program->shown_wires, program->wire_count);
+	char *reached = as_digits(program->shown_marks, program->mark_count);
+	const struct scan_picture last = { program, plc->mode == MODE_RUN ? wires : NULL, reached };
 	json_t *values = json_object();
 
-	for (uint32_t i = 0; i < trial->program->wire_count; i++)
-		wires[i] = trial->program->shown_wires[i] ? '1' : '0';
 	for (size_t i = 0; i < json_array_size(trial->points); i++)
 		json_object_set_new(values, json_get_text(json_array_get(trial->points, i), "address"), json_null());
 
-	json_t *power = picture_powers(trial->sheet, rungs, plc->mode == MODE_RUN ? wires : NULL, values);
+	json_t *power = picture_powers(trial->sheet, rungs, &last, values);
 	free(wires);
+	free(reached);
 	read_values(trial, values);
 	return json_pack("{s:s, s:o, s:i, s:b, s:o, s:o}", "mode", plc_mode_name(plc->mode), "fault",
 			 json_text(plc->mode == MODE_FAULT ? plc->fault.cause : ""), "fault_line", (int)plc->fault.line,

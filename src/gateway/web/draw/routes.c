@@ -138,12 +138,13 @@ static json_t *watch_running(struct errand *errand)
 		errand->status = MHD_HTTP_CONFLICT;
 		error_set(&errand->error, "another program runs by now");
 	} else {
+		const struct scan_picture last = { live->program, live->wires, live->reached };
 		json_t *values = json_object();
 
-		frame = json_pack("{s:o, s:o}", "power",
-				  picture_powers(errand->desk->running, json_object_get(errand->body, "rungs"),
-						 live->wires, values),
-				  "values", values);
+		frame = json_pack(
+			"{s:o, s:o}", "power",
+			picture_powers(errand->desk->running, json_object_get(errand->body, "rungs"), &last, values),
+			"values", values);
 		if (!live_read(live, values, &errand->error)) {
 			json_decref(frame);
 			frame = NULL;

@@ -2,6 +2,7 @@
 // Each of these modules adds its tab, or its part of the frame around the tabs.
 import "./data.js";
 import "./alarm-list.js";
+import "./draw.js";
 import "./editor.js";
 import "./health.js";
 import "./history.js";

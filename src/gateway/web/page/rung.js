@@ -10,6 +10,7 @@ import {FINGER, fitValue, hasTouch, makeButton} from "./symbols.js";
  * @typedef {import("./api.js").Operand} Operand
  * @typedef {(power: string, values: import("./api.js").Readings) => void} Painter
  * @typedef {(item: Item, operand: Operand | undefined, event: Event) => void} Pick has the operand if the mouse was on one
+ * @typedef {{width: number, height: number}} Size
  * @typedef {{operand: Operand, tag: string, text: string, unit: string, room: number}} Caption
  * @typedef {{face: Face, captions: Caption[], above: number, inner: number, indent: number, width: number}} Figure
  */
@@ -64,8 +65,9 @@ class Drawing {
 	 * @param {import("./api.js").Rung} rung
 	 * @param {number} room
 	 * @param {Pick | null} pick
+	 * @param {Size} smallest
 	 */
-	constructor(rung, room, pick) {
+	constructor(rung, room, pick, smallest) {
 		this.rung = rung;
 		this.pick = pick;
 		this.root = svg("svg");
@@ -80,15 +82,17 @@ class Drawing {
 		// A symbol's cell is its target, and must do for a finger even in a rung that has shrunk.
 		const least = hasTouch() ? Math.ceil(FINGER / LEAST_SCALE) : 0;
 		this.least = least;
-		this.widths = Array(rung.columns).fill(2 * LEAD);
+		this.widths = Array(rung.columns).fill(Math.max(2 * LEAD, smallest.width));
 		const lanes = this.lanes = Array.from({length: rung.rows}, () => ({above: HALF, below: HALF}));
 
 		for (const item of rung.items) {
 			if (item.face)
 				this.makeRoom(item, describe(item, item.face), lanes);
 		}
-		for (const lane of lanes)
-			lane.below = Math.max(lane.below, least - lane.above - GAP);
+		for (const lane of lanes) {
+			lane.above = Math.max(lane.above, (smallest.height - GAP) / 2);
+			lane.below = Math.max(lane.below, Math.max(least, smallest.height) - lane.above - GAP);
+		}
 		this.height = GAP;
 		this.ys = lanes.map(lane => (this.height += lane.above + lane.below + GAP) - lane.below - GAP);
 		// Where there is room, columns get one width, so that the contacts of all rungs line up.
@@ -266,11 +270,13 @@ class Drawing {
  * @param {import("./api.js").Rung} rung
  * @param {number} room the width to fill
  * @param {Pick | null} pick without it, the symbols are no buttons
+ * @param {Size} smallest of a cell, even an empty one
  */
-export function drawRung(rung, room, pick) {
-	const drawing = new Drawing(rung, room, pick), {root, targets, edges, ys, height, scale} = drawing;
+export function drawRung(rung, room, pick, smallest = {width: 0, height: 0}) {
+	const drawing = new Drawing(rung, room, pick, smallest), {root, targets, edges, ys, lanes, height, scale} = drawing;
+	const tops = [...ys.map((y, row) => y - lanes[row].above - GAP / 2), height - GAP / 2];
 	/** @type {Painter} */
 	const paint = (power, values) => drawing.painters.forEach(each => each(power, values));
 	drawing.draw();
-	return {element: root, paint, targets, edges, ys, height, scale};
+	return {element: root, paint, targets, edges, ys, tops, height, scale};
 }
