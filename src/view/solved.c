@@ -22,12 +22,9 @@ bool solved_node(const struct program *program, const char *reached, const struc
 	return !reached || reached[mark_of(program, (uint32_t)(node - program->nodes))] == '1';
 }
 
-/* The last node that was solved before one that was not. It ends its stretch, so it is one that jumps. */
-static const struct node *find_leaver(const struct program *program, const char *reached, uint32_t unsolved)
+bool solved_is_step(const struct node *node)
 {
-	const char *solved = memrchr(reached, '1', mark_of(program, unsolved));
-
-	return &program->nodes[program->marks[solved - reached + 1] - 1];
+	return strcmp(node->instruction->name, "flow") == 0;
 }
 
 /* Whether a subroutine or an interrupt routine begins after the one rung, and no later than the other. */
@@ -47,24 +44,38 @@ static bool has_routine_between(const struct program *program, uint32_t after, u
 	return false;
 }
 
-static void explain(const struct program *program, const struct node *leaver, uint32_t rung, struct passing *passing)
+const struct node *solved_leaver(const struct program *program, const char *reached, const struct node *node)
 {
-	const char *start = passing->is_whole ? "not solved" : "not solved to its end";
-	const uint32_t left = program_rung_of(program, (uint32_t)(leaver - program->nodes));
-	const struct instruction *instruction = leaver->instruction;
-	const bool ends = instruction == &core_end || instruction == &core_return;
-	struct face face;
+	const uint32_t at = (uint32_t)(node - program->nodes);
+	/* The last stretch that was solved before it ends in a node that jumps. */
+	const char *solved = memrchr(reached, '1', mark_of(program, at));
+	const uint32_t last = program->marks[solved - reached + 1] - 1;
+	const struct node *leaver = &program->nodes[last];
 
+	if (has_routine_between(program, program_rung_of(program, last), program_rung_of(program, at)))
+		return NULL;
 	/* A loop's jump is a hidden node behind its FOR. */
 	while (leaver->instruction->shape == SHAPE_HIDDEN && leaver > program->nodes && leaver[-1].line == leaver->line)
 		leaver--;
+	return leaver;
+}
+
+static void explain(const struct program *program, const struct node *leaver, struct passing *passing)
+{
+	const char *start = passing->is_whole ? "not solved" : "not solved to its end";
+	struct face face;
+
+	if (!leaver) {
+		snprintf(passing->note, sizeof(passing->note), "%s: not called in the last scan", start);
+		return;
+	}
+
+	const bool ends = leaver->instruction == &core_end || leaver->instruction == &core_return;
 	face_describe(program, leaver, &face);
 	passing->line = MAX_OF(leaver->line, 1U);
-	if (strcmp(instruction->name, "flow") == 0)
+	if (solved_is_step(leaver))
 		snprintf(passing->note, sizeof(passing->note), "%s: step %.64s is idle", start,
 			 face.operands[0].tag ? face.operands[0].tag->name : face.operands[0].text);
-	else if (has_routine_between(program, left, rung))
-		snprintf(passing->note, sizeof(passing->note), "%s: not called in the last scan", start);
 	else if (leaver->instruction->shape == SHAPE_HIDDEN)
 		snprintf(passing->note, sizeof(passing->note), "%s: the main program ends before it", start);
 	else
@@ -82,7 +93,8 @@ struct passing solved_passing(const struct program *program, const char *reached
 		passing.is_whole = at == rung->first_node;
 		if (!passing.is_whole && program->nodes[at].instruction->shape == SHAPE_HIDDEN)
 			continue;
-		explain(program, find_leaver(program, reached, at), (uint32_t)(rung - program->rungs), &passing);
+		passing.line = MAX_OF(rung->line, 1U);
+		explain(program, solved_leaver(program, reached, &program->nodes[at]), &passing);
 		break;
 	}
 	return passing;

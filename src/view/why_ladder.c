@@ -3,6 +3,7 @@
 
 #include "logic/instructions.h"
 #include "view/face.h"
+#include "view/solved.h"
 #include "view/why_parts.h"
 
 static bool is_live(const struct why *why, uint32_t wire)
@@ -132,19 +133,6 @@ static void explain_power(struct why *why, const struct node *node, json_t *caus
 	free(terms);
 }
 
-/* The jump that passes over a rung now, or NULL. */
-static const struct node *jump_over(const struct why *why, const struct node *node)
-{
-	const uint32_t rung = rung_of(why->program, node);
-
-	for (const struct node *jump = why->program->nodes; jump < node; jump++) {
-		if ((jump->instruction == &core_jump || jump->instruction == &core_jump_unless) &&
-		    jump->target > rung && is_live(why, jump->inputs[0]) == (jump->instruction == &core_jump))
-			return jump;
-	}
-	return NULL;
-}
-
 static bool is_call(const struct program *program, const struct node *node)
 {
 	return node->instruction == &core_call ||
@@ -174,11 +162,9 @@ static uint32_t routine_of(const struct program *program, const struct node *nod
 	return start;
 }
 
-/* Tells whether a call of the routine has power. With `causes` it lists them all. */
-static bool explain_calls(struct why *why, uint32_t routine, json_t *causes)
+static void explain_calls(struct why *why, uint32_t routine, json_t *causes)
 {
 	const struct program *program = why->program;
-	bool is_called = false;
 
 	for (const struct node *call = program->nodes; call < END_OF(program->nodes, program->node_count); call++) {
 		if (call->target != routine || !is_call(program, call))
@@ -192,16 +178,12 @@ static bool explain_calls(struct why *why, uint32_t routine, json_t *causes)
 							      : "calls it, but has NO POWER");
 		if (inner && !is_code)
 			explain_power(why, call, inner);
-		is_called |= has_power;
 	}
-	return is_called;
 }
 
-static bool is_solved(struct why *why, const struct node *node)
+static bool is_solved(const struct why *why, const struct node *node)
 {
-	const uint32_t routine = routine_of(why->program, node);
-
-	return !jump_over(why, node) && (!routine || explain_calls(why, routine, NULL));
+	return solved_node(why->program, why->live->reached, node);
 }
 
 static void follow_line(struct why *why, const struct node *node, json_t *causes)
@@ -246,13 +228,20 @@ static void explain_statement(struct why *why, const struct node *node, const st
 
 static void explain_unsolved(struct why *why, const struct node *node, json_t *causes)
 {
-	const struct node *jump = jump_over(why, node);
-	json_t *inner = why_add_statement(why, causes, node->line, node, "is NOT SOLVED");
+	const struct node *leaver = solved_leaver(why->program, why->live->reached, node);
+	const uint32_t routine = routine_of(why->program, node);
+	json_t *inner =
+		why_add_statement(why, causes, node->line, node,
+				  leaver || routine ? "is NOT SOLVED" : "is NOT SOLVED: its routine was not called");
 
-	if (jump)
-		explain_power(why, jump, why_add_statement(why, inner, jump->line, jump, "jumps over it"));
-	else
-		explain_calls(why, routine_of(why->program, node), inner);
+	if (!leaver && routine)
+		explain_calls(why, routine, inner);
+	if (!leaver)
+		return;
+	inner = why_add_statement(why, inner, leaver->line, leaver,
+				  solved_is_step(leaver) ? "is idle, so its rungs are passed over" : "jumps over it");
+	explain_power(why, leaver, inner);
+	follow_operands(why, leaver, inner);
 }
 
 /* What is left of a rung that writes when the others have had their turn. */

@@ -9,6 +9,7 @@
 #include "util/checksum.h"
 #include "util/text.h"
 #include "view/diagram.h"
+#include "view/find.h"
 
 enum { SCANS = 24, MOST_DISTURBANCES = 5 };
 
@@ -33,16 +34,34 @@ static void require_decoded(const char *text)
 	free(again);
 }
 
+/* Seeks a piece of the program's own text, which may begin and end anywhere. */
+static void search(const struct ladder *ladder, uint64_t *dice)
+{
+	const char *text = ladder->program->text;
+	char piece[16];
+
+	snprintf(piece, 2 + fuzz_below(dice, sizeof(piece) - 1), "%s",
+		 text + fuzz_below(dice, (uint32_t)strlen(text) + 1));
+	if (*piece)
+		json_decref(find_all(ladder, piece, false));
+	json_decref(find_place(ladder, fuzz_below(dice, ladder->line_count + 2)));
+}
+
 static void draw(const struct program *program, uint64_t *dice)
 {
 	const bool fancy = fuzz_below(dice, 2);
 	struct buffer out = { 0 };
 	struct ladder ladder;
+	char *reached = alloc_zeroed(program->mark_count + 1, 1);
 	const struct drawing drawing = { .ladder = &ladder,
+					 .reached = program->mark_count ? reached : NULL,
 					 .style = { fancy, fancy },
 					 .width = 20 + fuzz_below(dice, 100) };
 
+	for (uint32_t i = 0; i < program->mark_count; i++)
+		reached[i] = i && fuzz_below(dice, 2) ? '0' : '1';
 	ladder_open(&ladder, program);
+	search(&ladder, dice);
 	for (uint32_t i = 0; i < program->rung_count; i++) {
 		struct ladder_rung rung;
 
@@ -59,6 +78,7 @@ static void draw(const struct program *program, uint64_t *dice)
 	}
 	draw_tags(&drawing, &out);
 	ladder_close(&ladder);
+	free(reached);
 	buffer_free(&out);
 }
 

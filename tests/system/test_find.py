@@ -78,6 +78,8 @@ def test_what_a_scan_passes_over_shows_no_power(rungd, extension, source, switch
             assert {line: notes.get(line) for line in expected} == expected and bool(notes) == bool(expected)
             shown = plc.ctl("show", "--once", "--ascii")
             assert all(note in shown for note in expected.values()) and ("not solved" in shown) == bool(expected)
+            coil = {"xc": "Y0", "idec": "Q0", "ge": "O1", "984": "00001"}[extension]
+            assert ("NOT SOLVED" in plc.ctl("why", coil)) == bool(expected)
 
 
 FACES = {

@@ -55,7 +55,8 @@ static bool are_alike(const struct plc *a, const struct plc *b, bool with_wires)
 	}
 	return a->mode == b->mode && a->fault.line == b->fault.line &&
 	       memcmp(program_edges(ours, 0), program_edges(theirs, 0), memories) == 0 &&
-	       (!with_wires || memcmp(ours->shown_wires, theirs->shown_wires, ours->wire_count) == 0);
+	       (!with_wires || memcmp(ours->shown_wires, theirs->shown_wires, ours->wire_count) == 0) &&
+	       (!with_wires || memcmp(ours->shown_marks, theirs->shown_marks, ours->mark_count) == 0);
 }
 
 static void take_turn(struct plc *plc, const struct way *way, uint64_t seed, uint32_t scan, struct plc_time time)

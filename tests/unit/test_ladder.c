@@ -2,10 +2,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "family/modicon/block.h"
 #include "fixture.h"
 #include "logic/instructions.h"
 #include "unit.h"
-#include "view/ladder.h"
+#include "view/pins.h"
 
 enum { INPUTS = 5, PROGRAMS = 60, SIDE = 64 };
 
@@ -214,5 +215,15 @@ TEST(a_rung_past_the_limits_is_shown_as_its_source)
 		ladder_close(&ladder);
 		fixture_destroy(fixture);
 		buffer_free(&text);
+	}
+}
+
+TEST(every_block_of_several_rows_names_its_first_input)
+{
+	const char *inputs[NODE_MAX_WIRES], *outputs[NODE_MAX_WIRES];
+
+	for (const struct block *block = modicon_blocks; block->instruction.name; block++) {
+		pins_name(&block->instruction, inputs, outputs);
+		ck_assert_msg((*inputs[0] != '\0') == (block->instruction.inputs > 1), "%s", block->instruction.name);
 	}
 }
