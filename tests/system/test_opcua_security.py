@@ -31,7 +31,9 @@ def has_ended(session):
 
 def test_a_client_is_rejected_found_trusted_and_distrusted(plc, gateway, folder):
     running, scada, other = gateway(plc, ""), Credentials(folder, "scada"), Credentials(folder, "other")
-    assert not is_let_in(running) and not is_let_in(running, scada)
+    assert not is_let_in(running)
+    with pytest.raises(ua.uaerrors.BadSecurityChecksFailed):
+        running.connect(scada)
     assert f"rungd-opcua trust {scada.thumbprint}" in running.log()
     assert re.search(
         rf"^own .*rungd@.*\nrejected {scada.thumbprint}  CN=scada  urn:test:scada", running.ctl("certificates")
