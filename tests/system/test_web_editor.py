@@ -256,8 +256,6 @@ def test_a_load_whose_reply_is_lost_is_not_taken_for_someone_elses(driver, plc):
         link.spoil(muting="POST /api/load")
         page.click("#review-yes", "#review-outcome.sending")
         wait_until(lambda: "; mine" in running(plc), "the load")
-        link.drop()
-        link.spoil()
         page.wait("#review:not([open])")
         page.wait("#verdict", "This is the running program")
         link.spoil(stalling="")

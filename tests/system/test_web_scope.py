@@ -1,7 +1,7 @@
 """The Scope tab and its routes."""
 
 import pytest
-from browser import IN_BROWSER, Page
+from browser import IN_BROWSER, Page, webdriver
 from harness import wait_until
 from web import serve
 
@@ -39,7 +39,7 @@ def test_a_glitch_of_one_scan_is_caught_and_measured(any_driver, plc):
         assert (cursor_row(page, "glitch"), cursor_row(page, "scans")) == (["1", "0", "-1"], ["1", "101", "100"])
 
         page.find("#cursor-B").clear()
-        page.find("#cursor-B").send_keys("\b-1\t")
+        page.find("#cursor-B").send_keys("-1" + webdriver.Keys.TAB)
         assert cursor_row(page, "glitch") == ["1", "0", "-1"] and cursor_row(page, "scans") == ["1", "0", "-1"]
         whole = page.texts(".dygraph-axis-label-x")
         page.find("#zoom-cursors").click()
@@ -62,7 +62,8 @@ def test_a_glitch_of_one_scan_is_caught_and_measured(any_driver, plc):
 def test_a_long_capture_comes_whole_and_a_value_that_has_gone_is_no_zero(driver, plc):
     plc.ask("step")
     plc.set("go", 1)
-    assert plc.ask("capture", name="long", addresses=["scans", "glitch"], before=0, after=3000)["ok"]
+    wanted = {"addresses": ["scans", "glitch"], "trigger": "scans = 1", "before": 0, "after": 3000}
+    assert plc.ask("capture", name="long", **wanted)["ok"]
     plc.ask("step", scans=2000)
     assert plc.ask("load", source="TAG scans D0\nLD X0\nINC scans\n")["ok"]
     plc.ask("step", scans=2000)
@@ -73,6 +74,17 @@ def test_a_long_capture_comes_whole_and_a_value_that_has_gone_is_no_zero(driver,
         # The change of program takes one of the rows.
         assert cursor_row(page, "scans") == ["1", "3000", "2999"]
         assert cursor_row(page, "glitch") == ["1", "(missing)", ""]
+        # Thinned out for the screen, a single scan's peak is still there.
+        thinned = driver.execute_async_script("""
+            const [done] = arguments;
+            import("./recording.js").then(({Signal}) => {
+                const signal = new Signal("noisy");
+                for (let scan = 0; scan < 100000; scan++)
+                    signal.add(scan, {quality: "good", value: scan === 54321 ? 9 : scan % 3});
+                done(signal.rowsWithin([0, 100000]));
+            });
+        """)
+        assert len(thinned) < 5000 and [54321, 9] in thinned
         driver.get("about:blank")
 
 

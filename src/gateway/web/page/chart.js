@@ -176,7 +176,9 @@ export class Chart {
 	/** @param {Mark[]} marks */
 	setMarks(marks) {
 		this.marks = marks;
-		this.draw();
+		if (this.graph)
+			this.drawMarks();
+		this.hover(this.hovered);
 	}
 
 	/** @param {number | null} x whose values the legend shows; with null, the last ones in sight */

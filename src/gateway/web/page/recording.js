@@ -11,13 +11,15 @@ import {findRow, formatNumber} from "./chart.js";
  * @typedef {{steady_us: number, mode: string, changes: Change[]}} Scan
  */
 
-const LEAST_STEP_MS = 0.001;
+const LEAST_STEP_MS = 0.001, NS_PER_S = 1e9, SLICES = 1000;
 
 export class Signal {
 	/** @param {string} name */
 	constructor(name) {
 		this.name = name;
 		this.view = "";
+		/** Its values are then seconds. */
+		this.isDuration = false;
 		/** @type {number[][]} time and value; NaN where there is none */
 		this.rows = [];
 		/** @type {Map<number, string>} by row, for values that a number does not tell */
@@ -32,7 +34,8 @@ export class Signal {
 	 */
 	add(time, {quality, value, number, text}) {
 		const isKnown = quality !== "lost" && quality !== "missing";
-		const level = typeof value === "number" ? value : number === undefined ? NaN : number;
+		this.isDuration = this.isDuration || (number !== undefined && /^L?T(IME)?#/.test(text || ""));
+		const level = typeof value === "number" ? value : Number(number) / (this.isDuration ? NS_PER_S : 1);
 		if (isKnown && typeof value !== "number")
 			this.texts.set(this.rows.length, text || JSON.stringify(value));
 		if (quality !== "good")
@@ -40,12 +43,40 @@ export class Signal {
 		this.rows.push([time, isKnown ? level : NaN]);
 	}
 
+	/**
+	 * No more rows than a screen can tell apart. Each slice of time keeps its ends, its extremes and a gap,
+	 * so a glitch of one scan shows at any zoom.
+	 * @param {[number, number]} span
+	 */
+	rowsWithin([from, to]) {
+		const {rows} = this, end = findRow(rows, to), kept = [];
+		for (let first = Math.max(findRow(rows, from), 0), last = 0; first <= end; first = last + 1) {
+			let low = first, high = first, gap = first;
+			last = Math.min(findRow(rows, rows[first][0] + (to - from) / SLICES), end);
+			for (let row = first; row <= last; row++) {
+				if (Number.isNaN(rows[row][1])) {
+					gap = row;
+				} else {
+					low = rows[low][1] <= rows[row][1] ? low : row;
+					high = rows[high][1] >= rows[row][1] ? high : row;
+				}
+			}
+			kept.push(...[...new Set([first, low, high, gap, last])].sort((a, b) => a - b).map(row => rows[row]));
+		}
+		return kept.concat([[to, end < 0 ? NaN : rows[end][1]]]);
+	}
+
+	label() {
+		return this.isDuration ? `${this.name} (s)` : this.name;
+	}
+
 	/** @param {number} time */
 	at(time) {
 		const row = findRow(this.rows, time), value = row < 0 ? NaN : this.rows[row][1];
 		const text = this.texts.get(row) || (Number.isNaN(value) ? "" : formatNumber(value));
 		const quality = this.qualities.get(row);
-		return {value: this.texts.has(row) ? NaN : value, text: quality ? `${text} (${quality})`.trim() : text};
+		const isAmount = this.isDuration || !this.texts.has(row);
+		return {value: isAmount ? value : NaN, text: quality ? `${text} (${quality})`.trim() : text};
 	}
 }
 

@@ -118,14 +118,17 @@ class Review {
 		this.enable();
 	}
 
-	/** Waits while the change is on its way: the new program may be that very change, and its reply may be lost. */
+	/** The new program may be this very change, whose reply is late or lost. */
 	catchUp() {
-		if (current !== this || this.isSending || draft.running.hash === this.replaced.hash)
+		if (current !== this || draft.running.hash === this.replaced.hash)
 			return;
-		if (draft.running.source.trimEnd() !== this.change.source.trimEnd())
-			return this.present();
-		toast("That program runs now.");
-		dialog.close(true);
+		if (draft.running.source.trimEnd() === this.change.source.trimEnd()) {
+			if (!this.isSending)
+				toast("That program runs now.");
+			dialog.close(true);
+		} else if (!this.isSending) {
+			this.present();
+		}
 	}
 
 	async submit() {

@@ -8,7 +8,7 @@ import {Vocabulary, makeMode} from "./syntax.js";
 
 /** @typedef {import("./api.js").Finding & {column?: number}} Finding */
 
-const MOST_MARKS = 100, OUTSIDE = "outside";
+const MOST_MARKS = 100, MESSAGE_PX = 44, OUTSIDE = "outside";
 
 /** CodeMirror draws only the lines in sight, so the browser's own search would miss the others. */
 class SearchBar {
@@ -140,7 +140,7 @@ export class TextView {
 			if (this.field.clientWidth)
 				editor.refresh();
 			if (editor.hasFocus())
-				editor.scrollIntoView(null);
+				editor.scrollIntoView(null, MESSAGE_PX);
 		}).observe(this.field);
 		if (hadFocus)
 			editor.focus();

@@ -30,7 +30,7 @@ export class Traces {
 		this.fields = NAMES.map((name, i) => {
 			const field = html("input", {id: `cursor-${name}`, type: "number", "aria-label": `Scan of cursor ${name}`,
 				min: recording.scanAt(this.bounds[0]), max: this.cursors[1]});
-			field.onchange = () => this.place(i, recording.timeOf(Math.round(field.valueAsNumber) || 0));
+			field.onchange = () => field.value && this.place(i, recording.timeOf(Math.round(field.valueAsNumber)));
 			return field;
 		});
 		const pages = html("select", {"aria-label": "Signals to show"}, ...signals.flatMap(({name}, i) =>
@@ -75,9 +75,9 @@ export class Traces {
 		this.destroy();
 		this.first = first;
 		this.charts = this.shownSignals().map((signal, i, all) => {
-			const isBit = signal.view === "bit", {rows} = signal;
+			const isBit = signal.view === "bit";
 			const chart = new Chart({
-				series: [{label: signal.name, step: true, bit: isBit, colour: i,
+				series: [{label: signal.label(), step: true, bit: isBit, colour: i,
 					describe: x => this.describe(signal, x)}],
 				bounds: this.bounds,
 				bare: i < all.length - 1,
@@ -87,11 +87,10 @@ export class Traces {
 				onPick: x => this.pick(x),
 			});
 			chart.element.classList.add(isBit ? "lane-bit" : "lane-number");
-			chart.window = this.window;
-			chart.setData(rows.concat([[this.bounds[1], rows.length ? rows[rows.length - 1][1] : NaN]]));
 			return chart;
 		});
 		this.lanes.replaceChildren(...this.charts.map(({element}) => element));
+		this.zoom(this.window);
 		this.showCursors();
 	}
 
@@ -106,8 +105,12 @@ export class Traces {
 
 	/** @param {Span | null} span */
 	zoom(span) {
-		this.window = span && this.charts[0].confine(span);
-		this.charts.forEach(chart => chart.setWindow(this.window));
+		const signals = this.shownSignals();
+		this.window = span && this.charts.length ? this.charts[0].confine(span) : null;
+		this.charts.forEach((chart, i) => {
+			chart.window = this.window || this.bounds;
+			chart.setData(signals[i].rowsWithin(chart.window));
+		});
 	}
 
 	/**
@@ -141,7 +144,8 @@ export class Traces {
 		this.values.replaceChildren(row("time", ...[...times, times[1] - times[0]].map(formatTime)),
 			...this.shownSignals().concat(hasStopped ? recording.mode : []).map(signal => {
 				const [a, b] = times.map(time => signal.at(time)), change = b.value - a.value;
-				return row(signal.name, a.text, b.text, Number.isNaN(change) ? "" : formatNumber(change));
+				return row(signal.name, a.text, b.text,
+					Number.isNaN(change) ? "" : signal.isDuration ? formatTime(change * 1000) : formatNumber(change));
 			}));
 	}
 
