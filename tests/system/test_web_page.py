@@ -85,7 +85,7 @@ def test_set_force_and_stop_need_the_password(page, plc):
     page.click('#inputs [data-address="X0"]', "#point[open]")
     page.click("#point-force-on", "#point.forced")
     page.click("#point .close", "#point:not([open])")
-    page.wait("#alerts", "Forced: start (X0) = 1")
+    page.wait("#alerts", "Forced: start (X0) = on")
     page.wait(f"{COIL}.lit")
     page.confirm("#stop")
     page.wait("#mode.stop")

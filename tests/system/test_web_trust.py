@@ -96,8 +96,11 @@ def test_a_double_click_presses_nothing_that_it_uncovers(any_page, plc):
 
     # The two are put on one spot, as some size of window would have them.
     lay_over(page, VALVE, force_on)
-    wait_until(lambda: page.gesture(VALVE).click().pause(0.3).click().perform() or page.texts("#point[open]"))
+    wait_until(lambda: page.gesture(VALVE).double_click().perform() or page.texts("#point[open]"))
     page.wait("#point:not(.calm) #point-now", "OFF")
+    slow_second_click = "arguments[0].dispatchEvent(new MouseEvent('click', {detail: 2, bubbles: true}))"
+    page.driver.execute_script(slow_second_click, page.find("#point-force-on"))
+    assert page.texts("#point-outcome") == [""]
     page.click("#point .close", "#point:not([open])")
     lay_over(page, "#question-yes", box_of(page, "#stop"))
     page.gesture("#stop").double_click().perform()
