@@ -4,27 +4,12 @@
 #include <string.h>
 
 #include "util/control.h"
-#include "util/text.h"
 
 struct point {
 	const char *asked;
 	struct address named, meant; /* no area if it is unknown */
 	const struct tag *tag;
 };
-
-/* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
-static json_t *json_prose(const char *text)
-{
-	if (!text)
-		return json_null();
-
-	char *copy = alloc_string(text);
-	text_sanitize(copy);
-
-	json_t *string = json_text(copy);
-	free(copy);
-	return string;
-}
 
 /* Floats are moved as integers, but integers are not added as floats. */
 static uint32_t rank_of(enum view view)

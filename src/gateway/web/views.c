@@ -14,8 +14,7 @@
 #include "view/solved.h"
 #include "view/source.h"
 
-/* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
-static json_t *json_prose(const char *text)
+json_t *json_prose(const char *text)
 {
 	if (!text)
 		return json_null();

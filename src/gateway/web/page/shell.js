@@ -219,6 +219,14 @@ function readLocation() {
 	return {tab, params: new URLSearchParams(named ? query.join("?") : "")};
 }
 
+/** On a phone the tabs scroll sideways. */
+function centreTab() {
+	if (!chosen)
+		return;
+	const [bar, link] = [byId("tabs"), chosen.link].map(element => element.getBoundingClientRect());
+	byId("tabs").scrollLeft += (link.left + link.right - bar.left - bar.right) / 2;
+}
+
 function arrange() {
 	document.body.dataset.tab = chosen ? chosen.view.id : "";
 	byId("views").classList.toggle("split", tabs.filter(tab => tab.isShown()).length > 1);
@@ -231,6 +239,7 @@ function arrange() {
 		if (!tab.isShown())
 			tab.setStale(true);
 	}
+	centreTab();
 }
 
 function route() {
@@ -241,10 +250,8 @@ function route() {
 	}
 	chosen = tab;
 	arrange();
-	if (tab && left !== tab) {
-		tab.link.scrollIntoView({block: "nearest", inline: "center"});
+	if (tab && left !== tab)
 		scrollTo(0, tab.scrollY);
-	}
 	if (tab) {
 		tab.link.href = linkTo(tab.view.id, Object.fromEntries(params));
 		attempt(() => tab.view.enter && tab.view.enter(params));
@@ -328,6 +335,7 @@ export function start() {
 	history.scrollRestoration = "manual";
 	document.body.classList.toggle("kiosk", isKiosk);
 	new ResizeObserver(() => document.documentElement.style.setProperty("--top", `${top.offsetHeight}px`)).observe(top);
+	new ResizeObserver(centreTab).observe(byId("tabs"));
 	addEventListener("hashchange", route);
 	document.addEventListener("visibilitychange", listen);
 	WIDE.addEventListener("change", () => {
