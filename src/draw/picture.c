@@ -8,6 +8,7 @@
 #include "draw/rungs.h"
 #include "util/control.h"
 #include "util/text.h"
+#include "view/face.h"
 #include "view/live.h"
 #include "view/solved.h"
 
@@ -92,6 +93,19 @@ static void add_pins(json_t *pins, const char *const *names, const uint32_t *row
 	}
 }
 
+/* What a preset counts in. */
+static void add_units(const struct painter *painter, const struct element *element, json_t *operands)
+{
+	struct face face = { 0 };
+
+	if (element->node)
+		face_describe(painter->sheet->outline.program, element->node, &face);
+	for (uint32_t n = 0; face.count == element->operand_count && n < face.count; n++) {
+		if (*face.operands[n].unit)
+			json_object_set_new(json_array_get(operands, n), "unit", json_string(face.operands[n].unit));
+	}
+}
+
 static json_t *describe_face(struct painter *painter, const struct element *element, const uint32_t *rows)
 {
 	const struct form *form = element->form;
@@ -100,6 +114,7 @@ static json_t *describe_face(struct painter *painter, const struct element *elem
 
 	for (uint32_t n = 0; n < element->operand_count; n++)
 		json_array_append_new(operands, describe_operand(painter, element, n));
+	add_units(painter, element, operands);
 	add_pins(pins, form->input_names, rows, form->inputs, false);
 	add_pins(pins, form->output_names, rows, form->outputs, true);
 
@@ -253,8 +268,11 @@ json_t *picture_of_piece(const struct sheet *sheet, uint32_t index)
 		struct script script = { 0 };
 
 		if (sheet_notation(sheet)->write(sketch, &script, &problem) &&
-		    sheet->unfinished_count <= REWRITE_MAX_RETRIES)
+		    sheet->unfinished_count <= REWRITE_MAX_RETRIES) {
 			sheet_close(rewrite_rung(sheet, index, sketch, &(struct origin){ 0 }, &problem));
+			sketch_destroy(sketch);
+			sketch = sheet_sketch(sheet, index, NULL);
+		}
 		free(script.lines);
 	}
 

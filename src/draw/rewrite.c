@@ -275,6 +275,15 @@ static struct sheet *restore(const struct sheet *sheet, const struct piece *piec
 	return next;
 }
 
+static void unbind(struct sketch *sketch)
+{
+	struct element *element = NULL;
+	struct spot spot;
+
+	for (uint32_t cursor = 0; (element = sketch_next(sketch, &cursor, &spot));)
+		element->node = NULL;
+}
+
 struct sheet *rewrite_rung(const struct sheet *sheet, uint32_t index, struct sketch *sketch,
 			   const struct origin *origin, struct problem *problem)
 {
@@ -297,11 +306,13 @@ struct sheet *rewrite_rung(const struct sheet *sheet, uint32_t index, struct ske
 	if (next && hash_script(&script) == origin->drawn) {
 		sheet_close(next);
 		next = restore(sheet, piece, origin);
+		unbind(sketch);
 	}
 	if (!next) {
 		free(script.lines);
 		script = (struct script){ 0 };
 		sketch_save(sketch, &script);
+		unbind(sketch);
 		next = splice_script(sheet, piece, sketch, origin, &script, span);
 	}
 	free(script.lines);

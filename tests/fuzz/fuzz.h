@@ -14,7 +14,7 @@ _Noreturn void fuzz_fail(const char *condition, const char *file, int line);
 typedef void fuzz_target(struct reader *input, const char *variant);
 
 fuzz_target fuzz_program, fuzz_import, fuzz_scenario, fuzz_protocol, fuzz_control, fuzz_state, fuzz_config, fuzz_tools;
-fuzz_target fuzz_history;
+fuzz_target fuzz_draw, fuzz_history;
 fuzz_target fuzz_host, fuzz_master, fuzz_users, fuzz_web, fuzz_gateway_config, fuzz_mqtt, fuzz_variables;
 fuzz_target fuzz_panel, fuzz_picture;
 fuzz_target fuzz_exposure;

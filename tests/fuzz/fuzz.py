@@ -46,6 +46,7 @@ TARGETS = {
     "control": Target(seeds.requests, "src/daemon/control/*.c"),
     "state": Target(seeds.states, "src/family/*/map.c", is_text=False),
     "config": Target(seeds.configs, "src/[di][ao]*/**/*.c"),
+    "draw": Target(seeds.drafts, "src/draw/*.c", short_runs=500),
     "panel": Target(seeds.panels, "src/gateway/web/panel/[op][pa]*.c"),
     "picture": Target(seeds.pictures, "src/gateway/web/panel/[ps][it]*.c"),
     "exposure": Target(seeds.exposures, "src/config/exposures.c", is_text=False),

@@ -4,6 +4,7 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/config.c \
 	tests/fuzz/control.c \
 	tests/fuzz/daemon.c \
+	tests/fuzz/draw.c \
 	tests/fuzz/exposure.c \
 	tests/fuzz/frames.c \
 	tests/fuzz/frames.h \

@@ -31,6 +31,7 @@ static const struct target {
 	{ "control", fuzz_control, NULL },
 	{ "state", fuzz_state, NULL },
 	{ "config", fuzz_config, NULL },
+	{ "draw", fuzz_draw, NULL },
 	{ "panel", fuzz_panel, NULL },
 	{ "picture", fuzz_picture, NULL },
 	{ "exposure", fuzz_exposure, "iec" },

@@ -281,6 +281,21 @@ def variables():
     yield from (struct.pack("<BHB", 1, offset, 3) for offset in range(12, 400, 16))
 
 
+def drafts():
+    """A byte that picks the family in the order of families.c, then a program, then edits."""
+    puts = [{"action": "put", "text": text} for text in ("LD a", "OR X1", "/I1", "OUT T0 K2", "ADD 1 2 40001", "CNT C0 2")]
+    places = [{"row": 0, "column": 1, "to_row": 1, "to_column": 0, "addresses": {"a": "M0"}}, {"rung": 1, "to": 0}]
+    within = "erase move line insert_row delete_row insert_column delete_column change title".split()
+    others = "insert_rung move_rung comment text delete_rung tag start_value drop_tag finish convert".split()
+    words = {"text": "LD X0", "name": "b", "old_name": "start", "address": "D0", "value": "1"}
+    edits = [[{**put, **place} for put in puts] for place in places]
+    edits += [[{"action": name, **words, **place} for name in names] for names in (within, others) for place in places]
+    unfinished = b"UNFINISHED a\n? 1,1 LD X0\n? 1,1 |\n? 1,2 --\n? 1,4 CNT C0 1\n? 2,4 >\n"
+    for number, family in enumerate(FAMILIES):
+        for i, text in enumerate([unfinished, *list(programs(family))[-24:], *(projects() if family == "tri" else [])]):
+            yield bytes([number]) + text + "".join(f"\n{json.dumps(edit)}" for edit in edits[i % len(edits)]).encode()
+
+
 def panels():
     """A byte that picks the family, then the file. Most are about the names that samples.c has."""
     texts = [

@@ -17,12 +17,11 @@ COMMON = ["LD start", "i", "OR motor", "o", "ANI stop", "i", "OUT motor"]
 # A single letter answers what a new name is. Each circuit lights the lamp after the timer, and is full at two starts.
 TYPED = {
     "xc": "LD motor|OUT delay K3|t|LD delay|OUT lamp|o|LD motor|OUT starts K2|c|LD starts|OUT full|o",
-    "idec": "LOD motor|TIM delay 3|OUT lamp|o|CNT starts 2|LOD clear|i|LOD motor|OUT full|o",
+    "idec": "LOD motor|TIM delay 3|OUT lamp|o|LOD clear|i|CNT starts 2|LOD motor|OUT full|o",
     "ge": "STA motor|ONTMR delay 3|r|STA NOT motor|OUT lamp|o|STA PTRAN motor|UPCNT starts 2|r|STA clear|i|OUT full|o",
     "984": "LD motor|T0.1 3 delay|LD motor|OUT lamp|o|LD motor|UCTR 2 starts|LDI clear|i|OUT full|o",
     "tri": "LD motor|OUT delay 3|t|LD delay|OUT lamp|o|LD motor|OUT starts 2|c|LD starts|OUT full|o",
 }
-TYPED["idec"] = TYPED["idec"].replace("CNT starts 2|LOD clear|i|", "LOD clear|i|CNT starts 2|")
 
 
 class Drawing(Page):
@@ -65,7 +64,7 @@ class Drawing(Page):
         self.wait(IDLE)
 
     def act(self, name):
-        if not self.is_shown(f'[data-action="{name}"]'):
+        if self.texts(f'details [data-action="{name}"]'):
             self.find(f'details:has([data-action="{name}"]) summary').click()
         self.find(f'[data-action="{name}"]').click()
         self.settle()
@@ -207,6 +206,24 @@ def test_an_edit_marks_its_rung_leaves_the_others_live_and_can_be_undone(driver,
         page.act("print")
         page.wait("#draw-paper tr", "Y0motor_122")
         assert len(page.texts("#draw-paper .rung")) == 2
+
+
+def test_a_finger_moves_an_element_and_draws_a_wire(driver, rungd):
+    def swipe(*selectors):
+        script = "const box = arguments[0].getBoundingClientRect(); return [box.x + box.width / 2, box.y + box.height / 2]"
+        points = [driver.execute_script(script, page.find(selector)) for selector in selectors]
+        for kind, (x, y) in zip(["touchStart", "touchMove", "touchMove"], points + points[1:]):
+            driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+        driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    with drawing(driver, start(rungd, "LD X0\nAND X1\nOUT Y0\n")) as page, page.phone():
+        wait_until(lambda: page.find(page.cell(0, 0, 0)).rect["width"] < 100, "the rung to be drawn narrow")
+        swipe(page.cell(0, 0, 1))
+        page.wait(page.cell(0, 0, 1) + ".cursor")
+        swipe(page.cell(0, 0, 1), page.cell(0, 1, 0))
+        page.wait("#draw .unfinished")
+        swipe(page.cell(0, 1, 1, "corner"), page.cell(0, 0, 1, "corner"))
+        wait_until(lambda: page.text() == "LD X0\nOR X1\nOUT Y0\n", "the contacts to be in parallel")
 
 
 def test_a_project_says_what_drawing_does_to_it(driver, rungd):

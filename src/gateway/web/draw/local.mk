@@ -14,3 +14,6 @@ web_page += \
 	src/gateway/web/page/draw-watch.js \
 	src/gateway/web/page/draw.css \
 	src/gateway/web/page/draw.js
+if HAVE_MICROHTTPD
+dist_man_MANS += man/rungd-draw.7
+endif

@@ -8,6 +8,7 @@ import {icon} from "./draw-dialogs.js";
 
 const RUNG_MENU = ["above", "comment", "title", "up", "lower", "copy", "cut", "paste", "remove", "insertRow", "deleteRow",
 	"insertColumn", "deleteColumn", "asText"];
+const TOOLS = /** @type {const} */ (["more", "across", "down", "change", "erase"]);
 const PROGRAM_MENU = ["text", "download", "print", "begin", "revert"];
 
 /** @param {string} key */
@@ -36,17 +37,19 @@ export class Bar {
 				html("div", editing, ...["undo", "redo", "below"].map(name => this.button(name)),
 					this.menu("Rung", RUNG_MENU), this.button("names")),
 				html("b", {class: "trying"}, "Simulation: the machine is not touched"),
-				this.menu("Program", PROGRAM_MENU), html("span", {class: "state"}, this.summary, watcher.state),
+				this.menu("Program", PROGRAM_MENU), html("span", {class: "gap"}),
 				html("div", editing, this.button("trial")),
 				html("div", {class: "trying"}, this.button("restart"), this.button("back")),
 				this.button("load", {class: "primary", "data-needs": "engineer"})),
 			html("div", {...editing, class: "editing tools", role: "toolbar", "aria-label": "Palette"}, this.forms,
-				...[this.button("more"), this.button("across"), this.button("down")].map((tool, i) => {
-					tool.prepend(icon(/** @type {const} */ (["block", "across", "down"])[i]));
+				...TOOLS.map(name => {
+					const tool = this.button(name);
+					tool.prepend(icon(name === "more" ? "block" : name));
 					return tool;
-				}), this.button("change"), this.button("erase")),
+				})),
 			html("div", {class: "trying"}, watcher.points),
-			html("div", {class: "entry"}, html("div", editing, completing(this.input, before => this.offers(before))), this.message));
+			html("div", {class: "entry"}, html("div", editing, completing(this.input, before => this.offers(before))),
+				this.message, html("span", {class: "state"}, this.summary, watcher.state)));
 		addEventListener("click", ({target}) => this.element.querySelectorAll("details").forEach(menu => {
 			menu.open = menu.open && target instanceof Element && target.closest("summary") === menu.firstChild;
 		}));
@@ -81,7 +84,7 @@ export class Bar {
 			const label = isParallel ? `${form.title.split(" ")[0]} branch` : form.title;
 			const element = button(label, () => this.perform({label, run: () => put(form, isParallel)}), {"data-tool": label,
 				title: `${isParallel ? "In parallel with the contact at the cursor" : form.name}: ${form.help}`});
-			element.prepend(icon(isParallel ? "branch" : form.shape, form.symbol));
+			element.prepend(icon(isParallel ? "branch" : form.shape, form.shape === "block" ? form.title : form.symbol));
 			return element;
 		};
 		const contacts = common.filter(({branches}) => branches);

@@ -42,6 +42,8 @@ const ICONS = {
 	block: "M1 9h5M6 2h18v14H6zM24 9h5",
 	across: "M1 9h28",
 	down: "M15 1v16",
+	change: "M8 16l1 -4l10 -10l3 3l-10 10z",
+	erase: "M9 3l12 12M21 3l-12 12",
 };
 
 /**
@@ -55,7 +57,7 @@ export const icon = (shape, symbol = "") => svg("svg", {class: "icon", viewBox: 
 const palette = new Question("draw-palette"), operands = new Question("draw-element");
 const naming = new Question("draw-name"), writing = new Question("draw-text");
 palette.dialog.element.classList.add("wide");
-palette.yes.textContent = "Take the first";
+palette.yes.textContent = "Choose";
 
 /**
  * @param {Form[]} forms
@@ -92,8 +94,8 @@ export async function chooseForm(forms) {
  * @param {string} value
  */
 function buildField(sheet, {label, optional, constant, kinds}, value) {
-	const input = html("input", {name: label}), allowed = [...kinds.length ? ["a name or an address"] : [],
-		...constant ? ["a number"] : []].join(", or ");
+	const input = html("input", {name: label}), allowed = [...kinds.length ? ["name", "address"] : [],
+		...constant ? ["number"] : []].join(", ").replace(/, (\w+)$/, " or $1");
 	Object.assign(input, {value, required: !optional});
 	return {input, element: html("label", {}, html("span", {}, label[0].toUpperCase() + label.slice(1),
 		html("span", {class: "note"}, ` ${allowed}${optional ? " (may stay empty)" : ""}`)),

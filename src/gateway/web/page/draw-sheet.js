@@ -24,6 +24,8 @@ import {ask} from "./write.js";
  */
 
 const ORIGIN = "drawing", GONE = 410, BATCH = 40, MOST_UNDO = 200, MOST_UNDO_LETTERS = 40e6;
+/** These leave the cursor where it is. */
+const STAYING = ["comment", "tag", "drop_tag", "start_value", "move_rung"];
 
 /**
  * Throws what a refusal says.
@@ -42,6 +44,16 @@ export async function demand(path, body, timeoutMs) {
 export const reasonOf = error => error instanceof Error ? error.message : String(error);
 /** @param {unknown} error */
 export const statusOf = error => /** @type {{status?: number}} */ (error).status;
+
+/**
+ * The nearest cell of a rung, or of the empty row below it.
+ * @param {Picture | null | undefined} picture
+ * @param {Cursor} cursor
+ */
+export function within(picture, {rung, row, column}) {
+	const {rows, columns} = picture || {rows: 0, columns: 0};
+	return {rung, row: Math.min(row, rows), column: Math.max(0, Math.min(column, columns - 1))};
+}
 
 export class Sheet {
 	/** @param {{changed: () => void, arrived: () => void, firstShown: () => number}} owner */
@@ -67,6 +79,15 @@ export class Sheet {
 
 	count() {
 		return this.outline.lines.length;
+	}
+
+	/**
+	 * Such a rung is not as it runs, or at least not laid out so, and gets no power from the machine.
+	 * @param {number} index
+	 */
+	isEdited(index) {
+		const {held} = this.now;
+		return this.outline.twins[index] < 0 || Boolean(held && held.rung === index);
 	}
 
 	isCurrent() {
@@ -114,8 +135,10 @@ export class Sheet {
 			const first = Math.max(0, around - 8), {rungs} = await this.request("rungs", {first, count: BATCH}, outline, snapshot);
 			rungs.forEach((/** @type {Picture} */ picture, /** @type {number} */ i) => pictures.set(first + i, picture));
 		}
+		const held = outline.running === this.outline.running ? snapshot.held : null;
+		const cursor = within(held && held.rung === rung ? held.picture : pictures.get(rung), {...snapshot.cursor, rung});
 		return () => {
-			Object.assign(this, {outline, pictures, naming: null, now: {...snapshot, cursor: {...snapshot.cursor, rung}}});
+			Object.assign(this, {outline, pictures, naming: null, now: {...snapshot, cursor, held}});
 			if (!this.isCurrent())
 				draft.edit(snapshot.text, ORIGIN, snapshot.name);
 			this.owner.changed();
@@ -176,7 +199,8 @@ export class Sheet {
 	async edit(edit) {
 		const {cursor, held, text} = this.now, body = {...cursor, ...edit};
 		const reply = await this.request("edit", held && held.rung === body.rung ? {...body, held: held.state} : body);
-		const {rung, row = 0, column = 0, picture} = reply;
+		const start = STAYING.includes(edit.action) && reply.rung === cursor.rung ? cursor : {row: 0, column: 0};
+		const {rung, row = start.row, column = start.column, picture} = reply;
 		if (reply.new_name || (reply.source === text && !picture && reply.file === this.now.name))
 			return reply;
 		const takeOver = await this.change({text: reply.source, name: reply.file, cursor: {rung, row, column},

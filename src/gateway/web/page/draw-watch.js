@@ -52,9 +52,8 @@ export class Watcher {
 	 */
 	look(more = () => ({})) {
 		return this.turn = this.turn.then(async () => {
-			const {trial, sheet} = this, {outline} = sheet, held = sheet.now.held;
-			const indexes = [...this.owner.views().keys()].slice(0, MOST_RUNGS)
-				.filter(index => trial || (outline.twins[index] >= 0 && !(held && held.rung === index)));
+			const {trial, sheet} = this, {outline} = sheet;
+			const indexes = [...this.owner.views().keys()].slice(0, MOST_RUNGS).filter(index => trial || !sheet.isEdited(index));
 			try {
 				const frame = trial ? await demand("trial", {trial: trial.key, rungs: indexes, ...more()}, SILENCE_MS)
 					: await demand("live", {running: outline.running, rungs: indexes.map(index => outline.twins[index])}, SILENCE_MS);

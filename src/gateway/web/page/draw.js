@@ -6,7 +6,7 @@ import {draft} from "./draft.js";
 import {Actions} from "./draw-actions.js";
 import {Bar} from "./draw-bar.js";
 import {RungView} from "./draw-rung.js";
-import {Sheet, reasonOf} from "./draw-sheet.js";
+import {Sheet, reasonOf, within} from "./draw-sheet.js";
 import {Watcher} from "./draw-watch.js";
 import {LongList} from "./list.js";
 import {logIn, may} from "./session.js";
@@ -86,7 +86,7 @@ function buildRow(rung) {
 	const picture = sheet.picture(rung), {cursor} = sheet.now;
 	if (!picture)
 		return null;
-	const view = new RungView(picture, {index: rung, isEdited: sheet.outline.twins[rung] < 0, room: width - SIDE_MARGINS}, {
+	const view = new RungView(picture, {index: rung, isEdited: sheet.isEdited(rung), room: width - SIDE_MARGINS}, {
 		choose: spot => look(() => moveTo({rung, ...spot}, false).then(operate)),
 		open: () => watcher.trial || perform(actions.change),
 		drag: (action, from, to) => perform({label: "",
@@ -120,8 +120,13 @@ async function moveTo(wanted, isFollowed = true) {
 	const rung = Math.max(0, Math.min(wanted.rung, sheet.count() - 1));
 	if (sheet.count())
 		await sheet.fetch(rung);
-	const {rows, columns} = sheet.picture(rung) || {rows: 0, columns: 0};
-	sheet.now.cursor = {rung, row: Math.min(wanted.row, rows), column: Math.max(0, Math.min(wanted.column, columns - 1))};
+	const {held} = sheet.now;
+	sheet.now.cursor = within(sheet.picture(rung), {...wanted, rung});
+	// One that has been edited back to what runs is live again once it is left.
+	if (held && held.rung !== rung && sheet.outline.twins[held.rung] >= 0) {
+		sheet.now.held = null;
+		showSheet();
+	}
 	showCursor(isFollowed);
 }
 

@@ -99,6 +99,8 @@ class Drawing {
 		const even = this.widths.map(width => Math.max(width, EVEN_WIDTH));
 		if (even.reduce((sum, width) => sum + width, 2 * RAIL) <= room)
 			this.widths = even;
+		const spare = smallest.width && Math.max(this.widths.reduce((rest, width) => rest - width, room - 2 * RAIL), 0);
+		this.widths = this.widths.map(width => width + Math.floor(spare / rung.columns));
 		this.edges = [RAIL];
 		this.widths.forEach((width, column) => this.edges.push(this.edges[column] + width));
 		// A rung that is too wide shrinks a little, and then scrolls; a narrow one has its coils on the right.
