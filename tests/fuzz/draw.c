@@ -57,7 +57,7 @@ static void make_edits(const struct sheet *first, json_t *edits)
 void fuzz_draw(struct reader *input, const char *variant)
 {
 	static struct palette *palettes[SAMPLE_FAMILIES];
-	const size_t family = bytes_get(input, 1) % SAMPLE_FAMILIES;
+	const size_t family = take_number(input, 1) % SAMPLE_FAMILIES;
 	struct report report = { 0 };
 	char *text = text_decode(input->at, input->left, &report), *rest = text;
 	json_t *edits = json_array();
