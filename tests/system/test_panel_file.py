@@ -190,9 +190,16 @@ def test_files_as_windows_saves_them(folder):
     assert "warning" in check(folder, panel.encode("cp1252"))[0]
 
 
-@pytest.mark.parametrize("panel, program", [("demo/filler", "xc"), ("iec/pumps/station", "st")])
+@pytest.mark.parametrize(
+    "panel, program",
+    [
+        ("demo/filler.panel", "demo/filler.xc"),
+        ("screens/screens.panel", "demo/filler.xc"),
+        ("iec/pumps/station.panel", "iec/pumps/station.st"),
+    ],
+)
 def test_the_examples_suit_their_programs(panel, program):
-    flags = "--panel", EXAMPLES / f"{panel}.panel", "--program", EXAMPLES / f"{panel}.{program}"
+    flags = "--panel", EXAMPLES / panel, "--program", EXAMPLES / program
     done = run("rungd-web", "-c", "/dev/null", "--check", *flags)
     assert (done.returncode, done.stderr) == (0, "")
 

@@ -6,7 +6,7 @@ from panels import serve_panel
 
 pytestmark = IN_BROWSER
 
-EXAMPLES = SOURCE / "contrib/examples"
+DEMO = SOURCE / "contrib/examples/demo"
 TOO_MUCH = "The set point is more than a large bottle holds"
 
 
@@ -15,14 +15,12 @@ def widget(kind, address):
 
 
 def serve_demo(plc):
-    named = ["demo/filler.svg", "screens/0.scn", "screens/global.msg"]
-    files = {(EXAMPLES / name).name: (EXAMPLES / name).read_text() for name in named}
-    panel = (EXAMPLES / "demo/filler.panel").read_text().replace("../screens/", "")
-    return serve_panel(plc, panel, files, 'state_dir = "web-state";')
+    panel, picture = ((DEMO / f"filler.{extension}").read_text() for extension in ("panel", "svg"))
+    return serve_panel(plc, panel, {"filler.svg": picture}, 'state_dir = "web-state";')
 
 
 def test_a_shift_outlives_a_restart_of_everything(driver, rungd):
-    plc = rungd((EXAMPLES / "demo/filler.xc").read_text(), scan='period = "10ms"; watchdog = "10s";')
+    plc = rungd((DEMO / "filler.xc").read_text(), scan='period = "10ms"; watchdog = "10s";')
     page = Page(driver)
     with serve_demo(plc) as web:
         driver.get(web.url)

@@ -47,14 +47,16 @@ export function screenWidget(widget) {
 	const rows = [...widget.rows], message = html("p", {class: "message"});
 	while (rows.length && isBlank(rows[rows.length - 1]))
 		rows.pop();
-	const pieces = rows.flatMap(row => [...row, "\n"]).map(piece => {
+	// A value may take the blanks after it, but for one, before it pushes the rest of its row aside.
+	const spare = (/** @type {unknown} */ text) => Math.max(String(text).search(/[^ ]|$/) - 1, 0);
+	const pieces = rows.flatMap(row => [...row, "\n"]).map((piece, i, all) => {
 		if (typeof piece === "string")
-			return piece;
-		const element = html("b", {}, "----");
-		element.style.minWidth = `${piece.width}ch`;
+			return typeof all[i - 1] === "object" ? piece.slice(spare(piece)) : piece;
+		const element = html("b", {}, "----"), room = html("span", {}, element);
+		room.style.minWidth = `${piece.width + spare(all[i + 1])}ch`;
 		if (piece.address)
 			fields.push([piece, element]);
-		return element;
+		return room;
 	});
 	message.hidden = !widget.message_address;
 	return {

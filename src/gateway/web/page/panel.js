@@ -17,7 +17,7 @@ import {addView, isKiosk, linkTo} from "./shell.js";
  * @typedef {{version: string, is_made: boolean, title: string, pages: Page[], mistakes: string}} Panel
  */
 
-const LOOK_MS = 1000, WIDE_KINDS = ["picture", "screen", "trend"], NARROW_KINDS = ["button", "gauge"];
+const LOOK_MS = 1000, WIDE_KINDS = ["picture", "trend"], NARROW_KINDS = ["button", "gauge"];
 
 const title = html("h2"), pageLinks = html("nav", {"aria-label": "Page"}), groups = html("div", {class: "groups"});
 const heading = html("div", {class: "heading"}, title, pageLinks);
@@ -105,9 +105,11 @@ function draw() {
 	heading.hidden = panel.pages.length < 2 && (panel.is_made || !panel.title);
 	groups.classList.add("unpainted");
 	for (const {label, is_wide: isWide, widgets} of page ? page.groups : []) {
-		const own = widgets.map(makePart), needsRoom = isWide || widgets.some(({kind}) => WIDE_KINDS.includes(kind));
+		const own = widgets.map(makePart), kinds = widgets.map(({kind}) => kind);
+		const room = kinds.includes("screen") ? "wide full"
+			: isWide || WIDE_KINDS.some(kind => kinds.includes(kind)) ? "wide" : "";
 		parts.push(...own);
-		groups.append(html("section", {class: needsRoom ? "card group wide" : "card group"},
+		groups.append(html("section", {class: `card group ${room}`},
 			...label ? [html("h2", {}, label)] : [], arrange(own)));
 	}
 }
