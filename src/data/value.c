@@ -209,7 +209,7 @@ double view_to_number(enum view view, int64_t item)
 
 int64_t view_from_number(enum view view, double number)
 {
-	const bool is_signed = view_wrap(view, -1) < 0;
+	const bool is_signed = view != VIEW_U64 && view_wrap(view, -1) < 0;
 	/* A 64-bit item is held to what a double has room for. */
 	const double range = ldexp(1, (int)MIN_OF(view_bits(view) - is_signed, 53U));
 	struct value value = { .integer = 0 };

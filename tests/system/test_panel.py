@@ -92,10 +92,11 @@ PROGRAM main
     gain : REAL; // Loop gain [%/m]
     limit : INT (0..9);
     armed : BOOL;
+    total : ULINT;
     flow AT %MD0 : REAL;
     done : BOOL;
   END_VAR
-  done := armed AND mode = idle AND pause > T#0s AND batch = '' AND gain > flow AND limit > 0;
+  done := armed AND mode = idle AND pause > T#0s AND batch = '' AND gain > flow AND limit > 0 AND total > 0;
 END_PROGRAM
 """
 TYPED_PANEL = """
@@ -132,7 +133,7 @@ def test_the_panel_that_is_made_gives_an_operator_nothing(rungd):
         widgets = {widget["label"]: widget for widget in widgets_of(document)}
         assert document["is_made"] and document["mistakes"] == "" and not web.get("/api/panel/file")["has_file"]
         assert {label: widget["kind"] for label, widget in widgets.items()} == {
-            **dict.fromkeys(["pause", "gain", "limit", "flow"], "setpoint"),
+            **dict.fromkeys(["pause", "gain", "limit", "flow", "total"], "setpoint"),
             **{"mode": "selector", "batch": "entry", "armed": "toggle", "done": "lamp"},
         }
         assert (widgets["gain"]["hint"], widgets["gain"]["unit"], widgets["limit"]["range"]) == (
