@@ -16,7 +16,7 @@ expect "" find "/proc/$(property MainPID)/fd" -lname '*gpio*'
 expect 0xff register 0x20 3
 expect "" find /sys/class/pwm/pwmchip0/ -name 'pwm[0-9]*'
 passed "a fresh installation runs, with no pin driven and no port open"
-exposure_is_low rungd
+exposure_is_low rungd 21
 # It is loaded at run time, so only the package's own list keeps it installed.
 dpkg-query -W -f '${Depends}' rungd | grep -qw libiio0 || fail "rungd does not depend on libiio0"
 
@@ -43,6 +43,10 @@ expect "80 1" cut -d ' ' -f 40,41 "$scan/stat" # priority and policy
 grep -q '^VmLck:.*[1-9]' "/proc/$pid/status" || fail "no memory is locked"
 grep -q '^Max locked memory *unlimited *unlimited' "/proc/$pid/limits" || fail "locked memory has a limit"
 passed "the scan has SCHED_FIFO and locked memory as the user rungd"
+logged rungctl --json status
+contains log '"engine": "native"'
+expect "660 rungd" stat -c '%a %G' /run/rungd/control
+passed "the sandbox admits native code, and the socket its group"
 devices_work
 logged rungctl doctor
 contains log 'the scan has SCHED_FIFO'

@@ -25,9 +25,9 @@ work() {
 	await "$WORKING" outputs
 }
 
-# exposure_is_low UNIT
+# exposure_is_low UNIT TENTHS
 exposure_is_low() {
-	systemd-analyze security --threshold=30 "$1" >exposure || fail "$(cat exposure)"
+	systemd-analyze security --threshold="$2" "$1" >exposure || fail "$(cat exposure)"
 	passed "$1 has exposure $(sed -n 's/.*Overall exposure level.*: \([0-9.]*\).*/\1/p' exposure)"
 }
 
