@@ -1,12 +1,14 @@
-"""A 1 ms scan with every protocol polled, under noise, vanishing ports, program changes and a disk that fills.
+"""Two stations with a 1 ms scan. One has every protocol polled, under noise, vanishing ports, program changes and a
+disk that fills. The other runs Structured Text as native code, with subscribers and a busy panel.
 
-`make check` goes through the abuse twice. `make soak` keeps it up for SOAK_MINUTES, and watches for growth.
+`make check` goes through the abuse twice. `make soak` keeps each up for SOAK_MINUTES, and watches for growth.
 """
 
 import collections
 import concurrent.futures
 import contextlib
 import itertools
+import json
 import os
 import pathlib
 import random
@@ -17,7 +19,11 @@ import time
 
 import pytest
 from harness import free_port, wait_until
+from monitored import NEEDS_WEB, Monitored
+from panels import post_as, serve_panel, use
 from talks import TALKS
+from test_recording import Connection
+from test_web import listen
 from wires import Pty, connect, ports
 
 SECONDS = 60 * float(os.environ.get("SOAK_MINUTES", 0))
@@ -25,6 +31,29 @@ COUNTING = "LDP M0\nDINC D4000\nLD M0\nOUT M1\nLD M8000\nDINC D4002\n"
 OWN_MOUNTS = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() else [])]
 SERIAL = [protocol for protocol in TALKS if protocol != "modbus-tcp"]
 NOISE_ALLOWANCE_KB = 256  # the heap's high-water mark depends on how the threads happen to meet
+HISTORY_MIB = 1  # so that it fills, and is trimmed. SQLite's cache may grow with it until then.
+MACHINE = """
+TYPE phase : (idle, filling); belt : STRUCT speed : REAL; name : STRING; END_STRUCT; END_TYPE
+PROGRAM main
+VAR RETAIN presses, target : DINT; END_VAR
+VAR start : BOOL; edge : R_TRIG; state : phase; ticks : DINT; wave : REAL; belts : ARRAY[0..{last}] OF belt; END_VAR
+edge(CLK := start);
+IF edge.Q THEN presses := presses + 1; END_IF;
+IF start THEN state := filling; ELSE state := idle; END_IF;
+ticks := ticks + 1;
+wave := SIN(DINT_TO_REAL(ticks MOD 6283) / 1000.0);
+belts[ticks MOD {last}].speed := wave;
+belts[ticks MOD {last}].name := CONCAT('belt ', DINT_TO_STRING(ticks));
+END_PROGRAM
+"""
+PANEL = """
+setpoint target "Target" range 0..100
+button start "Start"
+trend wave target
+history presses ticks belts[0].speed every 100ms
+alarm target > 50 "Too high"
+alarm wave > 0.9 "Crest" priority low
+"""
 
 
 class Poller:
@@ -106,18 +135,18 @@ def count_and_change(plc, tally, codes=(None,)):
     assert reply["values"] == [tally["pulses counted"], reply["scans"]]
 
 
-def usage(plc):
-    process = pathlib.Path(f"/proc/{plc.pid}")
+def usage(pid):
+    process = pathlib.Path(f"/proc/{pid}")
     status = dict(line.split(":", 1) for line in (process / "status").read_text().splitlines())
     return {"kB": int(status["RssAnon"].split()[0]), "descriptors": len(os.listdir(process / "fd"))}
 
 
-def check_growth(samples):
+def check_growth(name, samples, cache_kb=0):
     """The least of each quarter, as connections come and go. The first quarter is for warming up."""
     quarter = len(samples) // 4
-    for what, allowance in ("kB", NOISE_ALLOWANCE_KB), ("descriptors", 2):
+    for what, allowance in ("kB", NOISE_ALLOWANCE_KB + cache_kb), ("descriptors", 2):
         lows = [min(sample[what] for sample in samples[n * quarter :][:quarter]) for n in range(4)]
-        print(f"{what} in each quarter: {lows}")
+        print(f"{name}, {what} in each quarter: {lows}")
         assert lows[3] <= lows[1] + allowance
 
 
@@ -148,7 +177,7 @@ def test_soak(rungd, folder):
                 with full_disk(plc, state):
                     count_and_change(plc, tally, (None, "not_stored"))
                 tally["full disks"] += 1
-                samples.append(usage(plc))
+                samples.append(usage(plc.pid))
                 if any(job.done() for job in jobs):
                     break
         finally:
@@ -165,4 +194,76 @@ def test_soak(rungd, folder):
     shutil.copytree(state, spare.state, ignore=shutil.ignore_patterns("*.new"))
     assert spare.start().get("D4000..D4003") == counts
     if SECONDS:
-        check_growth(samples)
+        check_growth("rungd", samples)
+
+
+def follow_presses(plc, tally, ending):
+    """One subscription lasts through all program changes, and must tell each count in turn."""
+    with contextlib.ExitStack() as stack:
+        connection, told = Connection(plc, stack), -1
+        assert connection.ask("subscribe", addresses=["presses", "state"])["ok"]
+        while not ending.is_set():
+            for change in connection.changes(wait_ms=100):
+                if change["index"] == 0:
+                    assert told < 0 or change["value"] - told in (0, 1)
+                    told = tally["presses told"] = change["value"]
+
+
+def come_and_go(plc, web, tally, ending):
+    """Subscribers and browsers that leave without a word."""
+    while not ending.is_set():
+        with contextlib.ExitStack() as stack, listen(web, "watch=ticks,wave,belts[0].name&line=1&lines=20") as events:
+            connection = Connection(plc, stack)
+            assert connection.ask("subscribe", addresses=["ticks", "belts[0].name"])["ok"]
+            for line in itertools.islice((line for line in events if line.startswith(b"data:")), 3):
+                assert json.loads(line[len("data:") :])["values"]["ticks"]["value"] > 0
+                tally["changes told"] += len(connection.changes())
+                tally["frames"] += 1
+
+
+def operate(plc, web, tally):
+    """An operator presses a button, and raises, acknowledges and clears an alarm. Then the program is changed."""
+    monitored, number = Monitored(web, plc), tally["rounds"]
+    use(web, "Start", phase="down", lease=f"press {number}")
+    use(web, "Start", phase="up", lease=f"press {number}")
+    use(web, "Target", value=51 + number % 50)
+    alarm = monitored.wait_alarm("target > 50", active=True, acknowledged=False)
+    post_as(web, "olga", "acknowledge", alarms=[{"id": alarm["id"], "serial": alarm["serial"]}])
+    use(web, "Target", 400, value=101)
+    use(web, "Target", value=number % 50)
+    wait_until(lambda: "target > 50" not in monitored.alarms(), "the alarm to clear")
+    post_as(web, "enzo", "load", name="main.st", source=MACHINE.format(last=1 + number % 7 * 30))
+    post_as(web, "enzo", "load", 400, name="main.st", source=MACHINE)
+    monitored.trend("wave", "presses", span=600000)
+    assert monitored.export("journal", span=10000)
+    tally["rounds"] += 1
+    assert plc.get("presses", "target") == [number + 1, number % 50]
+
+
+@NEEDS_WEB
+@pytest.mark.slow
+def test_soak_with_a_panel(rungd):
+    plc = rungd(MACHINE.format(last=9), extension="st", scan='period = "1ms"; watchdog = "4s";', realtime="try")
+    settings = f'state_dir = "kept"; history_mib = {HISTORY_MIB}; history_flush = "1s";'
+    tally, ending, samples, end = collections.Counter(), threading.Event(), [], time.monotonic() + SECONDS
+    with serve_panel(plc, PANEL, settings=settings) as web, concurrent.futures.ThreadPoolExecutor(2) as pool:
+        jobs = [pool.submit(follow_presses, plc, tally, ending), pool.submit(come_and_go, plc, web, tally, ending)]
+        try:
+            while not any(job.done() for job in jobs) and (time.monotonic() < end or tally["rounds"] < 2):
+                operate(plc, web, tally)
+                samples.append((usage(plc.pid), usage(web.process.pid)))
+            wait_until(lambda: jobs[0].done() or tally["presses told"] == tally["rounds"], "the subscriber")
+        finally:
+            ending.set()
+        for job in jobs:
+            job.result()
+        Monitored(web, plc).wait_recorded("presses", str(tally["rounds"]))
+
+    status = plc.status()
+    print(dict(tally), {key: status[key] for key in ("uptime_s", "scans", "overruns", "realtime")})
+    assert (status["engine"], status["mode"]) == ("native", "run") and tally["frames"] and tally["changes told"]
+    plc.stop()
+    assert plc.start().get("presses") == [tally["rounds"]]
+    if SECONDS:
+        check_growth("rungd", [own for own, _ in samples])
+        check_growth("rungd-web", [webs for _, webs in samples], 1024 * HISTORY_MIB)
