@@ -115,7 +115,7 @@ static void list_forms(struct palette *palette)
 			continue;
 
 		struct form *form = palette_add(palette, instruction->name, row ? group : "Other",
-						row ? row : &unexplained, "w w w" + 2 * (3 - instruction->inputs));
+						row ? row : &unexplained, &"w w w"[2 * (3 - instruction->inputs)]);
 		form->instruction = instruction;
 		form->inputs = form->outputs = instruction->inputs;
 		form->needed_inputs = block->is_named_by_total ? 2 : 1;
