@@ -17,7 +17,7 @@ static enum exit_status test_file(const struct invocation *invocation, const str
 	const int64_t start_ns = clock_now_ns();
 	struct report report = { .file = path };
 	char *text = text_load(path, &report);
-	struct verdict verdict = { .invalid = true };
+	struct scenario_verdict verdict = { .invalid = true };
 
 	/* What a failed save leaves must not count as a test that passed. */
 	if (text && !text[strspn(text, " \t\n")])

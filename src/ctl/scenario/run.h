@@ -39,7 +39,7 @@ struct run {
 	bool awaited_fault;
 
 	struct report *report;
-	struct verdict verdict;
+	struct scenario_verdict verdict;
 	struct error error; /* why a step that returns false is invalid */
 };
 

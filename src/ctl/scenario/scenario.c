@@ -296,8 +296,8 @@ static void take_steps(struct run *run, char *text, struct words *words)
 			     plc->fault.routine[0] ? " in " : "", plc->fault.routine, plc->fault.cause);
 }
 
-static struct verdict run_once(const struct bench *bench, const char *text, struct changes *changes,
-			       struct plant **plant, struct report *report)
+static struct scenario_verdict run_once(const struct bench *bench, const char *text, struct changes *changes,
+					struct plant **plant, struct report *report)
 {
 	char *copy = alloc_string(text);
 	struct words *words = alloc_zeroed(1, sizeof(*words));
@@ -326,11 +326,11 @@ static struct verdict run_once(const struct bench *bench, const char *text, stru
 	return run.verdict;
 }
 
-struct verdict scenario_run(const struct bench *bench, const char *text, struct report *report)
+struct scenario_verdict scenario_run(const struct bench *bench, const char *text, struct report *report)
 {
 	struct changes changes = { 0 };
 	struct plant *plant = NULL;
-	const struct verdict verdict = run_once(bench, text, &changes, &plant, report);
+	const struct scenario_verdict verdict = run_once(bench, text, &changes, &plant, report);
 
 	if (changes.count && !verdict.invalid) {
 		struct report again = { .file = report->file };

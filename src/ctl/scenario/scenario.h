@@ -6,7 +6,7 @@
 
 enum { SCENARIO_MAX_SCANS = 100000000 };
 
-struct verdict {
+struct scenario_verdict {
 	bool invalid; /* a step could not be understood, as opposed to an expectation failing */
 	uint32_t expectations;
 };
@@ -22,6 +22,6 @@ struct bench {
 };
 
 /* Both kinds of trouble go into the report as errors. Its file is the scenario's path. */
-struct verdict scenario_run(const struct bench *bench, const char *text, struct report *report);
+struct scenario_verdict scenario_run(const struct bench *bench, const char *text, struct report *report);
 
 #endif
