@@ -2,6 +2,8 @@
 #ifndef RUNGD_TESTS_FUZZ_H
 #define RUNGD_TESTS_FUZZ_H
 
+#include <jansson.h>
+
 #include "../unit/fixture.h"
 #include "store/bytes.h"
 #include "util/report.h"
@@ -16,7 +18,7 @@ typedef void fuzz_target(struct reader *input, const char *variant);
 fuzz_target fuzz_program, fuzz_import, fuzz_scenario, fuzz_protocol, fuzz_control, fuzz_state, fuzz_config, fuzz_tools;
 fuzz_target fuzz_draw, fuzz_history;
 fuzz_target fuzz_host, fuzz_master, fuzz_users, fuzz_web, fuzz_gateway_config, fuzz_mqtt, fuzz_variables;
-fuzz_target fuzz_panel, fuzz_picture;
+fuzz_target fuzz_routes, fuzz_panel, fuzz_picture;
 fuzz_target fuzz_exposure;
 
 /* Lets the mutator change whole lines, words and numbers, with parts from the lines of this file. */
@@ -29,6 +31,13 @@ struct fixture *sample_controller(uint64_t number);
 /* The controller stays the caller's. */
 struct daemon *sample_daemon(struct plc *plc);
 void sample_daemon_destroy(struct daemon *daemon);
+/* What the clients of the control socket reach. */
+extern struct sample_socket {
+	struct daemon *daemon; /* NULL if none answers */
+	void (*observe)(const json_t *request); /* may be NULL */
+} sample_socket;
+/* A file that stays until the process ends. */
+const char *sample_lasting_file(const char *text);
 /* The rest of the input as a file, valid until the next call. */
 const char *sample_file(const struct reader *input);
 /* Makes the watchdog trip soon, since a loaded program may never end. */

@@ -12,6 +12,8 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/gateway_config.c \
 	tests/fuzz/history.c \
 	tests/fuzz/host.c \
+	tests/fuzz/http.c \
+	tests/fuzz/http.h \
 	tests/fuzz/import.c \
 	tests/fuzz/main.c \
 	tests/fuzz/master.c \
@@ -20,30 +22,31 @@ tests_fuzz_run_SOURCES = \
 	tests/fuzz/panel.c \
 	tests/fuzz/program.c \
 	tests/fuzz/protocol.c \
+	tests/fuzz/routes.c \
 	tests/fuzz/samples.c \
 	tests/fuzz/scenario.c \
+	tests/fuzz/socket.c \
 	tests/fuzz/state.c \
 	tests/fuzz/tools.c \
 	tests/fuzz/users.c \
 	tests/fuzz/variables.c \
 	tests/fuzz/web.c \
 	tests/unit/fixture.c \
-	$(panel_logic_sources) \
-	$(alarm_logic_sources) \
-	$(slice_sources) \
-	src/gateway/broker/options.c \
 	src/gateway/mqtt/commands.c \
 	src/gateway/mqtt/options.c \
 	src/gateway/opcua/grants.c \
 	src/gateway/opcua/options.c \
-	src/gateway/opcua/plan.c \
-	src/gateway/web/guard.c \
-	src/gateway/web/options.c
-tests_fuzz_run_LDADD = libusers.a $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(CHECK_LIBS) $(WEB_LIBS) $(MOSQUITTO_LIBS)
+	src/gateway/opcua/plan.c
+# All of rungd-web, with http.c in the place of libmicrohttpd.
+fuzzed_web = $(filter-out %/main.$(OBJEXT),$(rungd_web_OBJECTS))
+tests_fuzz_run_LDADD = $(fuzzed_web) libusers.a $(broker_libraries) $(ctl_libraries) $(daemon_libraries) $(base_libraries) $(CHECK_LIBS) $(WEB_LIBS)
+tests_fuzz_run_DEPENDENCIES = $(filter-out -%,$(tests_fuzz_run_LDADD))
 # The targets stand in for the calls that wait for other threads, look at the board, use a line or read other files.
 tests_fuzz_run_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer \
 	-Wl,--wrap=keeper_flush,--wrap=clock_sleep_until,--wrap=field_describe,--wrap=host_exchange \
-	-Wl,--wrap=host_ask_modbus,--wrap=file_read,--wrap=client_ask
+	-Wl,--wrap=host_ask_modbus,--wrap=file_read,--wrap=broker_publish,--wrap=broker_is_behind \
+	-Wl,--wrap=control_connect,--wrap=client_exchange,--wrap=client_ask,--wrap=client_close \
+	-Wl,--wrap=watch_start,--wrap=watch_stop,--wrap=sampler_start,--wrap=sampler_stop
 CLEANFILES += tests/fuzz/run
 EXTRA_DIST += tests/fuzz/fuzz.py tests/fuzz/seeds.py
 

@@ -38,6 +38,7 @@ static const struct target {
 	{ "tools", fuzz_tools, NULL },
 	{ "host", fuzz_host, NULL },
 	{ "web", fuzz_web, NULL },
+	{ "routes", fuzz_routes, "iec" },
 	{ "users", fuzz_users, NULL },
 	{ "history", fuzz_history, NULL },
 	{ "gateways", fuzz_gateway_config, NULL },

@@ -36,6 +36,14 @@ struct fixture *sample_controller(uint64_t number)
 	return fixture;
 }
 
+const char *sample_lasting_file(const char *text)
+{
+	const int fd = memfd_create("sample", 0);
+
+	REQUIRE(write(fd, text, strlen(text)) == (ssize_t)strlen(text));
+	return alloc_format("/proc/self/fd/%d", fd);
+}
+
 const char *sample_file(const struct reader *input)
 {
 	static char path[40];

@@ -6,6 +6,7 @@ import pathlib
 import re
 import runpy
 import struct
+import urllib.parse
 
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
 FAMILIES = ("xc", "ge", "984", "idec", "tri")  # in the order of samples.c
@@ -160,6 +161,43 @@ def replies():
 def headers():
     for host in ("localhost", "192.0.2.7:8080", "[::1]:80", "Press.example", "other.com"):
         yield f"{host}\nhttp://{host}\nsame-origin\n".encode()
+
+
+def route_requests(family):
+    """For each route in rungd-web's tables, with a value for each member that its file names."""
+    source = next(structured_text() if family == "iec" else programs(family)).decode()
+    numbers = dict(first=0, count=1, line=1, lines=9, number=1, file=0, to=95000, seconds=60, rung=0, value=50)
+    texts = dict(address="level", text="level", name="a", source=source, family=family, trigger="lamp", kind="alarm")
+    texts |= dict(watch="lamp,level", series="level", phase="down", lease="a", action="insert_rung", id="lamp")
+    texts |= {key: f"${key}" for key in ("version", "sheet", "running", "trial")}
+    lists = dict(addresses=["level"], rungs=[0], alarms=[{"id": "level > 5"}, {"id": "lamp", "serial": 2}])
+    values = numbers | texts | lists | dict(writes=[{"address": "level", "values": [7]}])
+    for path in files("src/gateway/web/**/*.c"):
+        text = path.read_text()
+        named = dict.fromkeys(re.findall(r'"([a-z_]+)"', text))
+        for route, row in re.findall(r'\{ "(/[\w/.]+)", (?:\.handle = )?serve([^{}]*)', text):
+            if "BODY" in row:
+                members = {key: values[key] for key in [*named, "action", "rung"] if key in values}
+                yield f"{route} {json.dumps(members)}"
+                yield f"{route} {json.dumps({key: values.get(key, 1) for key in named if key != 'source'})}"
+            else:
+                asked = (key for key in named if key in values and key not in lists and key != "source")
+                yield route + "?" + urllib.parse.urlencode({key: values[key] for key in asked}, safe="$,")
+
+
+def routes():
+    """Each request from an engineer and from someone lower, after those that tell what the $ words stand for."""
+    for number, family in enumerate([*FAMILIES, "iec"]):
+        asked = [line for line in route_requests(family) if len(line) < 2500]
+        draft = next(line for line in asked if line.startswith("/api/sheet/try"))
+        before = {"/api/panel": "n /api/panel\n", "/api/sheet": f"e {draft.replace('try', 'open', 1)}\ne {draft}\n"}
+        controls = (json.dumps(dict(version="$version", line=n + 1, value=20, phase="down", lease="a")) for n in range(6))
+        asked += [f"/api/panel/write {body}" for body in controls]
+        for index, line in enumerate(asked):
+            if (index + number) % 3 == 0:
+                settings = (0, 0, 8, 0, 16, 0, 32)[index % 7]  # as in routes.c
+                users = "o" if "/write" in line else "nvox"[index // 3 % 4]
+                yield bytes([number | settings]) + f"{before.get(line[:10], '')}{users} {line}\ne {line}\n".encode()
 
 
 def areas(family):
