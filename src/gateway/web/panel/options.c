@@ -1,4 +1,5 @@
 /* The words of a panel file's statement: texts, numbers, names, and the options that end it. */
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -18,6 +19,45 @@ static const char *const priorities[] = {
 const char *panel_priority_name(enum panel_priority priority)
 {
 	return priorities[priority];
+}
+
+/* Of the word at `at`, which is a text in quotes, a comparison, or anything else up to a blank. 0 for an open quote. */
+static size_t word_length(const char *at)
+{
+	size_t length = strspn(at, "<>=");
+
+	if (*at == '"') {
+		for (length = 1; at[length] && at[length] != '"';)
+			length += at[length] == '\\' && at[length + 1] ? 2 : 1;
+		return at[length] ? length + 1 : 0;
+	}
+	if (length)
+		return length;
+	for (bool is_open = false; at[length] && (is_open || !strchr(" \t,\"<>=", at[length])); length++)
+		is_open = at[length] == '[' || (is_open && at[length] != ']');
+	return length;
+}
+
+bool reader_split(struct panel_reader *reader, const char *line, char *room)
+{
+	struct words *words = &reader->words;
+
+	words->count = 0;
+	for (size_t length = 0; *(line += strspn(line, " \t,")) && *line != '#'; line += length, room += length + 1) {
+		length = word_length(line);
+		if (length == 0)
+			return FAIL(&reader->error, "a quote is never closed; add the second \"");
+		if (line[length] == ',' && isdigit((unsigned char)line[length + 1]) &&
+		    strspn(line, "+-.0123456789") == length)
+			return FAIL(&reader->error,
+				    "a comma after '%.*s': write numbers with a point and without commas",
+				    (int)MIN_OF(length, 40U), line);
+		if (words->count == COUNT_OF(words->word))
+			return FAIL(&reader->error, "too many words on one line");
+		words->word[words->count++] = memcpy(room, line, length);
+		room[length] = '\0';
+	}
+	return true;
 }
 
 static const char *word_at(const struct panel_reader *reader, uint32_t index)

@@ -1,5 +1,4 @@
 /* Reads a panel file. Each line is one statement: a keyword, what it is about, a label in quotes, and options. */
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -18,46 +17,6 @@ struct statement {
 	unsigned takes;
 	bool can_be_bound; /* to an element of a picture */
 };
-
-/* Of the word at `at`, which is a text in quotes, a comparison, or anything else up to a blank. 0 for an open quote. */
-static size_t word_length(const char *at)
-{
-	size_t length = strspn(at, "<>=");
-
-	if (*at == '"') {
-		for (length = 1; at[length] && at[length] != '"';)
-			length += at[length] == '\\' && at[length + 1] ? 2 : 1;
-		return at[length] ? length + 1 : 0;
-	}
-	if (length)
-		return length;
-	for (bool is_open = false; at[length] && (is_open || !strchr(" \t,\"<>=", at[length])); length++)
-		is_open = at[length] == '[' || (is_open && at[length] != ']');
-	return length;
-}
-
-/* A # starts a comment only at the start of a word, so that T#5s is one. `room` is for twice the line. */
-static bool split(struct panel_reader *reader, const char *line, char *room)
-{
-	struct words *words = &reader->words;
-
-	words->count = 0;
-	for (size_t length = 0; *(line += strspn(line, " \t,")) && *line != '#'; line += length, room += length + 1) {
-		length = word_length(line);
-		if (length == 0)
-			return FAIL(&reader->error, "a quote is never closed; add the second \"");
-		if (line[length] == ',' && isdigit((unsigned char)line[length + 1]) &&
-		    strspn(line, "+-.0123456789") == length)
-			return FAIL(&reader->error,
-				    "a comma after '%.*s': write numbers with a point and without commas",
-				    (int)MIN_OF(length, 40U), line);
-		if (words->count == COUNT_OF(words->word))
-			return FAIL(&reader->error, "too many words on one line");
-		words->word[words->count++] = memcpy(room, line, length);
-		room[length] = '\0';
-	}
-	return true;
-}
 
 static bool take_label(struct panel_reader *reader, const char **label)
 {
@@ -455,7 +414,7 @@ struct panel *panel_parse(const char *text, struct report *report)
 	reader->report = report;
 	for (char *line = NULL; !report_is_full(report) && (line = text_next_line(&rest));) {
 		reader->line++;
-		if (!split(reader, line, room) || (reader->words.count && !read_statement(reader)))
+		if (!reader_split(reader, line, room) || (reader->words.count && !read_statement(reader)))
 			report_error(report, reader->line, "%s", reader->error.text);
 	}
 	for (uint32_t i = 0; i < panel->record_count; i++) {

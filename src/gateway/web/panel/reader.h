@@ -47,6 +47,8 @@ struct panel_reader {
 	bool has_group, has_picture;
 };
 
+/* Makes the words, in `room` for twice the line. A # starts a comment only at the start of a word, unlike in T#5s. */
+bool reader_split(struct panel_reader *reader, const char *line, char *room);
 /* "" at the end of the line. */
 const char *reader_peek(const struct panel_reader *reader);
 bool reader_take_word(struct panel_reader *reader, const char *word);
