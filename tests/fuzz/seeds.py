@@ -339,7 +339,7 @@ def panels():
     texts = [
         'page "A"\ngroup wide\nsetpoint level scale 4000..20000 to 0..5 range 1..4 step 0.5 enable lamp confirm\n',
         'selector level 0 "A" 1 "B" alarm\nbutton lamp normally-closed\nbutton level set 5\ntrend level lamp\n',
-        'recipe "A" level = 5 lamp = on\nrecipe "B" b.reg\nscreen a.scn target 1\nsetpoint level.f32 range -1..1e9\n',
+        'recipe "A" level = 5 lamp = on\nrecipe "B" b.reg\nscreen a.scn\nsetpoint level.f32 range -1..1e9\n',
         'picture a.svg\nbind a turn level range 0..1 angle 9..0\nalarm level >= 1 "A" ack lamp delay 1s\n',
         *(path.read_text() for path in files("contrib/examples/**/*.panel")),
     ]
