@@ -47,6 +47,7 @@ web_page = \
 	src/gateway/web/page/shapes.js \
 	src/gateway/web/page/shell.css \
 	src/gateway/web/page/shell.js \
+	src/gateway/web/page/shifts.js \
 	src/gateway/web/page/store.js \
 	src/gateway/web/page/stream.js \
 	src/gateway/web/page/symbols.js \

@@ -9,6 +9,7 @@ import "./history.js";
 import "./live.js";
 import "./panel.js";
 import "./scope.js";
+import "./shifts.js";
 import "./versions.js";
 import {start} from "./shell.js";
 
