@@ -59,12 +59,14 @@ def test_a_glitch_of_one_scan_is_caught_and_measured(any_driver, plc):
         any_driver.get("about:blank")
 
 
-def test_a_long_capture_comes_whole_and_a_value_that_has_gone_is_no_zero(driver, plc):
+def test_a_long_capture_comes_whole_and_a_value_that_has_gone_is_no_zero(driver, rungd):
+    plc = rungd(PROGRAM, scan='period = "200us"; watchdog = "10s";')
     plc.ask("step")
     plc.set("go", 1)
     wanted = {"addresses": ["scans", "glitch"], "trigger": "scans = 1", "before": 0, "after": 3000}
     assert plc.ask("capture", name="long", **wanted)["ok"]
     plc.ask("step", scans=2000)
+    plc.wait_for("scans", 2000)
     assert plc.ask("load", source="TAG scans D0\nLD X0\nINC scans\n")["ok"]
     plc.ask("step", scans=2000)
     with serve(plc) as web:
@@ -85,6 +87,19 @@ def test_a_long_capture_comes_whole_and_a_value_that_has_gone_is_no_zero(driver,
             });
         """)
         assert len(thinned) < 5000 and [54321, 9] in thinned
+        driver.get("about:blank")
+
+
+def test_times_strings_and_large_numbers_keep_their_spelling(driver, rungd):
+    variables = "t : TIME := T#1.5s; s : STRING := '<b>'; n : LINT := 9007199254740993;"
+    plc = rungd(f"PROGRAM p VAR {variables} END_VAR END_PROGRAM", extension="st")
+    assert plc.ask("capture", name="kinds", addresses=["t", "s", "n"], before=0, after=2)["ok"]
+    with serve(plc) as web:
+        driver.get(f"{web.url}#scope")
+        page = Page(driver)
+        page.wait("#cursors")
+        assert cursor_row(page, "t") == ["T#1s500ms", "T#1s500ms", "0 ms"]
+        assert (cursor_row(page, "s")[0], cursor_row(page, "n")[0]) == ("'<b>'", "9007199254740993")
         driver.get("about:blank")
 
 

@@ -24,6 +24,8 @@ export class Signal {
 		this.rows = [];
 		/** @type {Map<number, string>} by row, for values that a number does not tell */
 		this.texts = new Map();
+		/** @type {Map<string, number>} each string is drawn at a height of its own, so that its changes show */
+		this.levels = new Map();
 		/** @type {Map<number, string>} by row, unless it is good */
 		this.qualities = new Map();
 	}
@@ -35,8 +37,11 @@ export class Signal {
 	add(time, {quality, value, number, text}) {
 		const isKnown = quality !== "lost" && quality !== "missing";
 		this.isDuration = this.isDuration || (number !== undefined && /^L?T(IME)?#/.test(text || ""));
-		const level = typeof value === "number" ? value : Number(number) / (this.isDuration ? NS_PER_S : 1);
-		if (isKnown && typeof value !== "number")
+		if (typeof value === "string" && number === undefined && !this.levels.has(value))
+			this.levels.set(value, this.levels.size);
+		const level = typeof value === "number" ? value
+			: number === undefined ? Number(this.levels.get(String(value))) : number / (this.isDuration ? NS_PER_S : 1);
+		if (isKnown && (typeof value !== "number" || (text && Math.abs(value) > Number.MAX_SAFE_INTEGER)))
 			this.texts.set(this.rows.length, text || JSON.stringify(value));
 		if (quality !== "good")
 			this.qualities.set(this.rows.length, quality);
