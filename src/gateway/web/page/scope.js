@@ -106,7 +106,8 @@ async function showDetail(capture) {
 			progress.replaceWith(showTraces(recording));
 	} catch (error) {
 		progress.replaceWith(html("p", {class: "caution"},
-			`This cannot be shown: ${/** @type {Error} */ (error).message}.`, button("Try again", () => showDetail(capture))));
+			`This cannot be shown: ${/** @type {Error} */ (error).message}.`,
+			button("Try again", () => showDetail(capture))));
 	}
 }
 
