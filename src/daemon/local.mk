@@ -41,4 +41,4 @@ sbin_PROGRAMS += rungd
 rungd_SOURCES = src/daemon/main.c
 rungd_LDADD = $(daemon_libraries) $(base_libraries)
 
-dist_man_MANS += man/rungd-control.7 man/rungd.8 man/rungd.conf.5 man/rungd-replace.7
+dist_man_MANS += man/rungd-control.7 man/rungd.8 man/rungd.conf.5 man/rungd-replace.7 man/rungd-tutorial.7

@@ -10,6 +10,7 @@ import textwrap
 
 import pytest
 from harness import BUILD, EMULATOR, PATIENCE_S, SOURCE, free_port, run, rungctl, wait_until
+from panels import widgets_of
 from wires import ports
 
 EXAMPLES = SOURCE / "contrib/examples"
@@ -20,6 +21,7 @@ COMMAND = re.compile(
 CONFIG = re.compile(r"(program|io|ports|scan|retain|pulse) +=")
 FAMILY_OF_PAGE = {"rungd-ge.7": "ge", "rungd-idec.7": "idec", "rungd-modicon.7": "984", "rungd-tri.7": "tri"}
 IEC = "PROGRAM |FUNCTION|TYPE"
+ENABLING_THE_PAGE = "sudo systemctl enable --now rungd-web"
 
 
 def blocks_of(path):
@@ -76,6 +78,10 @@ def test_the_request_of_the_control_page(rungd):
     assert plc.ask(request.pop("command"), **request) | {"scans": reply["scans"]} == reply
 
 
+def entries_of(session):
+    return [entry.split("\n", 1) for entry in re.split(r"^\$ ", session, flags=re.M)[1:]]
+
+
 class Shell:
     """Runs a page's commands as they stand, but for the device and the port that they name."""
 
@@ -107,8 +113,7 @@ class Shell:
 
     def replay(self, session):
         """Lines after "$ " are typed, and the others are what they print, once a scan has had its turn."""
-        for entry in re.split(r"^\$ ", session, flags=re.M)[1:]:
-            line, _, output = entry.partition("\n")
+        for line, output in entries_of(session):
             wait_until(lambda: self.run(line) == output, f"{line} to print {output}")
 
 
@@ -200,17 +205,66 @@ def idec_page(shell, rungd, cable):
 
 
 def web_page(shell, rungd, cable):
-    serving, setting = shown = commands("rungd-web.8")[0], commands("rungd-api.7")[0]
+    serving, keeping, setting = shown = [*commands("rungd-web.8"), commands("rungd-api.7")[0]]
     plc, port = rungd(""), free_port()
     shell.talk_to(plc.socket)
-    shell.places["127.0.0.1:8080"] = f"127.0.0.1:{port}"
-    password, server = serving.splitlines()
-    shell.run(password)
-    shell.start(f"{server} --listen 127.0.0.1:8080")
+    shutil.copyfile(SOURCE / "etc/web.conf", shell.folder / "web.conf")
+    shell.places |= {ENABLING_THE_PAGE: "rungd-web --listen 127.0.0.1:8080", "127.0.0.1:8080": f"127.0.0.1:{port}"}
+    shell.places["-u operator"] = "-u ada"
+    shell.places |= {"sudo ": "", "rungd-web ": "rungd-web -c web.conf ", "viewer|operator|engineer": "viewer"}
+    adding, enabling = serving.splitlines()
+    for line in adding, *keeping.splitlines():
+        shell.run(line, input="a password\n")
+    shell.start(enabling)
     wait_until(lambda: subprocess.run(["curl", "-so", os.devnull, f"127.0.0.1:{port}"]).returncode == 0)
-    shell.run(setting, input=(shell.folder / "password").read_text(), start_new_session=True)
+    shell.run(setting, input="a password\n", start_new_session=True)
     assert plc.get("D100") == [250]
     return shown
+
+
+def stands_elsewhere(line):
+    """tests/service types the README's steps for a board. Others that install something must stand in CI's scripts."""
+    scripts = [SOURCE / ".ci/run", *(path for path in (SOURCE / "tests/service").rglob("*") if path.is_file())]
+    on_a_board = (SOURCE / "README.md").read_text().split("## On a board")[1].split("\n## ")[0]
+    return line.partition("#")[0].strip() in on_a_board + "".join(path.read_text() for path in scripts)
+
+
+def tutorial_page(shell, rungd, cable):
+    """Saves each file and types each command in the page's order, and then does what its text says of the panel."""
+    port, etc = free_port(), shell.folder / "etc"
+    etc.mkdir()
+    shell.places |= {"127.0.0.1:8080": f"127.0.0.1:{port}", "/etc/rungd": str(etc), "sudo cp": "cp"}
+    shell.places["sudo rungd-web"] = f"rungd-web -c {etc}/web.conf"
+    shell.environment["XDG_RUNTIME_DIR"] = str(shell.folder)
+    shell.talk_to(shell.folder / "rungd/control")
+    building, *steps = BLOCKS["rungd-tutorial.7"]
+    assert stands_elsewhere(building.splitlines()[0].removeprefix("$ "))
+    for block in steps:
+        if name := re.match(r"(?:#|\(\*) (\S+)", block):
+            (shell.folder / name[1]).write_text(shell.spell(block))
+            continue
+        for line, output in entries_of(block):
+            if shell.spell(line).startswith("sudo "):
+                assert stands_elsewhere(line) or line == ENABLING_THE_PAGE, line
+            elif line.endswith("&"):
+                shell.start(line.removesuffix("&"))
+                wait_until(lambda: rungctl("status", env=shell.environment).returncode == 0)
+            else:
+                wait_until(lambda: shell.run(f"{line} 2>&1", input="a password\n") == output, f"{line}: {output}")
+
+    wait_until(lambda: "serving" in shell.run("cat web.log || true"))
+    curl = "curl -sSf -u 'ada:a password' -H 'Content-Type: application/json' 127.0.0.1:8080/api"
+    panel = json.loads(shell.run(f"{curl}/panel"))
+    lines = {widget["kind"]: widget["line"] for widget in widgets_of(panel)}
+    for kind, members in ("setpoint", {"value": 600}), ("button", {"lease": "finger", "phase": "down"}):
+        shell.replay("$ rungctl get lamp\n0\n")
+        shell.run(f"{curl}/panel/write -d '{json.dumps({'version': panel['version'], 'line': lines[kind]} | members)}'")
+    shell.replay("$ rungctl get lamp on_time starts\n1\nT#10m\n2\n")
+    shell.run("rungd -c /etc/rungd/rungd.conf --check; rungd-web -c /etc/rungd/web.conf --check")
+    assert "lamp.test:8: lamp: wanted 1, found 0" in shell.run(
+        "sed -i s/T#30s/T#20s/ lamp.st; ! rungctl test lamp.st lamp.test 2>&1"
+    )
+    return commands("rungd-tutorial.7")
 
 
 SESSIONS = {
@@ -222,16 +276,13 @@ SESSIONS = {
     "rungd-api.7": web_page,
     "rungd-hostlink.7": hostlink_page,
     "rungd-idec.7": idec_page,
+    "rungd-tutorial.7": tutorial_page,
     "rungd-web.8": web_page,
 }
 
 
 @pytest.mark.parametrize("page", [page for page in BLOCKS if commands(page)])
 def test_commands(shell, rungd, cable, page):
-    """tests/service types the README's steps for a board. Others that install something must stand in CI's scripts."""
     typed = SESSIONS[page](shell, rungd, cable) if page in SESSIONS else []
-    scripts = [SOURCE / ".ci/run", *(path for path in (SOURCE / "tests/service").rglob("*") if path.is_file())]
-    on_a_board = (SOURCE / "README.md").read_text().split("## On a board")[1].split("\n## ")[0]
-    elsewhere = on_a_board + "".join(path.read_text() for path in scripts)
     for line in "".join(block for block in commands(page) if block not in typed).splitlines():
-        assert line.partition("#")[0].strip() in elsewhere
+        assert stands_elsewhere(line), line
