@@ -25,7 +25,7 @@ observer.observe(top);
 def test_only_a_control_that_was_aimed_at_acts(driver, rungd):
     plc = rungd(PROGRAM, scan='period = "10ms"; watchdog = "10s";')
     with open_panel(driver, plc, 'toggle auto "Auto"\ntoggle M7 "Other"\n') as page:
-        page.log_in()
+        page.log_in(name="olga")
         driver.execute_async_script(PRESS_AFTER_A_MOVE, at(1, "button"), 80)
         page.wait("#toast", "nothing was pressed")
         driver.execute_async_script(PRESS_AFTER_A_MOVE, at(2, "button"), 2)
