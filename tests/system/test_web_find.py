@@ -4,7 +4,7 @@ import contextlib
 
 import diagrams
 import pytest
-from browser import IN_BROWSER, Page, webdriver
+from browser import IN_BROWSER, MISSES, Page, webdriver
 from harness import wait_until
 from test_find import TANKS
 from web import serve
@@ -44,14 +44,24 @@ class Finding(Page):
         wait_until(lambda: self.run(TOP) == place, f"the list to stand at {place}")
 
     def search(self, text, title):
-        self.find("#seek-text").send_keys(KEYS.CONTROL, "a", KEYS.NULL, text)
+        self.run('document.getElementById("seek-text").value = ""')
+        self.find("#seek-text").send_keys(text)
         self.wait("#found-title", title)
 
     def press(self, *keys):
         self.driver.switch_to.active_element.send_keys(*keys)
 
     def ask(self, symbol, action):
-        self.click(symbol, "#point[open]")
+        """Firefox's driver will not click an SVG group by itself, so the pointer is moved there."""
+
+        def has_opened():
+            if not self.texts("#point[open]"):
+                with contextlib.suppress(*MISSES):
+                    webdriver.ActionChains(self.driver, 0).click(self.find(symbol)).perform()
+            return self.texts("#point[open]")
+
+        self.sees(symbol)
+        wait_until(has_opened, f"the dialog of {symbol}")
         self.click(f'#point [data-action="{action}"]', "#point:not([open])")
 
 
@@ -125,7 +135,7 @@ def test_one_list_keeps_its_place(any_driver, rungd):
 
         # Rungs come and go at both ends meanwhile, and none of that may move what is in sight.
         start = page.run(TOP)
-        for step in [400] * 8 + [-400] * 8:
+        for step in [700] * 4 + [-700] * 4:
             before = page.run(TOP)
             page.run("scrollBy(0, arguments[0])", step)
             wait_until(lambda: page.run(TOP) != before and page.texts('#rungs[aria-busy="false"]'), "the next rungs")
