@@ -118,7 +118,8 @@ def test_operands_units_and_pins(folder, extension, source, present, absent):
     assert [text for text in absent if text in drawing] == [], drawing
 
 
-LADDER = 'TAG pump Y1 "Feeds the Mixer"\n' + "LD Y1\nOUT M10\n" * 150 + "; Überlauf, not of Y10\nLD X0\nOUT pump\nMOV K7 D0\n"
+LADDER = 'TAG pump Y1 "Feeds the Mixer"\n' + "LD Y1\nOUT M10\n" * 150
+LADDER += "; Überlauf, not of Y10\nLD X0\nOUT pump\nMOV K7 D0\n"
 
 
 @needs_web

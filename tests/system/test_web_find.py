@@ -3,7 +3,6 @@
 import contextlib
 
 import diagrams
-import pytest
 from browser import IN_BROWSER, MISSES, Page, webdriver
 from harness import wait_until
 from test_find import TANKS
@@ -216,7 +215,8 @@ def test_diagrams_are_searched_and_idle_actions_marked(driver, rungd):
 
 
 def test_the_names_in_basic_are_buttons(driver, rungd):
-    plc = rungd("CUSFN 1 = Norm.ON\nFUNCTION 1\nDM[2] = 5\nIF A THEN DM[1] = DM[2] ENDIF\nENDFUNCTION\n", extension="tri", scan=SCAN)
+    source = "CUSFN 1 = Norm.ON\nFUNCTION 1\nDM[2] = 5\nIF A THEN DM[1] = DM[2] ENDIF\nENDFUNCTION\n"
+    plc = rungd(source, extension="tri", scan=SCAN)
     with opened(driver, plc) as page:
         page.wait('pre [data-line="4"] [title="DM[2]"] b', "5")
         page.ask('pre [data-line="4"] [title="DM[2]"]', "Where used")

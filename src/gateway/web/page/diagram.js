@@ -70,7 +70,8 @@ export class DiagramView {
 			return found && (kind === "transition" || !names[index].startsWith("__"))
 				? [{address: found.address, name: kind === "transition" ? text : names[index], comment: ""}] : [];
 		});
-		const words = kind === "action block" ? actions.filter(action => !this.values[action.value]).map(({text}) => text)
+		const words = kind === "action block"
+			? actions.filter(action => !this.values[action.value]).map(({text}) => text)
 			: kind === "block" || !points.length ? [instance || "", text] : [];
 		this.inspect(points, words.filter(Boolean).map(word => word.split("\n")[0].slice(0, LONGEST_SOUGHT)));
 	}

@@ -1,5 +1,5 @@
 // @ts-check
-// The bar above the rungs, and the answer under it: what a search finds, where an address is used, or why it is as it is.
+// The bar above the rungs, and the answer under it: what a search finds, or an address's uses or reasons.
 import {get} from "./api.js";
 import {button, html, setText} from "./dom.js";
 import {openPoint} from "./point.js";
@@ -79,7 +79,8 @@ export class Finder {
 		const marked = document.querySelector('#ladder .marked[role="button"], #ladder .marked :is(button, a)');
 		this.field.value = "";
 		this.actions.ask({});
-		(marked instanceof SVGElement || marked instanceof HTMLElement ? marked : this.field).focus({preventScroll: true});
+		const next = marked instanceof SVGElement || marked instanceof HTMLElement ? marked : this.field;
+		next.focus({preventScroll: true});
 	}
 
 	/** @param {KeyboardEvent} event */
@@ -171,7 +172,7 @@ export class Finder {
 		const count = total ? `${total} ${total === 1 ? "place" : "places"}` : others.length ? "names only"
 			: address ? "not used in the program" : "nothing found";
 		const sections = groups.map(({kind, total: all, hits}) => [
-			html("h4", {}, `${HEADINGS[kind] || kind} · ${all > hits.length ? `the first ${hits.length} of ` : ""}${all}`),
+			html("h4", {}, `${HEADINGS[kind]} · ${all > hits.length ? `the first ${hits.length} of ` : ""}${all}`),
 			...hits.map(hit => this.row(hit, kind, question))]);
 		const named = !others.length ? [] : [html("h4", {}, `Names · ${hasMore ? "the first " : ""}${others.length}`),
 			...others.map(({address: at, name, comment}) => html("a", {href: linkTo("ladder", {uses: at})},
@@ -207,7 +208,8 @@ export class Finder {
 		const hits = [...this.body.querySelectorAll("a")];
 		const here = hits.filter(({dataset}) => line && dataset.line === line && (dataset.element || "") === element);
 		const current = here.pop();
-		hits.forEach(hit => hit === current ? hit.setAttribute("aria-current", "true") : hit.removeAttribute("aria-current"));
+		hits.forEach(hit =>
+			hit === current ? hit.setAttribute("aria-current", "true") : hit.removeAttribute("aria-current"));
 		if (!current)
 			return;
 		const {top, bottom} = current.getBoundingClientRect(), box = this.body.getBoundingClientRect();

@@ -80,17 +80,20 @@ export class LadderView {
 		row.querySelectorAll(".marked").forEach(part => part.classList.remove("marked"));
 		if (!row.classList.toggle("marked", index === this.marked.index) || !built)
 			return;
+		const isSought = (text = "") => text.toUpperCase() === address;
 		const onLine = [...built.targets].filter(([item]) => item.line === line);
 		const named = onLine.filter(([{face}]) => face && face.operands.some(operand =>
-			[operand.address, operand.text, operand.tag, face.name].some(text => text && text.toUpperCase() === address)));
+			[operand.address, operand.text, operand.tag, face.name].some(isSought)));
 		const symbols = !address ? [] : named.length || onLine.length > 1 ? named : onLine;
-		for (const part of [...symbols.map(([, symbol]) => symbol), ...row.querySelectorAll(`pre [data-line="${line}"]`)])
-			part.classList.add("marked");
+		symbols.forEach(([, symbol]) => symbol.classList.add("marked"));
+		row.querySelectorAll(`pre [data-line="${line}"]`).forEach(part => part.classList.add("marked"));
 	}
 
 	/** @param {string | undefined} line */
 	async rungAt(line) {
-		const {hash, rung} = Number(line) > 0 ? await get(`place?line=${Number(line)}`) : {hash: this.store.hash, rung: -1};
+		if (!line)
+			return -1;
+		const {hash, rung} = await get(`place?line=${line}`);
 		if (hash !== this.store.hash)
 			throw new Error("the program has changed");
 		return rung;

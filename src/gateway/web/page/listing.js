@@ -98,7 +98,8 @@ export class ListingView {
 		if (program !== this.program) {
 			this.picker.replaceChildren(
 				html("option", {value: ""}, program.drawn ? "The whole program, as text" : "The whole program"),
-				...choicesOf(program).map(({name, type}) => html("option", {value: name}, type ? `${name} : ${type}` : name)));
+				...choicesOf(program).map(({name, type}) =>
+					html("option", {value: name}, type ? `${name} : ${type}` : name)));
 		}
 		this.program = program;
 		this.instance = instance;
@@ -118,9 +119,11 @@ export class ListingView {
 	async show(program, params) {
 		const line = Number(params.line) || 0, choices = choicesOf(program), drawn = program.drawn || [];
 		/** @type {{instance?: string, element?: string}} */
-		const {instance, element} = line > 0 && params.instance === undefined ? await get(`place?line=${line}`) : params;
+		const {instance, element} =
+			line > 0 && params.instance === undefined ? await get(`place?line=${line}`) : params;
+		const isWhole = instance === "" || (line > 0 && !instance);
 		const chosen = choices.find(({name}) => name === instance) ||
-			(instance === "" || (line && !instance) ? undefined : choices.find(({name, type}) => drawn.includes(type || name)));
+			(isWhole ? undefined : choices.find(({name, type}) => drawn.includes(type || name)));
 		if (program !== this.program || (chosen ? chosen.name : "") !== this.instance)
 			await this.open(program, chosen);
 		this.picker.value = this.instance;
@@ -144,8 +147,8 @@ export class ListingView {
 
 	/** @returns {Params} */
 	query() {
-		const {instance, range} = this;
-		return this.store.total ? {instance, line: String(this.firstLine + range.first), lines: String(range.count)} : {};
+		const {instance, range} = this, line = String(this.firstLine + range.first);
+		return this.store.total ? {instance, line, lines: String(range.count)} : {};
 	}
 
 	/**

@@ -18,7 +18,7 @@ import {addView, go, onProgram} from "./shell.js";
  *     covered: () => number, requery: () => void, moved: () => void}} Host
  */
 
-const QUESTIONS = ["find", "uses", "why"], SCROLL = ["top", "y"], REST_MS = 150;
+const QUESTIONS = ["find", "uses", "why"], SCROLL = ["top", "y"], LINE_NUMBER = /^[1-9]\d{0,8}$/, REST_MS = 150;
 
 /** @type {Params} */
 let params = {};
@@ -114,7 +114,8 @@ const tab = addView({
 	element,
 	withData: true,
 	enter(entered) {
-		params = Object.fromEntries(entered);
+		params = Object.fromEntries([...entered].filter(([name, value]) =>
+			!["line", "top"].includes(name) || LINE_NUMBER.test(value)));
 		knownHash = location.hash;
 		entries++;
 		isPlacing = true;
@@ -141,7 +142,8 @@ const tab = addView({
 });
 
 listing.element.hidden = listing.picker.hidden = true;
-new ResizeObserver(() => element.style.setProperty("--find", `${finder.element.offsetHeight}px`)).observe(finder.element);
+new ResizeObserver(() =>
+	element.style.setProperty("--find", `${finder.element.offsetHeight}px`)).observe(finder.element);
 onProgram(({instances}) => tab.setTitle(instances ? "Live" : "Ladder"));
 addPointAction({label: "Where used", run: ({address}) => ask({uses: address})});
 addPointAction({label: "Why?", run: ({address}) => ask({why: address})});

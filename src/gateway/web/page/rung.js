@@ -9,7 +9,8 @@ import {FINGER, fitValue, hasTouch, makeButton} from "./symbols.js";
  * @typedef {import("./api.js").Face} Face
  * @typedef {import("./api.js").Operand} Operand
  * @typedef {(power: string, values: import("./api.js").Readings) => void} Painter
- * @typedef {(item: Item, operand: Operand | undefined, event: Event) => void} Pick has the operand if the mouse was on one
+ * @typedef {(item: Item, operand: Operand | undefined, event: Event) => void} Pick
+ *     It gets the operand if the mouse was on one.
  * @typedef {{width: number, height: number}} Size
  * @typedef {{operand: Operand, tag: string, text: string, unit: string, room: number}} Caption
  * @typedef {{face: Face, captions: Caption[], above: number, inner: number, indent: number, width: number}} Figure
@@ -28,7 +29,8 @@ const ROOMS = [0, 7, 14, 14, 21];
 const widthOf = text => [...text].reduce((sum, letter) => sum + (letter >= "\u2e80" ? 2 : 1), 0) * CHARACTER;
 
 /** @param {Caption} caption */
-const captionWidth = ({tag, text, unit, room}) => widthOf([tag, text, unit].filter(Boolean).join(" ")) + room * CHARACTER;
+const captionWidth = ({tag, text, unit, room}) =>
+	widthOf([tag, text, unit].filter(Boolean).join(" ")) + room * CHARACTER;
 
 /** @type {(face: Face, isOutput: boolean) => number} */
 const pinsWidth = ({pins = []}, isOutput) =>

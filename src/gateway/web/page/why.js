@@ -27,8 +27,9 @@ export const linkToPlace = ({line, rung, instance = "", element}, question) =>
 function flatten(cause, depth) {
 	const causes = cause.causes || [];
 	if (depth && /(^|\.)__w\d+$/.test(cause.address || "") && causes.every(({place}) => place && place.element)) {
-		const power = cause.text === "0" ? "passes no power" : cause.text === "1" ? "passes power" : `gives ${cause.text}`;
-		return causes.flatMap(inner => flatten({...inner, note: inner.note.replace("runs, and writes it last", power)}, depth));
+		const {text} = cause, power = text === "0" ? "passes no power" : text === "1" ? "passes power" : `is ${text}`;
+		return causes.flatMap(inner =>
+			flatten({...inner, note: inner.note.replace("runs, and writes it last", power)}, depth));
 	}
 	return [{cause, depth}, ...causes.flatMap(inner => flatten(inner, depth + 1))];
 }
@@ -91,7 +92,8 @@ export class Reasons {
 		while (children.length > rows.length)
 			children[rows.length].remove();
 		while (children.length < rows.length)
-			this.element.append(html("a", {}, html("span", {class: "where"}), html("code"), html("span", {class: "note"})));
+			this.element.append(html("a", {},
+				html("span", {class: "where"}), html("code"), html("span", {class: "note"})));
 		rows.forEach(({cause, depth}, i) => this.showRow(/** @type {HTMLAnchorElement} */ (children[i]), cause, depth));
 	}
 
