@@ -35,7 +35,8 @@ class Monitored:
 
     def post_as(self, name, action, status=200, /, **members):
         secret = base64.b64encode(f"{name}:{OWN_PASSWORD}".encode()).decode()
-        response = self.web.request("POST", f"/api/{action}", json.dumps(members), None, {"Authorization": f"Basic {secret}"})
+        headers = {"Authorization": f"Basic {secret}"}
+        response = self.web.request("POST", f"/api/{action}", json.dumps(members), None, headers)
         assert response.status == status, response.text
         return json.loads(response.text)
 
@@ -60,7 +61,8 @@ class Monitored:
 
 
 def add_user(daemon, name, role):
-    done = run("rungd-web", "--users-file", daemon.folder / "users", "user", "add", name, role, input=OWN_PASSWORD + "\n")
+    users = daemon.folder / "users"
+    done = run("rungd-web", "--users-file", users, "user", "add", name, role, input=OWN_PASSWORD + "\n")
     assert done.returncode == 0, done.stderr
 
 

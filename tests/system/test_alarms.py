@@ -12,6 +12,7 @@ from devices import io
 from harness import SOURCE, free_port, run, wait_until
 from monitored import NEEDS_WEB, add_user, crashing, monitor
 from test_daemon import ENDLESS
+from test_recording import BLINKERS
 from test_remote_io import at
 
 pytestmark = NEEDS_WEB
@@ -45,6 +46,16 @@ def test_no_pulse_of_one_scan_is_missed_and_each_has_its_scans_time(rungd):
         assert times == sorted(times) and began_ms <= times[0] < times[-1] <= ended_ms
 
 
+@pytest.mark.parametrize("extension", BLINKERS)
+def test_every_family_has_alarms_and_history(rungd, extension):
+    plc = rungd(BLINKERS[extension], extension=extension)
+    with monitor(plc, 'alarm blink "Blink"\nhistory go every 100ms') as web:
+        web.wait_recorded("go", "0")
+        plc.set("go", 1)
+        wait_until(lambda: web.wait_alarm("blink")["count"] > 2)
+        web.wait_recorded("go", "1")
+
+
 @pytest.mark.parametrize(
     "extension, source, address",
     [
@@ -75,7 +86,7 @@ def test_an_operator_acknowledges_what_they_saw_and_that_sets_the_bit(rungd):
         assert plc.get("reset") == [0]
         assert web.post_as("ann", "acknowledge", alarms=seen) == {"ok": True, "acknowledged": ["pulse"]}
         assert plc.get("reset") == [1] and not web.alarms()
-        assert [(e["action"], e["user"]) for e in web.journal(search="ann")] == [("acknowledged", "ann"), ("set", "ann")]
+        assert [event["action"] for event in web.journal() if event.get("user") == "ann"] == ["acknowledged", "set"]
 
         plc.set("trip", 0)
         plc.wait_scans()

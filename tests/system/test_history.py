@@ -41,13 +41,13 @@ def test_values_spikes_and_gaps_outlast_restarts(rungd):
         plc.start()
         step_through(plc, web, 4)
     with monitor(plc) as web:
+        wait_until(lambda: web.recorded("水位").count("4") == 2)
         step_through(plc, web, 5)
-        story = ",".join(web.recorded("水位")).replace(",,0", ",").rstrip(",")
-        assert story.replace(",,4,5", ",,5") == "0,2,3,,4,,5"
+        assert [value for value in web.recorded("水位") if value != "0"] == ["2", "3", "", "4", "", "4", "5", ""]
         assert web.recorded("D10.f32")[0] == "0.1"
         rows = web.export("trend", series=["水位", "pulse"], extremes=1)
-        assert rows[0] == ["time", "zone", "水位 (m)", "水位 low (m)", "水位 high (m)", "pulse", "pulse low", "pulse high", "note"]
-        assert ["2", "2", "2", "0", "0", "1", ""] in [row[2:] for row in rows] or ["2", "2", "2", "1"] in [row[2:6] for row in rows]
+        assert ",".join(rows[0]) == "time,zone,水位 (m),水位 low (m),水位 high (m),pulse,pulse low,pulse high,note"
+        assert [row[7] for row in rows].count("1") == 1
 
         began_ms = web.journal()[0]["time_ms"]
         level, unknown = web.trend("水位", "nothing", columns=2000, **{"from": began_ms})["series"]

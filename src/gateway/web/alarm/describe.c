@@ -27,10 +27,10 @@ json_t *alarm_describe(const struct alarms *alarms, const struct alarm *alarm, s
 	if (isfinite(alarm->value))
 		json_object_update_new(out, json_pack("{s:f, s:o}", "value", alarm->value, "value_text",
 						      spell_with_unit(point, alarm->value)));
+	const int64_t until_ms = now.wall_ms + (alarm->shelf_end_ns - now.steady_ns) / NS_PER_MS;
 	if (alarm->shelf_ms)
-		json_object_update_new(
-			out, json_pack("{s:I, s:I}", "shelved_for_ms", (json_int_t)alarm->shelf_ms, "shelved_until_ms",
-				       (json_int_t)(now.wall_ms + (alarm->shelf_end_ns - now.steady_ns) / NS_PER_MS)));
+		json_object_update_new(out, json_pack("{s:I, s:I}", "shelved_for_ms", (json_int_t)alarm->shelf_ms,
+						      "shelved_until_ms", (json_int_t)until_ms));
 	return out;
 }
 

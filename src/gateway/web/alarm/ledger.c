@@ -103,11 +103,12 @@ static bool write_all(int fd, const struct buffer *contents)
 
 bool ledger_save(struct ledger *ledger, const json_t *list, size_t room, struct error *error)
 {
-	json_t *saved = json_pack("{s:I, s:O}", "sequence", (json_int_t)(ledger->sequence + 1), "alarms", list);
+	const uint64_t next = ledger->sequence + 1;
+	json_t *saved = json_pack("{s:I, s:O}", "sequence", (json_int_t)next, "alarms", list);
 	char *line = json_dumps(saved, JSON_COMPACT);
 	struct buffer contents = { 0 };
 	const int other = open_with_room(ledger, ledger->sequence, room);
-	const int fd = open_with_room(ledger, ledger->sequence + 1, room);
+	const int fd = open_with_room(ledger, next, room);
 
 	buffer_format(&contents, HEADING "%08" PRIX32 "\n%s\n", checksum_crc32(line, strlen(line)), line);
 

@@ -114,7 +114,8 @@ export function alarmList() {
 function addBanner() {
 	/** @type {Alarm | undefined} */
 	let first;
-	const priority = html("span", {class: "alarm-priority"}), text = html("b"), rest = html("span", {class: "alarm-rest"});
+	const priority = html("span", {class: "alarm-priority"}), text = html("b");
+	const rest = html("span", {class: "alarm-rest"});
 	const confirm = steadyButton("Acknowledge", () => first && acknowledge([first]));
 	const link = html("a", {href: linkTo("alarms"), role: "status"}, priority, text, rest);
 	const banner = html("div", {id: "alarm-banner"}, link, confirm.element);

@@ -36,11 +36,14 @@ async function poll() {
 	clearTimeout(timer);
 	const reply = document.hidden ? {trouble: "the page was out of sight"}
 		: await get(`alarms?revision=${revision}`, SILENCE_MS).catch(error => ({trouble: error.message}));
-	if (asked !== lastAsked)
-		return;
-	timer = setTimeout(poll, POLL_MS);
+	if (asked === lastAsked)
+		take(reply);
+}
 
+/** @param {{alarms?: Alarm[], declared?: number, trouble?: string, revision?: string}} reply */
+function take(reply) {
 	const {alarms = board.alarms, declared = board.declared, trouble = ""} = reply;
+	timer = setTimeout(poll, POLL_MS);
 	revision = reply.revision || "";
 	if (alarms === board.alarms && trouble === board.trouble)
 		return;
@@ -72,7 +75,8 @@ export const acknowledge = alarms => send("acknowledge", {alarms: alarms.map(({i
 	`Acknowledge ${alarms.length === 1 ? alarms[0].text : `${alarms.length} alarms`}`);
 
 /** @type {(alarm: Alarm, seconds: number) => Promise<void>} */
-export const shelve = ({id, text}, seconds) => send("shelve", {id, seconds}, `${seconds ? "Shelve" : "Unshelve"} ${text}`);
+export const shelve = ({id, text}, seconds) =>
+	send("shelve", {id, seconds}, `${seconds ? "Shelve" : "Unshelve"} ${text}`);
 
 /**
  * A button that ignores a press just after it has come to stand for something else, which the user cannot have read.

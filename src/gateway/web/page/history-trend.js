@@ -81,11 +81,13 @@ class HistoryTrend {
 			this.choose(this.spanMs, (this.toMs || this.nowMs) + sign * this.spanMs / 2);
 		this.element = html("div", {class: "history-trend"}, ...this.lanes.map(({chart}) => chart.element), this.note,
 			html("div", {class: "trend-tools"}, button("‹", shift(-1), {"aria-label": "Earlier"}), this.spans,
-				button("›", shift(1), {"aria-label": "Later"}), this.now, options.inLanes ? this.until : "", this.link));
+				button("›", shift(1), {"aria-label": "Later"}), this.now,
+				options.inLanes ? this.until : "", this.link));
 		this.showChoice();
 		this.timer = setInterval(() => this.tick(), TICK_MS);
 	}
 
+	/** @returns {{chart: Chart, indexes: number[]}[]} */
 	makeLanes() {
 		const {series, inLanes, min, max} = this.options;
 		/** @param {Series} one */
@@ -113,7 +115,8 @@ class HistoryTrend {
 	describe(index, bit) {
 		const {address, label, unit, decimals} = this.options.series[index];
 		return {label: label || address, unit: unit || "", step: true, bit, colour: index,
-			format: value => typeof decimals === "number" && decimals >= 0 ? value.toFixed(decimals) : formatNumber(value)};
+			format: value =>
+				typeof decimals === "number" && decimals >= 0 ? value.toFixed(decimals) : formatNumber(value)};
 	}
 
 	/** @param {import("./gestures.js").Span | null} span */

@@ -24,13 +24,13 @@ let recorded = [];
 let trend = null;
 /** @type {Entry[]} */
 let entries = [];
-let timer = 0, asked = 0, hasOlder = false, hasPaged = false;
+let timer = 0, asked = 0, answered = 0, hasOlder = false, hasPaged = false;
 
 const chips = html("div", {class: "history-chips"}), lanes = html("div"), remark = html("p", {class: "note"});
 const filter = html("input", {type: "search", placeholder: "Find a value", "aria-label": "Find a recorded value"});
 const trends = html("section", {id: "trends", class: "card", hidden: ""}, filter, chips, lanes);
 const kinds = KINDS.map(([kind, label]) => button(label, () => narrow({kind}), {"data-kind": kind}));
-const search = html("input", {type: "search", placeholder: "Search", "aria-label": "Search the events", maxlength: 100});
+const search = html("input", {type: "search", placeholder: "Search", "aria-label": "Search events", maxlength: 100});
 const link = html("a", {class: "trend-csv", download: "events.csv"}, "CSV");
 const list = html("ol", {id: "journal"}), verdict = html("span", {class: "note", role: "status"});
 const older = button("Older", () => readJournal(true), {hidden: ""});
@@ -64,10 +64,12 @@ function showChips() {
 		.slice(0, MOST_CHIPS);
 	const focused = [...chips.children].findIndex(chip => chip === document.activeElement);
 	filter.hidden = recorded.length <= MOST_CHIPS;
-	chips.replaceChildren(...recorded.filter(series => chosen.includes(series) || offered.includes(series)).map(series =>
-		Object.assign(button(series.label || series.address, () => toggle(series),
-			{"aria-pressed": String(chosen.includes(series)), title: series.address}),
-		{disabled: chosen.length >= MOST_SHOWN && !chosen.includes(series)})));
+	chips.replaceChildren(...recorded.filter(one => chosen.includes(one) || offered.includes(one)).map(series => {
+		const chip = button(series.label || series.address, () => toggle(series),
+			{"aria-pressed": String(chosen.includes(series)), title: series.address});
+		chip.disabled = chosen.length >= MOST_SHOWN && !chosen.includes(series);
+		return chip;
+	}));
 	if (chips.children[focused])
 		/** @type {HTMLElement} */ (chips.children[focused]).focus();
 }
@@ -105,7 +107,8 @@ function makeRow(entry) {
 	};
 	const values = [old, entry.new].filter(value => value !== undefined).join(" → ");
 	return html("li", {class: `${kind} ${action === "raised" ? `raised ${priority}` : ""}`},
-		button(formatMoment(ms, kind === "alarm"), look, {class: "quiet entry-time", title: "Show the trends around this time"}),
+		button(formatMoment(ms, kind === "alarm"), look,
+			{class: "quiet entry-time", title: "Show the trends around this time"}),
 		html("span", {class: "entry-action"}, action),
 		html("span", {class: "entry-what"}, text || subject || "",
 			text && subject && kind !== "alarm" ? html("span", {class: "note"}, ` ${subject}`) : "",
@@ -123,16 +126,23 @@ function journalQuery() {
 async function readJournal(isOlder) {
 	const mine = ++asked, before = isOlder ? `&before=${entries[entries.length - 1].id}` : "";
 	const reply = await get(`journal?${journalQuery()}${before}`).catch(error => error);
-	if (mine !== asked)
-		return;
+	if (mine === asked)
+		showJournal(reply, isOlder);
+}
+
+/**
+ * @param {Error | {events: Entry[], more: boolean, trouble?: string}} reply
+ * @param {boolean} isOlder
+ */
+function showJournal(reply, isOlder) {
+	answered = asked;
 	list.classList.toggle("unknown", reply instanceof Error);
 	if (reply instanceof Error)
 		return setText(verdict, `These events are not up to date: ${reply.message}`);
 
-	/** @type {Entry[]} */
-	const fresh = reply.events;
+	const fresh = reply.events, [last] = fresh.slice(-1);
 	// The pages that the user has asked for stay, so long as the newest one still reaches them.
-	const joint = hasPaged && !isOlder && fresh.length ? entries.findIndex(({id}) => id === fresh[fresh.length - 1].id) : -1;
+	const joint = hasPaged && !isOlder && last ? entries.findIndex(({id}) => id === last.id) : -1;
 	const all = isOlder ? [...entries, ...fresh] : [...fresh, ...joint < 0 ? [] : entries.slice(joint + 1)];
 	if (JSON.stringify(all) !== JSON.stringify(entries))
 		list.replaceChildren(...all.map(makeRow));
@@ -140,7 +150,7 @@ async function readJournal(isOlder) {
 	hasOlder = joint < 0 ? reply.more : hasOlder;
 	hasPaged = isOlder || joint >= 0;
 	older.hidden = !hasOlder;
-	setText(verdict, reply.trouble ? `The latest events are missing here, since they cannot be written: ${reply.trouble}`
+	setText(verdict, reply.trouble ? `The latest events cannot be written, and are missing: ${reply.trouble}`
 		: `${entries.length || "No"} ${entries.length === 1 ? "event" : "events"}${place.to
 			? ` from ${formatMoment(place.to - place.span)} to ${formatMoment(place.to)}` : ""}`);
 }
@@ -159,7 +169,7 @@ function narrow(changes) {
 function refresh() {
 	const mine = timer = setTimeout(async () => {
 		// The journal says so if the server does not answer.
-		if (!document.hidden)
+		if (!document.hidden && answered === asked)
 			await Promise.all([readJournal(false), readSeries().catch(() => {})]);
 		if (timer === mine)
 			refresh();
@@ -177,7 +187,8 @@ function enter(params) {
 	const number = key => Math.min(Math.max(Math.round(Number(params.get(key))) || 0, 0), LAST_MS);
 	const [kind] = KINDS.find(([known]) => known === params.get("kind")) || KINDS[0];
 	search.value = params.get("search") || "";
-	narrow({series: params.get("series"), span: number("span") || HOUR_MS, to: number("to"), kind, search: search.value});
+	narrow({series: params.get("series"), span: number("span") || HOUR_MS, to: number("to"),
+		kind, search: search.value});
 	showTrend();
 	readSeries().catch(() => {});
 	leave();
