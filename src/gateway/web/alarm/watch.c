@@ -253,8 +253,11 @@ static void note_loss(struct watch *watch, const struct error *error)
 	alarms_advance(alarms, now);
 	board_leave(watch->board);
 	if (!watch->is_cut_off) {
+		struct error told;
+
+		error_set(&told, "The controller is out of reach: %s", error->text);
 		watch->cut_off = now;
-		record(watch, now.wall_ms, "link", error->text);
+		record(watch, now.wall_ms, "link", told.text);
 	}
 	if (now.steady_ns - watch->cut_off.steady_ns >= GRACE_MS * NS_PER_MS)
 		board_report(watch->board, "link", PANEL_CRITICAL,

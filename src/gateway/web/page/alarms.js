@@ -3,9 +3,8 @@
 // from the event stream, because they matter most when the controller does not answer.
 import {get} from "./api.js";
 import {html, toast} from "./dom.js";
-import {logIn} from "./session.js";
 import {isLive} from "./shell.js";
-import {ask, write} from "./write.js";
+import {write} from "./write.js";
 
 /**
  * @typedef {{id: string, address?: string, text: string, priority: string, active: boolean, acknowledged: boolean,
@@ -58,15 +57,10 @@ function take(reply) {
  * @param {string} label
  */
 async function send(path, body, label) {
-	if (isLive()) {
-		const {warning} = await write(path, body, {label, needs: "operator"});
-		if (warning)
-			toast(`Acknowledged, but ${warning}`);
-	} else if (await logIn()) {
-		// Without the controller there is no stamp for a write, and the alarms need none.
-		const {ok, error, warning} = await ask(path, body, SILENCE_MS);
-		toast(`${label}: ${ok ? "done" : error}${warning ? `, but ${warning}` : ""}`);
-	}
+	// The stamp is for the bit that an acknowledgement sets. Without the controller there is none to be had.
+	const {warning} = await write(path, body, {label, needs: "operator", isLocal: !isLive()});
+	if (warning)
+		toast(`Acknowledged, but ${warning}`);
 	await poll();
 }
 
