@@ -63,8 +63,7 @@ static struct program *compile(const struct sheet *sheet, struct error *error)
 	struct program *program = NULL;
 
 	if (strlen(sheet->text) > TRIAL_MAX_TEXT)
-		error_set(error, "a program that is tried here has up to %d bytes; rungctl test takes any",
-			  TRIAL_MAX_TEXT);
+		error_set(error, "a program that is tried here has up to %d bytes", TRIAL_MAX_TEXT);
 	else if (sheet->unfinished_count || sheet->report.errors)
 		error_set(error, "the program has errors or unfinished rungs");
 	else if (!(program = builder_compile(sheet_notation(sheet)->family, sheet->name, sheet->text, &report)))

@@ -44,7 +44,7 @@ def test_a_trial_leaves_the_machine_alone_and_has_limits(rungd):
     draft = {"source": "LD X0\nOUT Y1\nOUT T0 K1\nLD T0\nOUT Y2\n", "file": "main.xc"}
     with serve(plc) as web:
         trials = [web.post("sheet/try", **draft)["trial"] for _ in range(3)]
-        assert "3 trials are under way" in web.post("sheet/try", 400, **draft)["error"]
+        assert "no room" in web.post("sheet/try", 400, **draft)["error"]
         assert web.post("sheet/trial", trial=trials[0], address="X0", value="1")["values"]["Y1"]["value"] == 1
         wait_until(lambda: web.post("sheet/trial", trial=trials[0])["values"]["Y2"]["value"], "the timer to close")
         assert web.post("sheet/trial", trial=trials[1])["values"]["Y1"]["value"] == 0
@@ -52,7 +52,10 @@ def test_a_trial_leaves_the_machine_alone_and_has_limits(rungd):
 
         web.post("sheet/trial", trial=trials[0], end=True)
         web.post("sheet/trial", 404, trial=trials[0])
-        assert "up to 1048576 bytes" in web.post("sheet/try", 400, source=";\n" * 600000, file="a")["error"]
+        assert "no room" in web.post("sheet/try", 400, source=";\n" * 2**19, file="a")["error"]
+        for trial in trials[1:]:
+            web.post("sheet/trial", trial=trial, end=True)
+        assert "up to 1048576 bytes" in web.post("sheet/try", 400, source=";\n" * 2**19 + ";", file="a")["error"]
         assert "unfinished" in web.post("sheet/try", 400, source="UNFINISHED\n", file="a")["error"]
 
 

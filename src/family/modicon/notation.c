@@ -101,6 +101,7 @@ static void list_forms(struct palette *palette)
 {
 	static const struct instruction *const contacts[] = { &core_contact, &core_contact_not, &core_contact_rising,
 							      &core_contact_falling };
+	static const char *const signatures[] = { "w", "w w", "w w w" };
 	static const struct form_help unexplained = { .title = "Block", .text = "" };
 
 	palette_add_table(palette, nodes);
@@ -115,7 +116,7 @@ static void list_forms(struct palette *palette)
 			continue;
 
 		struct form *form = palette_add(palette, instruction->name, row ? group : "Other",
-						row ? row : &unexplained, &"w w w"[2 * (3 - instruction->inputs)]);
+						row ? row : &unexplained, signatures[instruction->inputs - 1]);
 		form->instruction = instruction;
 		form->inputs = form->outputs = instruction->inputs;
 		form->needed_inputs = block->is_named_by_total ? 2 : 1;

@@ -129,16 +129,24 @@ struct desk_trial *desk_find_trial(struct desk *desk, const char *key)
 
 struct desk_trial *desk_start_trial(struct desk *desk, const struct sheet *sheet, int64_t now_ns, struct error *error)
 {
+	const size_t bytes = strlen(sheet->text);
+	struct desk_trial *unused = NULL;
+	size_t others = 0;
+
 	for (struct desk_trial *place = desk->trials; place < desk->trials + DESK_MAX_TRIALS; place++) {
-		if (place->trial)
-			continue;
-		/* The time keeps a key of an earlier rungd-web from naming this trial. */
-		*place = (struct desk_trial){ trial_start(sheet, now_ns, error),
-					      key_of(checksum_hash_number((uint64_t)now_ns, ++desk->trials_started)),
-					      now_ns };
-		return place->trial ? place : NULL;
+		others += place->trial ? place->bytes : 0;
+		unused = place->trial ? unused : place;
 	}
-	error_set(error, "%d trials are under way, which is the limit; one that nobody watches ends after %d s",
-		  DESK_MAX_TRIALS, DESK_TRIAL_IDLE_S);
-	return NULL;
+	if (!unused || (others && others + bytes > TRIAL_MAX_TEXT)) {
+		error_set(error,
+			  "there is no room beside the trials that are under way; one that nobody watches ends after "
+			  "%d s",
+			  DESK_TRIAL_IDLE_S);
+		return NULL;
+	}
+	/* The time keeps a key of an earlier rungd-web from naming this trial. */
+	*unused = (struct desk_trial){ trial_start(sheet, now_ns, error),
+				       key_of(checksum_hash_number((uint64_t)now_ns, ++desk->trials_started)), now_ns,
+				       bytes };
+	return unused->trial ? unused : NULL;
 }

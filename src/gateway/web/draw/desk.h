@@ -6,7 +6,7 @@
 
 #include "draw/trial.h"
 
-enum { DESK_MAX_SHEETS = 4, DESK_MAX_BYTES = 2 * 1024 * 1024, DESK_MAX_TRIALS = 3, DESK_TRIAL_IDLE_S = 60 };
+enum { DESK_MAX_SHEETS = 4, DESK_MAX_BYTES = 512 * 1024, DESK_MAX_TRIALS = 3, DESK_TRIAL_IDLE_S = 60 };
 
 struct desk_key {
 	char text[2 * sizeof(uint64_t) + 1];
@@ -16,6 +16,7 @@ struct desk_trial {
 	struct trial *trial; /* NULL: the place is free */
 	struct desk_key key;
 	int64_t asked_ns;
+	size_t bytes; /* of its text */
 };
 
 struct desk {
