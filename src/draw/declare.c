@@ -100,7 +100,7 @@ struct sheet *names_set_tag(const struct sheet *sheet, const char *name, const c
 	char *plain = alloc_string(comment);
 
 	/* What stands before the address stays, so that a table stays in its columns. */
-	if (old->words.count > 2)
+	if (tag && old->words.count > 2)
 		buffer_add(&text, sheet->outline.lines[tag->line].text, (size_t)(old->words.word[2] - old->code));
 	else
 		buffer_format(&text, "TAG %s ", name);

@@ -109,8 +109,8 @@ static json_t *describe_name(const struct sheet *sheet, const struct address *ad
 	const enum home home = names_home_of(address);
 	const struct address place = start_place(sheet, *address);
 
-	return json_pack("{s:o, s:s, s:o, s:s, s:s, s:o}", "name", json_text(tag ? tag->name : ""), "address",
-			 address_format(family, address).text, "comment", json_text(tag ? tag->comment : ""), "kind",
+	return json_pack("{s:o, s:s, s:o, s:s, s:s, s:o}", "name", json_prose(tag ? tag->name : ""), "address",
+			 address_format(family, address).text, "comment", json_prose(tag ? tag->comment : ""), "kind",
 			 home < HOME_COUNT ? names_home_title(home) : "", "place", address_format(family, &place).text,
 			 "start", json_text(initial ? value_format(&initial->value).text : ""));
 }
@@ -209,8 +209,8 @@ json_t *describe_uses(const struct sheet *sheet)
 
 			row = json_pack("{s:s, s:o, s:o, s:[], s:[]}", "address",
 					address_format(sheet_notation(sheet)->family, address).text, "name",
-					json_text(tag ? tag->name : ""), "comment", json_text(tag ? tag->comment : ""),
-					"read", "written");
+					json_prose(tag ? tag->name : ""), "comment",
+					json_prose(tag ? tag->comment : ""), "read", "written");
 			json_array_append_new(rows, row);
 		} else if (by_address(&uses[i], &uses[i - 1]) == 0) {
 			continue;

@@ -253,9 +253,7 @@ static bool put_action(const struct editor *editor, struct spot at, struct eleme
 	struct sketch *sketch = editor->sketch;
 	struct spot end = end_of_wire(sketch, at);
 
-	if (is_blank_row(sketch, at.row) && find_last_action(sketch, &end))
-		at = end;
-	else if (!form_at(sketch, end) && kind_at(sketch, at.row, at.column) == SKETCH_WIRE)
+	if ((is_blank_row(sketch, at.row) && find_last_action(sketch, &end)) || !form_at(sketch, end))
 		at = end;
 
 	const struct form *there = form_at(sketch, end);
@@ -280,7 +278,7 @@ static bool put(const struct editor *editor, struct spot at, struct element *ele
 	return joint == JOINT_PARALLEL ? put_parallel(editor, at, element) : put_contact(editor, at, element, joint);
 }
 
-/* A wire takes an element's place, unless the element was a branch of its own: that must not become a short. */
+/* A wire takes an element's place, unless that would short a branch, or tie a coil to the rail. */
 static void lift(struct sketch *sketch, struct spot at)
 {
 	const struct form *form = sketch_at(sketch, at)->element->form;
@@ -297,7 +295,9 @@ static void lift(struct sketch *sketch, struct spot at)
 
 	const uint32_t start = start_of_wire(sketch, at);
 	const bool is_whole_branch = start == 0 || sketch_touches_link(sketch, at.row, start);
-	if (form->outputs && !(is_whole_branch && wiring_is_fed(sketch, at.row, end.column)))
+	const struct form *next = form_at(sketch, end_of_wire(sketch, end));
+	const bool is_only_condition = start == 0 && next && form_is_action(next);
+	if (form->outputs && !is_only_condition && !(is_whole_branch && wiring_is_fed(sketch, at.row, end.column)))
 		sketch_at(sketch, at)->kind = SKETCH_WIRE;
 }
 

@@ -7,7 +7,6 @@
 #include "draw/rewrite.h"
 #include "draw/rungs.h"
 #include "util/control.h"
-#include "util/text.h"
 #include "view/face.h"
 #include "view/live.h"
 #include "view/solved.h"
@@ -21,17 +20,6 @@ struct painter {
 	json_t *items, *values;
 	struct buffer power;
 };
-
-static json_t *json_plain(const char *text)
-{
-	char *copy = alloc_string(text);
-
-	text_sanitize(copy);
-
-	json_t *string = json_text(copy);
-	free(copy);
-	return string;
-}
 
 static bool level_at(const struct painter *painter, uint32_t row, uint32_t edge)
 {
@@ -61,13 +49,13 @@ static json_t *describe_operand(struct painter *painter, const struct element *e
 	struct address address;
 
 	if (!field->homes || !sheet_address(painter->sheet, text, &address))
-		return json_pack("{s:o}", "text", json_plain(text));
+		return json_pack("{s:o}", "text", json_prose(text));
 
 	const struct tag *named = tags_find(sheet_tags(painter->sheet), text);
 	const struct tag *tag = named ? named : tags_at(sheet_tags(painter->sheet), &address);
 	json_t *operand =
 		json_pack("{s:s, s:o*, s:o*}", "text", address_format(family, &address).text, "tag",
-			  tag ? json_plain(tag->name) : NULL, "comment", tag ? json_plain(tag->comment) : NULL);
+			  tag ? json_prose(tag->name) : NULL, "comment", tag ? json_prose(tag->comment) : NULL);
 
 	/* Where it is no contact, a timer or counter shows how far it has got. */
 	if (field->kind != 'b')
@@ -156,7 +144,7 @@ static void add_element(struct painter *painter, const struct element *element, 
 						     (has_power || form->role != FORM_CONTACT));
 	}
 	for (uint32_t n = 0; n < element->operand_count; n++)
-		json_array_append_new(words, json_plain(element->operands[n]));
+		json_array_append_new(words, json_prose(element->operands[n]));
 	json_object_update_new(item, json_pack("{s:o, s:i, s:o, s:b}", "face", describe_face(painter, element, rows),
 					       "form", (int)(form - sketch->palette->forms), "words", words, "pulsed",
 					       element->is_pulsed));
@@ -216,7 +204,7 @@ static json_t *describe_frame(const struct sheet *sheet, uint32_t index, const s
 	const struct piece *piece = &sheet->outline.pieces[index];
 	char *comment = rungs_comment(sheet, index), *text = rungs_text(sheet, index);
 	json_t *rung = json_pack("{s:i, s:o, s:o, s:o, s:b, s:i, s:i, s:[], s:[], s:o}", "line", (int)piece->first,
-				 "title", json_plain(sketch ? sketch->title : ""), "comment", json_text(comment),
+				 "title", json_prose(sketch ? sketch->title : ""), "comment", json_text(comment),
 				 "text", json_text(text), "unfinished", piece->kind == PIECE_UNFINISHED, "rows",
 				 sketch ? (int)sketch->rows : 0, "columns", sketch ? (int)sketch->columns : 0, "items",
 				 "source", "problems", list_problems(sheet, piece, sketch));

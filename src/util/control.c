@@ -7,6 +7,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "util/alloc.h"
 #include "util/text.h"
 
 const char *control_user_socket(void)
@@ -116,6 +117,19 @@ json_t *json_latin1(const char *bytes, size_t size)
 json_t *json_text(const char *text)
 {
 	return json_bytes(text, strlen(text));
+}
+
+json_t *json_prose(const char *text)
+{
+	if (!text)
+		return json_null();
+
+	char *copy = alloc_string(text);
+	text_sanitize(copy);
+
+	json_t *string = json_text(copy);
+	free(copy);
+	return string;
 }
 
 const char *json_get_text(const json_t *object, const char *key)

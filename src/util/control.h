@@ -26,6 +26,8 @@ bool control_is_served(const char *path);
 /* Any bytes as a JSON string: what is not UTF-8 is read as Latin-1. */
 json_t *json_text(const char *text);
 json_t *json_bytes(const char *bytes, size_t size);
+/* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
+json_t *json_prose(const char *text);
 /* One character for each byte. */
 json_t *json_latin1(const char *bytes, size_t size);
 /* The member as a string, or "". */

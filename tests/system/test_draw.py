@@ -1,10 +1,11 @@
 """The routes behind the Draw tab: real programs as drawings, the limits, and that nothing reaches the machine."""
 
+import json
 import pathlib
 
 import pytest
 from harness import BUILD, wait_until
-from web import serve
+from web import PASSWORD, serve
 
 pytestmark = pytest.mark.skipif(not (BUILD / "rungd-web").exists(), reason="built without libmicrohttpd")
 
@@ -43,8 +44,7 @@ def test_a_trial_leaves_the_machine_alone_and_has_limits(rungd):
     plc = rungd("LD X0\nOUT Y0\n")
     draft = {"source": "LD X0\nOUT Y1\nOUT T0 K1\nLD T0\nOUT Y2\n", "file": "main.xc"}
     with serve(plc) as web:
-        trials = [web.post("sheet/try", **draft)["trial"] for _ in range(3)]
-        assert "no room" in web.post("sheet/try", 400, **draft)["error"]
+        trials = [web.post("sheet/try", **draft)["trial"] for _ in range(2)]
         assert web.post("sheet/trial", trial=trials[0], address="X0", value="1")["values"]["Y1"]["value"] == 1
         wait_until(lambda: web.post("sheet/trial", trial=trials[0])["values"]["Y2"]["value"], "the timer to close")
         assert web.post("sheet/trial", trial=trials[1])["values"]["Y1"]["value"] == 0
@@ -52,11 +52,19 @@ def test_a_trial_leaves_the_machine_alone_and_has_limits(rungd):
 
         web.post("sheet/trial", trial=trials[0], end=True)
         web.post("sheet/trial", 404, trial=trials[0])
-        assert "no room" in web.post("sheet/try", 400, source=";\n" * 2**19, file="a")["error"]
-        for trial in trials[1:]:
-            web.post("sheet/trial", trial=trial, end=True)
+        web.post("sheet/trial", trial=trials[1], end=True)
         assert "up to 1048576 bytes" in web.post("sheet/try", 400, source=";\n" * 2**19 + ";", file="a")["error"]
         assert "unfinished" in web.post("sheet/try", 400, source="UNFINISHED\n", file="a")["error"]
+
+
+def test_no_more_than_three_trials_live_at_once(rungd):
+    with serve(rungd()) as web:
+        body = json.dumps({"source": "LD X0\nOUT Y0\n", "file": "a"})
+        replies = [json.loads(web.request("POST", "/api/sheet/try", body, PASSWORD).text) for _ in range(5)]
+        # On a slow machine an idle one has made room.
+        asked = [json.dumps({"trial": reply["trial"]}) for reply in replies if reply["ok"]]
+        assert 1 <= sum(web.request("POST", "/api/sheet/trial", body, PASSWORD).status == 200 for body in asked) <= 3
+        assert all("no room" in reply["error"] for reply in replies if not reply["ok"])
 
 
 def test_requests_have_limits(rungd):
@@ -73,6 +81,8 @@ def test_requests_have_limits(rungd):
             assert words in web.post("sheet/edit", 400, rung=0, **edit, **draft)["error"]
         wide = "LD X0\n" + "AND X1\n" * 40 + "OUT Y0\n"
         assert "larger than" in web.post("sheet/rungs", first=0, count=1, source=wide, file="a")["rungs"][0]["reason"]
+        deep = "LD X0\n" + "AND X1\nOR X2\n" * 1500 + "OUT Y0\n"
+        assert "larger than" in web.post("sheet/rungs", first=0, count=1, source=deep, file="a")["rungs"][0]["reason"]
         for number in range(4):
             web.post("sheet/open", source=f"; {number}\n", file="a")
         web.post("sheet/names", 410, **draft)

@@ -133,6 +133,8 @@ def test_a_circuit_is_typed_from_nothing_and_runs(driver, rungd, extension):
 def test_a_circuit_is_drawn_with_the_mouse_tried_and_loaded(driver, rungd):
     plc = start(rungd, "")
     with drawing(driver, plc) as page:
+        page.open_tab("ladder")
+        page.click("#no-rungs a", 'body[data-tab="draw"]')
         page.click("#draw-notice button", "#draw .rung")
         page.put("Open contact", "start", kind="input")
         page.wait("#draw .problem", "leads nowhere yet")
@@ -210,7 +212,7 @@ def test_an_edit_marks_its_rung_leaves_the_others_live_and_can_be_undone(driver,
 
 def test_a_finger_moves_an_element_and_draws_a_wire(driver, rungd):
     def swipe(*selectors):
-        script = "const box = arguments[0].getBoundingClientRect(); return [box.x + box.width / 2, box.y + box.height / 2]"
+        script = "const b = arguments[0].getBoundingClientRect(); return [b.x + b.width / 2, b.y + b.height / 2]"
         points = [driver.execute_script(script, page.find(selector)) for selector in selectors]
         for kind, (x, y) in zip(["touchStart", "touchMove", "touchMove"], points + points[1:]):
             driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
@@ -224,6 +226,18 @@ def test_a_finger_moves_an_element_and_draws_a_wire(driver, rungd):
         page.wait("#draw .unfinished")
         swipe(page.cell(0, 1, 1, "corner"), page.cell(0, 0, 1, "corner"))
         wait_until(lambda: page.text() == "LD X0\nOR X1\nOUT Y0\n", "the contacts to be in parallel")
+
+
+def test_firefox_draws_too(firefox_driver, rungd):
+    with serve(start(rungd, "LD X0\nOUT Y0\n")) as web:
+        page = Drawing(firefox_driver)
+        firefox_driver.get(web.url)
+        page.log_in()
+        page.open_tab("ladder")
+        page.click('#rungs a[href="#draw?line=1"]', page.cell(0, 0, 0) + ".cursor")
+        page.find("#draw-input").send_keys("OR X1" + Keys.ENTER)
+        page.wait('#draw .edited [data-operand="X1"]')
+        firefox_driver.get("about:blank")
 
 
 def test_a_project_says_what_drawing_does_to_it(driver, rungd):

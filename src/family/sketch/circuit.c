@@ -61,6 +61,7 @@ struct limb *limb_add(struct sketch *sketch, struct limb *parent, struct term *f
 
 struct pen {
 	struct sketch *sketch;
+	uint32_t depth; /* of parallels, each of which takes a row */
 	bool is_over; /* something lay outside the grid */
 };
 
@@ -123,8 +124,10 @@ static struct extent draw_parallel(struct pen *pen, const struct term *term, uin
 
 	for (const struct term *part = term->first->next; part && count < SKETCH_MAX_ROWS; part = part->next)
 		parts[count++] = part;
+	pen->is_over |= ++pen->depth > SKETCH_MAX_ROWS;
 
 	const struct extent extent = draw_stack(pen, parts, count, (struct spot){ row, column }, rows);
+	pen->depth--;
 	draw_link(pen, column, row, rows[count - 1]);
 	draw_link(pen, extent.right, row, rows[count - 1]);
 	return extent;

@@ -258,9 +258,10 @@ static bool check_circuit(const struct sketch *sketch, const struct limb *root, 
 			return PROBLEM_AT(problem, sketch_find(sketch, limb->action),
 					  "ILOFF stands alone; give it a rung of its own");
 	}
-	return root->feeds[0] || (root->action && root->action->form->role == FORM_ALONE) ||
-	       PROBLEM_AT(problem, sketch_find(sketch, root->action ? root->action : root->first->action),
-			  "this needs a contact before it; Norm.ON is always on");
+
+	const struct element *first = root->first ? root->first->action : root->action;
+	return root->feeds[0] || (first && first->form->role == FORM_ALONE) ||
+	       PROBLEM_AT(problem, sketch_find(sketch, first), "this needs a contact before it; Norm.ON is always on");
 }
 
 static bool write_equation(struct sketch *sketch, struct script *script, struct problem *problem)
@@ -271,7 +272,7 @@ static bool write_equation(struct sketch *sketch, struct script *script, struct 
 
 	if (!root || !check_circuit(sketch, root, problem))
 		return false;
-	if (!root->feeds[0]) {
+	if (root->action) {
 		root->action->statement = 0;
 		script_add(script, root->action->form->name);
 		return true;

@@ -14,19 +14,6 @@
 #include "view/solved.h"
 #include "view/source.h"
 
-json_t *json_prose(const char *text)
-{
-	if (!text)
-		return json_null();
-
-	char *copy = alloc_string(text);
-	text_sanitize(copy);
-
-	json_t *string = json_text(copy);
-	free(copy);
-	return string;
-}
-
 json_t *view_status(const struct live *live, const struct view_query *query, struct error *error)
 {
 	(void)query;

@@ -28,9 +28,6 @@ json_t *view_names(const struct program *program, const char *part, uint32_t mos
 /* The diagrams of a project that need not compile. */
 json_t *view_draft(const char *name, const char *bytes, size_t size);
 
-/* People's text, without the characters that would reorder or hide what stands around it. NULL gives null. */
-json_t *json_prose(const char *text);
-
 /* Prometheus's text format. `status` is NULL while the daemon is away. */
 void view_metrics(const json_t *status, struct buffer *out);
 

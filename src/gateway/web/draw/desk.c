@@ -110,10 +110,10 @@ void desk_end_trial(struct desk_trial *place)
 	place->trial = NULL;
 }
 
-void desk_tidy(struct desk *desk, int64_t now_ns)
+void desk_tidy(struct desk *desk, int64_t since_ns)
 {
 	for (struct desk_trial *place = desk->trials; place < desk->trials + DESK_MAX_TRIALS; place++) {
-		if (now_ns - place->asked_ns > DESK_TRIAL_IDLE_S * NS_PER_S)
+		if (place->asked_ns < since_ns)
 			desk_end_trial(place);
 	}
 }
@@ -127,9 +127,8 @@ struct desk_trial *desk_find_trial(struct desk *desk, const char *key)
 	return NULL;
 }
 
-struct desk_trial *desk_start_trial(struct desk *desk, const struct sheet *sheet, int64_t now_ns, struct error *error)
+static struct desk_trial *find_room(struct desk *desk, size_t bytes)
 {
-	const size_t bytes = strlen(sheet->text);
 	struct desk_trial *unused = NULL;
 	size_t others = 0;
 
@@ -137,11 +136,19 @@ struct desk_trial *desk_start_trial(struct desk *desk, const struct sheet *sheet
 		others += place->trial ? place->bytes : 0;
 		unused = place->trial ? unused : place;
 	}
-	if (!unused || (others && others + bytes > TRIAL_MAX_TEXT)) {
-		error_set(error,
-			  "there is no room beside the trials that are under way; one that nobody watches ends after "
-			  "%d s",
-			  DESK_TRIAL_IDLE_S);
+	return others && others + bytes > TRIAL_MAX_TEXT ? NULL : unused;
+}
+
+struct desk_trial *desk_start_trial(struct desk *desk, const struct sheet *sheet, int64_t now_ns, struct error *error)
+{
+	const size_t bytes = strlen(sheet->text);
+
+	if (!find_room(desk, bytes))
+		desk_tidy(desk, now_ns - DESK_TRIAL_YIELD_S * NS_PER_S);
+
+	struct desk_trial *unused = find_room(desk, bytes);
+	if (!unused) {
+		error_set(error, "there is no room beside the trials that others are watching");
 		return NULL;
 	}
 	/* The time keeps a key of an earlier rungd-web from naming this trial. */

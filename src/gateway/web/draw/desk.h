@@ -6,7 +6,9 @@
 
 #include "draw/trial.h"
 
-enum { DESK_MAX_SHEETS = 4, DESK_MAX_BYTES = 512 * 1024, DESK_MAX_TRIALS = 3, DESK_TRIAL_IDLE_S = 60 };
+enum { DESK_MAX_SHEETS = 4, DESK_MAX_BYTES = 512 * 1024, DESK_MAX_TRIALS = 3 };
+/* A trial that nobody asks about ends, and sooner if another needs its room. */
+enum { DESK_TRIAL_IDLE_S = 60, DESK_TRIAL_YIELD_S = 5 };
 
 struct desk_key {
 	char text[2 * sizeof(uint64_t) + 1];
@@ -42,8 +44,8 @@ const struct sheet *desk_find(struct desk *desk, const char *key);
 /* Takes the sheet over. Others may have to go for it. */
 struct desk_key desk_keep(struct desk *desk, struct sheet *sheet);
 
-/* Ends the trials that nobody has asked about for a while. */
-void desk_tidy(struct desk *desk, int64_t now_ns);
+/* Ends the trials that nobody has asked about since then. */
+void desk_tidy(struct desk *desk, int64_t since_ns);
 struct desk_trial *desk_find_trial(struct desk *desk, const char *key);
 struct desk_trial *desk_start_trial(struct desk *desk, const struct sheet *sheet, int64_t now_ns, struct error *error);
 void desk_end_trial(struct desk_trial *place);

@@ -192,7 +192,7 @@ static enum MHD_Result serve(struct request *request, json_t *(*answer)(struct e
 				 .status = MHD_HTTP_BAD_REQUEST };
 
 	pthread_mutex_lock(&errand.desk->lock);
-	desk_tidy(errand.desk, clock_now_ns());
+	desk_tidy(errand.desk, clock_now_ns() - DESK_TRIAL_IDLE_S * NS_PER_S);
 
 	json_t *reply = answer(&errand);
 	pthread_mutex_unlock(&errand.desk->lock);

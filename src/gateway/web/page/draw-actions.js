@@ -12,7 +12,8 @@ import {go} from "./shell.js";
  * @typedef {import("./draw-sheet.js").Form} Form
  * @typedef {{label: string, key?: string, run: () => unknown, looksOnly?: boolean, isApart?: boolean}} Action
  *     One that `looksOnly` works in a trial too. One that `isApart` takes its turns by itself.
- * @typedef {{tell: (text: string, isWrong?: boolean) => void, moveTo: (cursor: import("./draw-sheet.js").Cursor) => Promise<void>}} Owner
+ * @typedef {{tell: (text: string, isWrong?: boolean) => void,
+ *     moveTo: (cursor: import("./draw-sheet.js").Cursor) => Promise<void>}} Owner
  */
 
 export class Actions {
@@ -36,7 +37,8 @@ export class Actions {
 		for (const addresses = new Map(); ;) {
 			const reply = await this.sheet.edit({...edit, addresses: Object.fromEntries(addresses)});
 			if (!reply.new_name) {
-				this.owner.tell(Object.entries(reply.named).map(([name, address]) => `${name} is ${address}.`).join(" "));
+				this.owner.tell(Object.entries(reply.named).map(([name, address]) =>
+					`${name} is ${address}.`).join(" "));
 				return true;
 			}
 			const address = await askAddress(reply.new_name, reply.choices);
@@ -70,7 +72,8 @@ export class Actions {
 		const {sheet} = this, item = sheet.itemAt();
 		if (sheet.count() && this.picture().reason)
 			return this.write("text", "This rung as text", this.picture().text, 12);
-		return item ? askOperands(sheet, sheet.formOf(item), item, ({index}, text) => this.place({action: "change", text, form: index}))
+		return item ? askOperands(sheet, sheet.formOf(item), item, ({index}, text) =>
+			this.place({action: "change", text, form: index}))
 			: this.put(await chooseForm(sheet.palette.forms));
 	}
 
@@ -96,7 +99,8 @@ export class Actions {
 	async wire(isDown) {
 		const {cursor} = this.sheet.now, edge = cursor.column + 1;
 		const row = isDown && cursor.row > 0 && cursor.row === this.picture().rows ? cursor.row - 1 : cursor.row;
-		await this.sheet.edit({action: "line", row, column: isDown ? edge : cursor.column, to_row: row + Number(isDown), to_column: edge});
+		await this.sheet.edit({action: "line", row, column: isDown ? edge
+			: cursor.column, to_row: row + Number(isDown), to_column: edge});
 		if (isDown)
 			await this.owner.moveTo({...cursor, row: row + 1});
 	}
@@ -142,7 +146,7 @@ export class Actions {
 			"The draft becomes empty. The controller runs on until you load the new one.", "Start anew"))
 			return;
 		if (sheet.count())
-			await sheet.replace("", `${sheet.now.name.replace(/\.[^.]*$/, "")}.${sheet.palette.extension}`);
+			await sheet.replace("", sheet.plainName());
 		await this.insert();
 	}
 
@@ -165,7 +169,8 @@ export class Actions {
 			erase: plain("Delete", "erase", "Delete"),
 			below: {label: "Add rung", key: "Insert", run: () => this.insert()},
 			above: {label: "Add rung above", key: "Alt+Insert", run: () => this.insert(true)},
-			comment: {label: "Comment…", key: "F2", run: () => this.write("comment", "Comment", this.picture().comment, 3)},
+			comment: {label: "Comment…", key: "F2", run: () =>
+				this.write("comment", "Comment", this.picture().comment, 3)},
 			title: {label: "Title…", key: "Shift+F2", run: () => this.write("title", "Title", this.picture().title, 1)},
 			up: {label: "Move up", key: "Alt+ArrowUp", run: () => this.moveRung(-1)},
 			lower: {label: "Move down", key: "Alt+ArrowDown", run: () => this.moveRung(1)},
@@ -178,7 +183,8 @@ export class Actions {
 			deleteRow: plain("Delete row", "delete_row", "Alt+Shift+R"),
 			insertColumn: plain("Insert column", "insert_column", "Alt+C"),
 			deleteColumn: plain("Delete column", "delete_column", "Alt+Shift+C"),
-			asText: {label: "Edit as text…", key: "F4", run: () => this.write("text", "This rung as text", this.picture().text, 12)},
+			asText: {label: "Edit as text…", key: "F4", run: () =>
+				this.write("text", "This rung as text", this.picture().text, 12)},
 			names: {label: "Tags", run: () => showNames(sheet), isApart: true},
 			text: {label: "Show the text", looksOnly: true,
 				run: () => go("editor", {line: String(sheet.outline.lines[sheet.now.cursor.rung] || 1)})},

@@ -6,7 +6,8 @@ import {icon} from "./draw-dialogs.js";
 
 /** @typedef {import("./draw-actions.js").Action} Action */
 
-const RUNG_MENU = ["above", "comment", "title", "up", "lower", "copy", "cut", "paste", "remove", "insertRow", "deleteRow",
+const RUNG_MENU = ["above", "comment", "title", "up", "lower", "copy", "cut", "paste", "remove", "insertRow",
+	"deleteRow",
 	"insertColumn", "deleteColumn", "asText"];
 const TOOLS = /** @type {const} */ (["more", "across", "down", "change", "erase"]);
 const PROGRAM_MENU = ["text", "download", "print", "begin", "revert"];
@@ -30,7 +31,8 @@ export class Bar {
 		this.summary = html("span", {id: "draw-summary"});
 		this.message = html("p", {id: "draw-message", role: "status"});
 		this.forms = html("div", {class: "forms"});
-		this.input = html("input", {id: "draw-input", "aria-label": "Type an instruction at the cursor", enterkeyhint: "send"});
+		this.input = html("input", {id: "draw-input", "aria-label": "Type an instruction at the cursor",
+			enterkeyhint: "send"});
 		const editing = {class: "editing", "data-needs": "engineer"};
 		this.element = html("div", {id: "draw-bar"},
 			html("div", {class: "commands"},
@@ -82,9 +84,11 @@ export class Bar {
 		/** @type {(form: import("./draw-sheet.js").Form, isParallel: boolean) => HTMLElement} */
 		const tool = (form, isParallel) => {
 			const label = isParallel ? `${form.title.split(" ")[0]} branch` : form.title;
-			const element = button(label, () => this.perform({label, run: () => put(form, isParallel)}), {"data-tool": label,
+			const element = button(label, () => this.perform({label, run: () => put(form, isParallel)}),
+				{"data-tool": label,
 				title: `${isParallel ? "In parallel with the contact at the cursor" : form.name}: ${form.help}`});
-			element.prepend(icon(isParallel ? "branch" : form.shape, form.shape === "block" ? form.title : form.symbol));
+			element.prepend(icon(isParallel ? "branch" : form.shape, form.shape === "block" ? form.title
+				: form.symbol));
 			return element;
 		};
 		const contacts = common.filter(({branches}) => branches);

@@ -54,7 +54,8 @@ export function completing(input, offers) {
 		/** @param {Offer} offer */
 		const place = offer => offer.word.toLowerCase().indexOf(word);
 		if (value === input.value && document.activeElement === input)
-			show([...all.filter(offer => place(offer) === 0), ...all.filter(offer => place(offer) > 0)].slice(0, MOST_OFFERS));
+			show([...all.filter(offer => place(offer) === 0), ...all.filter(offer => place(offer) > 0)].slice(0,
+				MOST_OFFERS));
 	});
 	input.addEventListener("keydown", event => {
 		const {key} = event, step = key === "ArrowDown" ? 1 : key === "ArrowUp" ? -1 : 0;

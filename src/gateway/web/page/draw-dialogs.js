@@ -69,10 +69,12 @@ export async function chooseForm(forms) {
 	let found = forms;
 	search.oninput = () => {
 		const word = search.value.trim().toLowerCase();
-		found = forms.filter(({name, title, group, help}) => `${name} ${title} ${group} ${help}`.toLowerCase().includes(word))
+		found = forms.filter(({name, title, group, help}) =>
+			`${name} ${title} ${group} ${help}`.toLowerCase().includes(word))
 			.sort((a, b) => Number(b.name.toLowerCase() === word) - Number(a.name.toLowerCase() === word));
 		const groups = [...new Set(found.map(({group}) => group))];
-		list.replaceChildren(...groups.flatMap(group => [html("h2", {}, group), ...found.filter(form => form.group === group)
+		list.replaceChildren(...groups.flatMap(group =>
+			[html("h2", {}, group), ...found.filter(form => form.group === group)
 			.map(form => {
 				const row = button("", () => {
 					found = [form];
@@ -113,14 +115,16 @@ export function askOperands(sheet, form, item, accept) {
 	const others = sheet.palette.forms.filter(({shape}) => (shape === "contact") === (form.shape === "contact"));
 	const kind = html("select", {"aria-label": "Instruction"},
 		...others.map(({name, title}) => html("option", {}, `${title} (${name})`)));
-	const pulse = html("input", {type: "checkbox"}), help = html("p", {class: "note"}), rows = html("div", {class: "draw-fields"});
+	const pulse = html("input", {type: "checkbox"}), help = html("p", {class: "note"}),
+		rows = html("div", {class: "draw-fields"});
 	/** @type {HTMLInputElement[]} */
 	let inputs = [];
 
 	/** @param {string[]} words */
 	function show(words) {
 		const fields = form.fields.map((field, i) => buildField(sheet, field,
-			(i + 1 < form.fields.length ? words[i] : words.slice(i).join(" ")) || (field.optional && item ? "" : field.usual)));
+			(i + 1 < form.fields.length ? words[i] : words.slice(i).join(" ")) ||
+				(field.optional && item ? "" : field.usual)));
 		inputs = fields.map(({input}) => input);
 		help.textContent = form.help;
 		rows.replaceChildren(...fields.map(({element}) => element),

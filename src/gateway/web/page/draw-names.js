@@ -7,7 +7,8 @@ import {reasonOf} from "./draw-sheet.js";
 /** @typedef {import("./draw-sheet.js").Name} Name */
 
 const MOST_ROWS = 100;
-const COLUMNS = /** @type {const} */ ([["name", "Name"], ["address", "Address"], ["start", "Start value"], ["comment", "Comment"]]);
+const COLUMNS = /** @type {const} */ ([["name", "Name"], ["address", "Address"], ["start", "Start value"],
+	["comment", "Comment"]]);
 
 const search = html("input", {type: "search", placeholder: "Search", "aria-label": "Search"});
 const rows = html("tbody"), more = html("p", {class: "note"}), problem = html("p", {class: "error", role: "alert"});
@@ -38,8 +39,8 @@ class NameTable {
 	}
 
 	async fetch() {
-		const chosen = Math.max(newKind.selectedIndex, 0);
 		({names: this.names, free: this.free} = await this.sheet.names());
+		const chosen = Math.max(newKind.selectedIndex, 0);
 		newKind.replaceChildren(...this.free.map(({kind}) => html("option", {}, kind)));
 		newKind.selectedIndex = chosen;
 		this.offerAddress();
@@ -64,7 +65,8 @@ class NameTable {
 	 */
 	buildRow(row) {
 		const inputs = COLUMNS.map(([key, title]) => {
-			const input = html("input", {name: key, "aria-label": `${title} of ${row.name || row.address}`, spellcheck: "false"});
+			const input = html("input", {name: key, "aria-label": `${title} of ${row.name || row.address}`,
+				spellcheck: "false"});
 			Object.assign(input, {value: row[key], disabled: !row.name && key !== "start"});
 			input.onkeydown = event => {
 				if (event.key !== "Enter")
@@ -73,16 +75,17 @@ class NameTable {
 				input.blur();
 				input.focus();
 			};
-			input.onchange = async () => {
+			input.onchange = () => {
 				const value = input.value.trim();
-				const isDone = await this.change(() => key === "start" ? {action: "start_value", address: row.place, value}
-					: {...row, action: "tag", old_name: row.name, [key]: value}, () => {
+				const edit = () => key === "start" ? {action: "start_value", address: row.place, value}
+					: {...row, action: "tag", old_name: row.name, [key]: value};
+				this.change(edit, () => {
 					const name = key === "name" ? value : row.name;
 					row = this.names.find(other => name && other.name === name) || {...row, [key]: value};
-					inputs.forEach((other, i) => other === document.activeElement || Object.assign(other, {value: row[COLUMNS[i][0]]}));
-				});
-				if (!isDone)
-					input.value = row[key];
+					inputs.forEach((other, i) => {
+						other.value = other === document.activeElement ? other.value : row[COLUMNS[i][0]];
+					});
+				}).then(isDone => isDone || Object.assign(input, {value: row[key]}));
 			};
 			return input;
 		});
@@ -94,7 +97,8 @@ class NameTable {
 
 	showRows() {
 		const word = search.value.trim().toLowerCase();
-		const found = this.names.filter(({name, address, comment}) => `${name} ${address} ${comment}`.toLowerCase().includes(word));
+		const found = this.names.filter(({name, address, comment}) =>
+			`${name} ${address} ${comment}`.toLowerCase().includes(word));
 		rows.replaceChildren(...found.slice(0, MOST_ROWS).map(row => this.buildRow(row)));
 		more.textContent = found.length > MOST_ROWS ? `${found.length - MOST_ROWS} more; search to see them.` : "";
 	}

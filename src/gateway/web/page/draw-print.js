@@ -13,9 +13,11 @@ const BATCH = 100, PAPER_PX = 700;
  * @param {number} index
  */
 function buildRung(picture, index) {
-	const text = picture.text.split("\n").slice((picture.comment || "").split("\n").length * Number(Boolean(picture.comment)));
+	const text = picture.text.split("\n").slice((picture.comment ||
+		"").split("\n").length * Number(Boolean(picture.comment)));
 	return html("article", {class: "rung"}, buildHeading(picture, index, picture.unfinished ? "unfinished" : ""),
-		picture.reason ? buildListing({...picture, source: text, more_lines: 0}) : drawRung(picture, PAPER_PX, null).element);
+		picture.reason ? buildListing({...picture, source: text, more_lines: 0})
+			: drawRung(picture, PAPER_PX, null).element);
 }
 
 /** @param {Use[]} uses */
@@ -35,7 +37,7 @@ function buildUses(uses) {
  */
 export async function printLadder(sheet, state, tell) {
 	const paper = html("div", {id: "draw-paper"}, html("h1", {}, sheet.now.name),
-		html("p", {class: "note"}, `${state}. ${sheet.palette.family} family, printed ${new Date().toLocaleString()}.`));
+		html("p", {class: "note"}, `${state}, for ${sheet.palette.family}. Printed ${new Date().toLocaleString()}.`));
 	for (let first = 0; first < sheet.count(); first += BATCH) {
 		tell(`Preparing rung ${first + 1} of ${sheet.count()}`);
 		/** @type {import("./draw-sheet.js").Picture[]} */

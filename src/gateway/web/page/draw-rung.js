@@ -22,7 +22,8 @@ const SMALLEST_CELL = {width: 76, height: 46}, DRAG_PX = 8;
  */
 export function buildHeading({title, comment, reason}, index, mark = "") {
 	return html("header", {}, html("b", {class: "number"}, String(index + 1)),
-		html("span", {class: "words"}, ...title ? [html("b", {}, title)] : [], html("span", {class: "comment"}, comment || "")),
+		html("span", {class: "words"}, ...title ? [html("b", {}, title)]
+			: [], html("span", {class: "comment"}, comment || "")),
 		html("span", {class: "note"}, reason ? `Text, as ${reason}` : ""), html("span", {class: "mark"}, mark));
 }
 
@@ -48,13 +49,15 @@ export class RungView {
 		this.gestures = gestures;
 		this.element = html("article", {class: `rung ${mark}`, "data-rung": index}, buildHeading(picture, index, mark));
 		this.board = html("div", {class: "board"});
-		this.drawing = picture.reason ? null : drawRung({...picture, rows: picture.rows + 1}, room, null, SMALLEST_CELL);
+		this.drawing = picture.reason ? null
+			: drawRung({...picture, rows: picture.rows + 1}, room, null, SMALLEST_CELL);
 		this.preview = svg("path", {class: "preview"});
 		if (this.drawing) {
 			this.drawing.element.append(this.preview);
 			this.board.append(this.drawing.element, ...this.buildCells(picture));
 		} else {
-			this.board.append(buildListing(picture), html("div", {class: "cell whole", "data-row": 0, "data-column": 0}));
+			this.board.append(buildListing(picture),
+				html("div", {class: "cell whole", "data-row": 0, "data-column": 0}));
 		}
 		this.element.append(html("div", {class: "scroll"}, this.board), ...picture.problems.map(({message, warning}) =>
 			html("p", {class: warning ? "problem warning" : "problem"}, message[0].toUpperCase() + message.slice(1))));
@@ -111,11 +114,13 @@ export class RungView {
 		const {edges, tops, scale, element} = /** @type {NonNullable<RungView["drawing"]>} */ (this.drawing);
 		const {left, top} = element.getBoundingClientRect(), x = (clientX - left) / scale, y = (clientY - top) / scale;
 		const borders = edges.slice(1, -1).map((edge, i) => isCorner ? (edge + edges[i]) / 2 : edge);
-		return {row: tops.slice(1, -1).filter(border => border < y).length, column: borders.filter(border => border < x).length};
+		return {row: tops.slice(1, -1).filter(border => border < y).length,
+			column: borders.filter(border => border < x).length};
 	}
 
 	/**
-	 * A drag from a corner draws a line, and one from an element moves it. A finger scrolls, unless it starts on the cursor.
+	 * A drag from a corner draws a line, and one from an element moves it.
+	 * A finger scrolls, unless it starts on a corner or on the cursor.
 	 * @param {PointerEvent} down
 	 */
 	press(down) {
@@ -131,8 +136,9 @@ export class RungView {
 			if (!board.hasPointerCapture(down.pointerId))
 				return;
 			to = this.spotUnder(event, isCorner);
-			this.preview.setAttribute("d", isCorner ? `M${edges[from.column]} ${ys[from.row]}V${ys[to.row]}H${edges[to.column]}`
-				: `M${edges[to.column] + 4} ${ys[to.row] - 14}H${edges[to.column + 1] - 4}v28H${edges[to.column] + 4}z`);
+			this.preview.setAttribute("d", isCorner
+				? `M${edges[from.column]} ${ys[from.row]}V${ys[to.row]}H${edges[to.column]}`
+				: `M${edges[to.column]} ${ys[to.row] - 14}H${edges[to.column + 1]}v28H${edges[to.column]}z`);
 		};
 		board.onpointerup = board.onpointercancel = ({type}) => {
 			board.onpointermove = board.onpointerup = board.onpointercancel = null;

@@ -62,7 +62,8 @@ export class Sheet {
 		/** @type {Palette} */
 		this.palette = {family: "", extension: "", example: "", titles: false, forms: []};
 		/** @type {Outline} */
-		this.outline = {sheet: "", running: "", lines: [], twins: [], unfinished: [], end: 0, running_count: 0, errors: []};
+		this.outline = {sheet: "", running: "", lines: [], twins: [], unfinished: [], end: 0, running_count: 0,
+			errors: []};
 		/** @type {Snapshot} what the outline is of */
 		this.now = {text: "", name: "", cursor: {rung: 0, row: 0, column: 0}, held: null};
 		/** @type {Map<number, Picture>} */
@@ -88,6 +89,11 @@ export class Sheet {
 	isEdited(index) {
 		const {held} = this.now;
 		return this.outline.twins[index] < 0 || Boolean(held && held.rung === index);
+	}
+
+	/** With the family's usual extension. */
+	plainName() {
+		return `${this.now.name.replace(/\.[^.]*$/, "")}.${this.palette.extension}`;
 	}
 
 	isCurrent() {
@@ -132,11 +138,14 @@ export class Sheet {
 		const rung = Math.max(0, Math.min(snapshot.cursor.rung, outline.lines.length - 1));
 		const shown = this.owner.firstShown(), pictures = new Map();
 		for (const around of Math.abs(shown - rung) < BATCH / 2 ? [shown] : [shown, rung]) {
-			const first = Math.max(0, around - 8), {rungs} = await this.request("rungs", {first, count: BATCH}, outline, snapshot);
-			rungs.forEach((/** @type {Picture} */ picture, /** @type {number} */ i) => pictures.set(first + i, picture));
+			const first = Math.max(0, around - 8),
+				{rungs} = await this.request("rungs", {first, count: BATCH}, outline, snapshot);
+			rungs.forEach((/** @type {Picture} */ picture, /** @type {number} */ i) =>
+				pictures.set(first + i, picture));
 		}
 		const held = outline.running === this.outline.running ? snapshot.held : null;
-		const cursor = within(held && held.rung === rung ? held.picture : pictures.get(rung), {...snapshot.cursor, rung});
+		const cursor = within(held && held.rung === rung ? held.picture
+			: pictures.get(rung), {...snapshot.cursor, rung});
 		return () => {
 			Object.assign(this, {outline, pictures, naming: null, now: {...snapshot, cursor, held}});
 			if (!this.isCurrent())

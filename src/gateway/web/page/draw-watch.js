@@ -53,15 +53,18 @@ export class Watcher {
 	look(more = () => ({})) {
 		return this.turn = this.turn.then(async () => {
 			const {trial, sheet} = this, {outline} = sheet;
-			const indexes = [...this.owner.views().keys()].slice(0, MOST_RUNGS).filter(index => trial || !sheet.isEdited(index));
+			const indexes = [...this.owner.views().keys()].slice(0, MOST_RUNGS).filter(index => trial ||
+				!sheet.isEdited(index));
 			try {
 				const frame = trial ? await demand("trial", {trial: trial.key, rungs: indexes, ...more()}, SILENCE_MS)
-					: await demand("live", {running: outline.running, rungs: indexes.map(index => outline.twins[index])}, SILENCE_MS);
+					: await demand("live",
+						{running: outline.running, rungs: indexes.map(index => outline.twins[index])}, SILENCE_MS);
 				if (trial !== this.trial || outline !== sheet.outline || !this.isOn)
 					return;
 				this.paint(indexes, /** @type {any} */ (frame));
 				setText(this.state, frame.fault ? `Fault at line ${frame.fault_line}: ${frame.fault}`
-					: frame.slow ? "Slower than real time" : trial && frame.mode !== "run" ? "The program has stopped itself" : "");
+					: frame.slow ? "Slower than real time" : trial && frame.mode !== "run"
+						? "The program has stopped itself" : "");
 			} catch (error) {
 				this.paint([], {power: [], values: {}});
 				setText(this.state, `Not live: ${reasonOf(error)}`);
@@ -97,9 +100,11 @@ export class Watcher {
 	buildPoint({address, name, input, bit}) {
 		const field = html("input", {inputmode: "numeric", value: "0", "aria-label": name || address});
 		const reading = html("span", {class: "reading"});
-		const element = input && bit ? button("", () => this.toggle(address), {class: "point"}) : html("span", {class: "point"});
+		const element = input && bit ? button("", () => this.toggle(address), {class: "point"})
+			: html("span", {class: "point"});
 		element.dataset.point = name || address;
-		element.append(...bit ? [html("span", {class: "lamp"})] : [], name || address, ...bit ? [] : [input ? field : reading]);
+		element.append(...bit ? [html("span", {class: "lamp"})] : [], name || address, ...bit ? []
+			: [input ? field : reading]);
 		field.onchange = () => this.look(() => ({address, value: field.value}));
 		this.painters.push(() => {
 			element.classList.toggle("on", bit && this.isSet(address));
@@ -116,7 +121,8 @@ export class Watcher {
 		/** @type {TrialPoint[]} */
 		const points = reply.points;
 		this.trial = {key: reply.trial, sheet: this.sheet.outline.sheet};
-		this.points.replaceChildren(...[true, false].map(isInput => html("div", {}, html("h2", {}, isInput ? "Inputs" : "Outputs"),
+		this.points.replaceChildren(...[true, false].map(isInput =>
+			html("div", {}, html("h2", {}, isInput ? "Inputs" : "Outputs"),
 			...points.filter(({input}) => input === isInput).map(point => this.buildPoint(point)))));
 		this.paint([], {power: [], values: {}});
 		this.owner.changed();

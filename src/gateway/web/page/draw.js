@@ -21,6 +21,10 @@ const SIDE_MARGINS = 32, FAR = 1e6;
 /** @type {Record<string, number[]>} */
 const ARROWS = {ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1]};
 
+/** @type {Record<string, number[]>} by so many rungs, to that column */
+const LEAPS = {Home: [0, 0], End: [0, FAR], PageUp: [-1, 0], PageDown: [1, 0], "Ctrl+Home": [-FAR, 0],
+	"Ctrl+End": [FAR, 0]};
+
 /** @type {WeakMap<Element, RungView>} */
 const viewOf = new WeakMap();
 const rungs = html("div", {id: "draw-rungs", tabindex: 0, role: "application", "aria-label": "Rungs"});
@@ -120,11 +124,11 @@ async function moveTo(wanted, isFollowed = true) {
 	const rung = Math.max(0, Math.min(wanted.rung, sheet.count() - 1));
 	if (sheet.count())
 		await sheet.fetch(rung);
-	const {held} = sheet.now;
-	sheet.now.cursor = within(sheet.picture(rung), {...wanted, rung});
+	const {now} = sheet, {held} = now;
+	now.cursor = within(sheet.picture(rung), {...wanted, rung});
 	// One that has been edited back to what runs is live again once it is left.
 	if (held && held.rung !== rung && sheet.outline.twins[held.rung] >= 0) {
-		sheet.now.held = null;
+		now.held = null;
 		showSheet();
 	}
 	showCursor(isFollowed);
@@ -143,7 +147,8 @@ function summarize() {
 	const {twins, unfinished, errors, running_count: before} = sheet.outline;
 	const edited = twins.filter(twin => twin < 0).length, removed = before - twins.length;
 	const parts = [edited && `${counted(edited, "rung")} edited`, removed > 0 && `${counted(removed, "rung")} fewer`,
-		unfinished.length && `${unfinished.length} unfinished`, errors.length && counted(errors.length, "error")].filter(Boolean);
+		unfinished.length && `${unfinished.length} unfinished`, errors.length &&
+			counted(errors.length, "error")].filter(Boolean);
 	return !draft.isChanged() ? "As it runs" : `${parts.join(", ") || "Text edited"}; not loaded${
 		draft.isOvertaken() ? ". Someone has loaded another program" : ""}`;
 }
@@ -163,11 +168,12 @@ function showSheet() {
 	element.dataset.mode = foreign ? "closed" : watcher.trial ? "trial" : "edit";
 	notice.replaceChildren();
 	if (foreign) {
-		showNotice(`This is ${foreign}`, `Drawing saves it as ${draft.name.replace(/\.[^.]*$/, "")}.${sheet.palette.extension}, ` +
-			"which the tool that made it cannot open. The logic stays the same, and the controller changes only when you load it.",
-		offer(actions.convert));
+		showNotice(`This is ${foreign}`,
+			`Drawing saves it as ${sheet.plainName()}, which the tool that made it cannot open. ` +
+			"The logic stays the same, and the controller changes only when you load it.", offer(actions.convert));
 	} else if (!count) {
-		showNotice("This program has no rungs yet", "Start with an empty rung, or type the first instruction.", offer(actions.begin));
+		showNotice("This program has no rungs yet", "Start with an empty rung, or type the first instruction.",
+			offer(actions.begin));
 	}
 	setText(bar.summary, summarize());
 	bar.enable({undo: sheet.undone.length > 0, redo: sheet.redone.length > 0, load: draft.isChanged(),
@@ -179,19 +185,22 @@ function showSheet() {
 
 /** @param {KeyboardEvent} event */
 function takeKey(event) {
-	const {key, ctrlKey, metaKey, altKey, shiftKey, target} = event, isCommand = ctrlKey || metaKey, arrow = ARROWS[key];
-	const name = `${isCommand ? "Ctrl+" : ""}${altKey ? "Alt+" : ""}${shiftKey ? "Shift+" : ""}${key.length > 1 ? key : key.toUpperCase()}`;
+	const {key, ctrlKey, metaKey, altKey, shiftKey, target} = event, isCommand = ctrlKey || metaKey,
+		arrow = ARROWS[key];
+	const name = [isCommand && "Ctrl", altKey && "Alt", shiftKey && "Shift", key.length > 1 ? key : key.toUpperCase()]
+		.filter(Boolean).join("+");
 	const action = name === "Ctrl+Shift+Z" ? actions.redo : Object.values(actions).find(other => other.key === name);
-	const leap = {Home: [0, 0], End: [0, FAR], PageUp: [-1, 0], PageDown: [1, 0], "Ctrl+Home": [-FAR, 0], "Ctrl+End": [FAR, 0]}[name];
-	const typed = bar.input.value.trim();
+	const leap = LEAPS[name], typed = bar.input.value.trim();
+	const isForField = bar.input.value || name === "Ctrl+V" || (event.repeat && !arrow);
 
 	if (target === bar.input && typed && key === "Enter") {
 		bar.input.value = "";
-		perform({label: "", run: () => doer.type(typed)}).then(isDone => isDone || bar.input.value || (bar.input.value = typed));
+		perform({label: "", run: () => doer.type(typed)}).then(isDone => isDone || bar.input.value ||
+			(bar.input.value = typed));
 	} else if (target === bar.input && key === "Escape") {
 		bar.input.value = "";
 		rungs.focus({preventScroll: true});
-	} else if (target === bar.input ? bar.input.value || name === "Ctrl+V" || event.repeat && !arrow : target !== rungs) {
+	} else if (target === bar.input ? isForField : target !== rungs) {
 		return;
 	} else if (watcher.trial && [" ", "Enter"].includes(name)) {
 		look(operate);
@@ -202,7 +211,8 @@ function takeKey(event) {
 	} else if (arrow && !altKey) {
 		look(() => moveBy(arrow[0], arrow[1]));
 	} else if (leap) {
-		look(() => moveTo({rung: sheet.now.cursor.rung + leap[0], row: leap[0] ? 0 : sheet.now.cursor.row, column: leap[1]}));
+		look(() => moveTo({rung: sheet.now.cursor.rung + leap[0], row: leap[0] ? 0
+			: sheet.now.cursor.row, column: leap[1]}));
 	} else {
 		return key.length === 1 && !isCommand ? bar.input.focus({preventScroll: true}) : undefined;
 	}
@@ -216,8 +226,10 @@ async function load({family}) {
 	if (isClosed) {
 		element.dataset.mode = "closed";
 		if (family === "iec") {
-			showNotice("IEC diagrams are read-only here", "Draw them in their own editor, such as the OpenPLC Editor, and load " +
-				"the project. Structured Text can be edited as text.", html("a", {href: linkTo("editor")}, "Open the text"));
+			showNotice("IEC diagrams are read-only here",
+				"Draw them in their own editor, such as the OpenPLC Editor, and load " +
+				"the project. Structured Text can be edited as text.",
+					html("a", {href: linkTo("editor")}, "Open the text"));
 		} else {
 			showNotice("Draw ladder", "Drawing changes a draft. The machine runs on until you check and load it.",
 				button("Log in to draw", logIn, {class: "primary"}));
@@ -227,9 +239,10 @@ async function load({family}) {
 	await draft.update();
 	await sheet.inTurn(async () => {
 		await sheet.open();
-		if (wantedLine)
-			await moveTo({rung: sheet.outline.lines.filter(line => line <= wantedLine).length - 1, row: 0, column: 0});
+		const line = wantedLine;
 		wantedLine = 0;
+		if (line)
+			await moveTo({rung: sheet.outline.lines.filter(first => first <= line).length - 1, row: 0, column: 0});
 	});
 	bar.showPalette((form, isParallel) => doer.put(form, isParallel));
 	watcher.keepUp(tab.isShown());

@@ -4,6 +4,7 @@ import {get} from "./api.js";
 import {html} from "./dom.js";
 import {LongList} from "./list.js";
 import {RungStore, buildRung} from "./rungs.js";
+import {linkTo} from "./shell.js";
 import {LiveRange} from "./store.js";
 
 /**
@@ -18,6 +19,8 @@ export class LadderView {
 	constructor(host) {
 		this.host = host;
 		this.element = html("div", {id: "rungs"});
+		this.none = html("p", {id: "no-rungs"}, "This program has no rungs. ",
+			html("a", {href: linkTo("draw"), "data-needs": "engineer"}, "Draw a new program"));
 		this.store = new RungStore(() => this.list.update());
 		this.range = new LiveRange(SPARE_RUNGS, MOST_LIVE, host.requery);
 		this.list = new LongList(this.element, {
@@ -116,7 +119,10 @@ export class LadderView {
 		await this.store.need(index);
 
 		this.marked = {index: marked, line: Number(params.line), address: sought.toUpperCase()};
-		this.element.classList.toggle("none", rungs === 0);
+		if (rungs)
+			this.none.remove();
+		else
+			this.element.after(this.none);
 		if (this.list.count !== rungs || this.width !== this.element.clientWidth) {
 			this.width = this.element.clientWidth;
 			this.list.reset(rungs, index, offset);

@@ -38,6 +38,7 @@ function heading({line, title, comment, master, too_large: isTooLarge}, {showLin
 			`line ${line}`),
 		html("p", {}, ...title ? [html("b", {}, title), " "] : [], ...comment ? [html("span", {}, comment)] : []),
 		...note ? [html("span", {class: "note"}, note)] : [],
+		html("a", {class: "draw", href: linkTo("draw", {line: String(line)}), "data-needs": "engineer"}, "Draw"),
 		button("Text", () => showLine(line), {class: "quiet", title: `Show line ${line} in the program's text`}));
 }
 
