@@ -10,21 +10,30 @@ from harness import SOURCE, Daemon, rungctl
 
 OFFICE = "TAG level D100\nINIT level 0\nLD< level K10\nOUT Y0\n"
 FILES = {
-    "web.conf": b'password_file = "web.password"; certificate = "tls/web.crt"; key = "tls/web.key";',
+    "web.conf": b'password_file = "web.password"; certificate = "tls/web.crt"; key = "tls/web.key";'
+    b'panel = "hmi/a.panel"; users_file = "web.users"; mqtt = { password_file = "alarms.password"; };',
+    "web.users": b"users secret",
+    "alarms.password": b"broker secret",
+    "hmi/a.panel": b'picture "the plant.svg" "Plant" # b.svg\nSCREEN old/1.scn\nrecipe "Large" large.reg\nmistake\n',
+    "hmi/the plant.svg": b"<svg/>",
+    "hmi/old/1.scn": b"screen",
+    "hmi/old/GLOBAL.MSG": b"messages",
+    "hmi/large.reg": b"recipe",
+    "opcua.conf": b'users_file = "none.yet";',
     "web.password": b"web secret\n",
     "tls/web.crt": b"certificate \0\xff\r\n",
     "tls/web.key": b"key secret",
     "mqtt.conf": 'broker = "a"; certificate = "both.pem";'.encode("utf-16"),
     "both.pem": b"-----BEGIN PRIVATE KEY-----\npem secret",
 }
-SECRETS = {"web.password", "tls/web.key", "both.pem"}
+SECRETS = {"web.password", "tls/web.key", "both.pem", "web.users", "alarms.password"}
 
 
 @pytest.fixture
 def plc(rungd):
     plc = rungd(OFFICE, 'retain = { ranges = [ "level" ]; };')
-    (plc.folder / "tls").mkdir()
     for name, data in FILES.items():
+        (plc.folder / name).parent.mkdir(parents=True, exist_ok=True)
         (plc.folder / name).write_bytes(data)
         (plc.folder / name).chmod(0o640 if name in SECRETS else 0o644)
     plc.set("level", 80)

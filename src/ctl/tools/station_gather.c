@@ -5,6 +5,7 @@
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -14,16 +15,29 @@
 #include "store/store.h"
 #include "util/file.h"
 #include "util/settings.h"
+#include "util/words.h"
 
 static const char *const gateway_configs[] = { "web.conf", "mqtt.conf", "opcua.conf" };
+
+enum file_trait { FILE_PLAIN = 0, FILE_SECRET = 1, FILE_OPTIONAL = 2, FILE_PANEL = 4 };
 
 /* The keys, of any config, that name a file. */
 static const struct {
 	const char *key;
-	bool is_secret;
+	uint8_t traits;
 } file_keys[] = {
-	{ "program", false }, { "plant", false },	 { "certificate", false },
-	{ "ca_file", false }, { "password_file", true }, { "key", true },
+	{ "program", FILE_PLAIN },
+	{ "plant", FILE_PLAIN },
+	{ "panel", FILE_PANEL },
+	{ "users_file", FILE_SECRET | FILE_OPTIONAL },
+	{ "certificate", FILE_PLAIN },
+	{ "ca_file", FILE_PLAIN },
+	{ "password_file", FILE_SECRET },
+	{ "key", FILE_SECRET },
+	{ "mqtt.certificate", FILE_PLAIN },
+	{ "mqtt.ca_file", FILE_PLAIN },
+	{ "mqtt.password_file", FILE_SECRET },
+	{ "mqtt.key", FILE_SECRET },
 };
 
 struct gathering {
@@ -151,7 +165,7 @@ static void add_file_or_folder(struct gathering *gathering, const char *name, co
 		add_sources_below(gathering, name, path);
 }
 
-/* The value of a key at the top of a config, to be freed; NULL if it has none. */
+/* The value of a key of a config, to be freed; NULL if it has none. */
 static char *config_text(const char *path, const char *key)
 {
 	struct report ignored = { 0 };
@@ -166,17 +180,71 @@ static char *config_text(const char *path, const char *key)
 	return copy;
 }
 
+/* Adds a file that another names, if it is there. */
+static void add_neighbour(struct gathering *gathering, const char *name, const char *path, const char *neighbour)
+{
+	char *inner_name = file_beside(name, neighbour), *inner_path = file_beside(path, neighbour);
+
+	if (file_exists(inner_path) && !file_is_folder(inner_path))
+		add_file(gathering, inner_name, inner_path, false);
+	free(inner_path);
+	free(inner_name);
+}
+
+static void add_panel_line(struct gathering *gathering, const char *name, const char *path, const struct words *words)
+{
+	static const char *const message_files[] = { "GLOBAL.MSG", "global.msg" };
+	const bool is_screen = strcasecmp(words->word[0], "screen") == 0;
+
+	if (!is_screen && strcasecmp(words->word[0], "picture") != 0 && strcasecmp(words->word[0], "recipe") != 0)
+		return;
+	for (uint32_t i = 1; i < words->count; i++) {
+		char file[TEXT_MAX_LINE + 1] = "";
+		size_t size = 0;
+
+		if (words->word[i][0] != '"' || !words_unquote(words->word[i], file, sizeof(file) - 1, &size, NULL))
+			snprintf(file, sizeof(file), "%s", words->word[i]);
+		add_neighbour(gathering, name, path, file);
+		for (size_t k = 0; is_screen && k < COUNT_OF(message_files); k++) {
+			char *messages = file_beside(file, message_files[k]);
+
+			add_neighbour(gathering, name, path, messages);
+			free(messages);
+		}
+	}
+}
+
+/* It goes by words, not by rungd-web's parser, so that a panel with a mistake keeps its pictures too. */
+static void add_panel_files(struct gathering *gathering, const char *name, const char *path)
+{
+	struct report ignored = { 0 };
+	struct words *words = alloc_zeroed(1, sizeof(*words));
+	char *text = text_load(path, &ignored), *rest = text;
+
+	for (char *line = NULL; text && !gathering->has_failed && (line = text_next_line(&rest));) {
+		words_cut_comment(line, COMMENTS_HASH);
+		if (words_split(line, words, NULL) && words->count)
+			add_panel_line(gathering, name, path, words);
+	}
+	free(text);
+	free(words);
+	report_free(&ignored);
+}
+
 static void add_config(struct gathering *gathering, const char *name, const char *path)
 {
 	const bool is_added = add_file(gathering, name, path, false);
 
 	for (size_t i = 0; is_added && i < COUNT_OF(file_keys); i++) {
+		const uint8_t traits = file_keys[i].traits;
 		char *text = config_text(path, file_keys[i].key);
 		char *inner_name = text ? file_beside(name, text) : NULL,
 		     *inner_path = text ? file_beside(path, text) : NULL;
 
-		if (text)
-			add_file_or_folder(gathering, inner_name, inner_path, file_keys[i].is_secret);
+		if (text && (!(traits & FILE_OPTIONAL) || file_exists(inner_path)))
+			add_file_or_folder(gathering, inner_name, inner_path, traits & FILE_SECRET);
+		if (text && traits & FILE_PANEL)
+			add_panel_files(gathering, inner_name, inner_path);
 		free(inner_path);
 		free(inner_name);
 		free(text);
