@@ -66,6 +66,8 @@ def test_an_edited_config_survives_installing_and_uninstalling(folder):
         ("rungctl sta", "status"),
         ("rungctl -s status --json unf", "unforce"),
         ("rungctl --family m", "modicon"),
+        ("rungctl --family ie", "iec"),
+        ("rungctl --dialect openplc che", "check"),
         ("rungctl recipe s", "save"),
         ("rungctl load st", ""),
         ("rungd --ch", "--check"),
