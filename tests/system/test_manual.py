@@ -210,7 +210,6 @@ def web_page(shell, rungd, cable):
     shell.talk_to(plc.socket)
     shutil.copyfile(SOURCE / "etc/web.conf", shell.folder / "web.conf")
     shell.places |= {ENABLING_THE_PAGE: "rungd-web --listen 127.0.0.1:8080", "127.0.0.1:8080": f"127.0.0.1:{port}"}
-    shell.places["-u operator"] = "-u ada"
     shell.places |= {"sudo ": "", "rungd-web ": "rungd-web -c web.conf ", "viewer|operator|engineer": "viewer"}
     adding, enabling = serving.splitlines()
     for line in adding, *keeping.splitlines():
