@@ -74,7 +74,7 @@ uninstall-local:
 deb_profiles = $(if $(and $(filter rungd-web,$(services)),$(filter rungd-mqtt,$(services))),,pkg.rungd.nogateways) \
 	$(if $(filter rungd-opcua,$(services)),pkg.rungd.opcua)
 
-.PHONY: deb check-deb check-service check-debian-13 bench-debian-13 check-cross check-arm64 check-armhf
+.PHONY: deb check-deb check-service check-upgrade check-debian-13 bench-debian-13 check-cross check-arm64 check-armhf
 deb: dist
 	@test "$$(dpkg-parsechangelog -l $(srcdir)/contrib/debian/changelog -S Version)" = $(VERSION) || \
 		{ echo "contrib/debian/changelog needs an entry for $(VERSION)" >&2; exit 1; }
@@ -92,6 +92,9 @@ check-deb: deb
 	lintian --fail-on error,warning --suppress-tags groff-message rungd*.deb
 check-service: check-deb
 	$(srcdir)/tests/service/check-service rungd*.deb
+RELEASE = 7a2590a
+check-upgrade: deb
+	$(srcdir)/tests/service/check-upgrade $(RELEASE) rungd*.deb
 check-debian-13: dist
 	$(srcdir)/tests/service/check-debian-13 $(distdir).tar.gz
 bench-debian-13: dist
