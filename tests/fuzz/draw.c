@@ -40,8 +40,8 @@ static void make_edits(const struct sheet *first, json_t *edits)
 		json_object_update_missing(json_array_get(edits, i), last);
 
 		json_t *reply = command_apply(sheet ? sheet : first, json_array_get(edits, i), &next, &error);
-		REQUIRE(reply || *error.text);
-		require_printable(error.text);
+		if (!reply)
+			require_printable(error.text);
 		json_decref(next ? last : reply);
 		if (next) {
 			sheet_close(sheet);

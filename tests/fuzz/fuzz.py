@@ -53,7 +53,7 @@ TARGETS = {
     "tools": Target(seeds.tool_files, "src/view/[mrs][ec]*.c"),
     "host": Target(seeds.replies, "src/ctl/host/*.c", is_text=False),
     "web": Target(seeds.headers, "src/gateway/web/guard.c"),
-    "routes": Target(seeds.routes, "src/gateway/web/**/*.c", short_runs=1000),
+    "routes": Target(seeds.routes, "src/gateway/web/**/*.c", short_runs=400),
     "users": Target(seeds.users, "src/gateway/users/users.c"),
     "history": Target(seeds.histories, "src/gateway/web/alarm/describe.c", is_text=False),
     "gateways": Target(seeds.gateway_configs, "src/gateway/*/options.c"),

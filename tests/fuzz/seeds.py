@@ -191,11 +191,11 @@ def routes():
         asked = [line for line in route_requests(family) if len(line) < 2500]
         draft = next(line for line in asked if line.startswith("/api/sheet/try"))
         before = {"/api/panel": "n /api/panel\n", "/api/sheet": f"e {draft.replace('try', 'open', 1)}\ne {draft}\n"}
-        controls = (json.dumps(dict(version="$version", line=n + 1, value=20, phase="down", lease="a")) for n in range(6))
-        asked += [f"/api/panel/write {body}" for body in controls]
+        use = dict(version="$version", value=20, phase="down", lease="a")
+        asked += ["/", *(f"/api/panel/write {json.dumps(use | {'line': line})}" for line in range(1, 7))]
         for index, line in enumerate(asked):
-            if (index + number) % 3 == 0:
-                settings = (0, 0, 8, 0, 16, 0, 32)[index % 7]  # as in routes.c
+            if (index + number) % 3 == 0 or family == "iec":
+                settings = (0, 8, 16, 32)[index % 4] if number < 3 else 0  # as in routes.c
                 users = "o" if "/write" in line else "nvox"[index // 3 % 4]
                 yield bytes([number | settings]) + f"{before.get(line[:10], '')}{users} {line}\ne {line}\n".encode()
 
@@ -321,7 +321,8 @@ def variables():
 
 def drafts():
     """A byte that picks the family in the order of families.c, then a program, then edits."""
-    puts = [{"action": "put", "text": text} for text in ("LD a", "OR X1", "/I1", "OUT T0 K2", "ADD 1 2 40001", "CNT C0 2")]
+    texts = ("LD a", "OR X1", "/I1", "OUT T0 K2", "ADD 1 2 40001", "CNT C0 2")
+    puts = [{"action": "put", "text": text} for text in texts]
     places = [{"row": 0, "column": 1, "to_row": 1, "to_column": 0, "addresses": {"a": "M0"}}, {"rung": 1, "to": 0}]
     within = "erase move line insert_row delete_row insert_column delete_column change title".split()
     others = "insert_rung move_rung comment text delete_rung tag start_value drop_tag finish convert".split()
