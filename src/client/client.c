@@ -84,6 +84,7 @@ static json_t *receive_reply(struct client *client, struct error *error)
 
 json_t *client_exchange(struct client *client, json_t *request, struct error *error)
 {
+	static const char unknown[] = "unknown command";
 	const bool is_sent = connect_if_needed(client, error) && send_request(client, request, error);
 
 	json_decref(request);
@@ -91,6 +92,11 @@ json_t *client_exchange(struct client *client, json_t *request, struct error *er
 	json_t *reply = is_sent ? receive_reply(client, error) : NULL;
 	if (!reply)
 		client_close(client);
+	/* An upgrade leaves the old daemon running. */
+	if (strncmp(json_get_text(reply, "error"), unknown, strlen(unknown)) == 0)
+		json_object_set_new(
+			reply, "error",
+			json_string("rungd is of an earlier release; restart it when the machine can stop"));
 	return reply;
 }
 

@@ -18,11 +18,12 @@ passed "the steps that follow make install start it too"
 
 pid=$(property MainPID)
 logged dpkg --force-confold -i /rig/upgrade.deb
-contains log "systemctl restart rungd"
+contains log "systemctl try-restart 'rungd*'"
 expect "$pid" property MainPID
 expect "$WORKING" outputs
 cmp /rig/rungd.conf /etc/rungd/rungd.conf
-systemctl restart rungd
+systemctl try-restart 'rungd*'
+[ "$(property MainPID)" != "$pid" ] || fail "rungd was not restarted"
 expect 12345 get D4000
 passed "an upgrade keeps the machine running, and keeps config and state"
 
