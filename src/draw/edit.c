@@ -44,6 +44,16 @@ static uint32_t start_of_wire(const struct sketch *sketch, struct spot spot)
 	return spot.column;
 }
 
+/* The edge behind its last cell that is not empty. */
+static uint32_t end_of_row(const struct sketch *sketch, uint32_t row)
+{
+	uint32_t edge = sketch->columns;
+
+	while (edge > 0 && kind_at(sketch, row, edge - 1) == SKETCH_EMPTY)
+		edge--;
+	return edge;
+}
+
 static bool is_blank_row(const struct sketch *sketch, uint32_t row)
 {
 	return wiring_is_free(sketch, row, 0, sketch->columns);
@@ -208,6 +218,48 @@ static bool put_parallel(const struct editor *editor, struct spot at, struct ele
 	return true;
 }
 
+/* Where a list has blocks of several inputs, a second load opens the line for the next of them. */
+static bool opens_next_line(const struct editor *editor, struct spot at)
+{
+	const struct sketch *sketch = editor->sketch;
+	const struct palette *palette = sketch->palette;
+	bool has_such_blocks = false;
+	struct spot last = { 0 };
+
+	for (uint32_t i = 0; i < palette->count; i++)
+		has_such_blocks |= palette->forms[i].inputs > 1;
+	return has_such_blocks && !editor->is_placed && !find_last_action(sketch, &last) && at.column > 0 &&
+	       sketch_feeds(sketch, at.row, at.column - 1) &&
+	       wiring_is_free(sketch, at.row, at.column, sketch->columns);
+}
+
+/* Puts a block behind the lines that end loose, if there are as many as it has inputs. */
+static bool gather_lines(const struct editor *editor, struct element *element)
+{
+	struct sketch *sketch = editor->sketch;
+	uint32_t rows[SKETCH_MAX_ROWS] = { 0 }, count = 0, column = 0;
+	struct spot last = { 0 };
+
+	for (uint32_t row = 0; row < sketch->rows; row++) {
+		const uint32_t edge = end_of_row(sketch, row);
+
+		if (edge > 0 && !(row > 0 && sketch_links(sketch, row - 1, edge)))
+			rows[count++] = row;
+		column = MAX_OF(column, edge);
+	}
+	if (count < 2 || count != element->form->inputs || column + 1 >= SKETCH_MAX_COLUMNS || editor->is_placed ||
+	    find_last_action(sketch, &last))
+		return false;
+	for (uint32_t i = 0; i < count; i++) {
+		for (uint32_t edge = end_of_row(sketch, rows[i]); edge < column; edge++)
+			sketch->cells[rows[i]][edge].kind = SKETCH_WIRE;
+		sketch->cells[rows[i]][column].kind = i ? SKETCH_PORT : SKETCH_ELEMENT;
+	}
+	sketch->cells[rows[0]][column].element = element;
+	*editor->cursor = (struct spot){ rows[0], column + 1 };
+	return true;
+}
+
 static bool put_contact(const struct editor *editor, struct spot at, struct element *element, enum joint joint)
 {
 	struct sketch *sketch = editor->sketch;
@@ -217,6 +269,8 @@ static bool put_contact(const struct editor *editor, struct spot at, struct elem
 
 	if (joint == JOINT_LOAD && ends_an_input(sketch, at) && find_open_input(sketch, &last.row))
 		return fill(editor, last, element);
+	if (joint == JOINT_LOAD && opens_next_line(editor, at))
+		return fill(editor, (struct spot){ sketch->rows, 0 }, element);
 	/* After a coil, a list goes on from the same point. */
 	if (joint == JOINT_SERIES && is_blank_row(sketch, at.row) && find_last_action(sketch, &last)) {
 		last.column = start_of_wire(sketch, last);
@@ -274,7 +328,7 @@ static bool put_action(const struct editor *editor, struct spot at, struct eleme
 static bool put(const struct editor *editor, struct spot at, struct element *element, enum joint joint)
 {
 	if (form_is_action(element->form))
-		return put_action(editor, at, element);
+		return gather_lines(editor, element) || put_action(editor, at, element);
 	return joint == JOINT_PARALLEL ? put_parallel(editor, at, element) : put_contact(editor, at, element, joint);
 }
 

@@ -146,6 +146,10 @@ static struct element *read_element(struct job *job, struct work *work)
 		work->edit.joint =
 			json_is_true(json_object_get(job->request, "parallel")) ? JOINT_PARALLEL : JOINT_NONE;
 	}
+	/* A contact that has one spelling only is no load by choice. */
+	if (element && work->edit.joint == JOINT_LOAD && !element->form->spellings[JOINT_SERIES] &&
+	    work->edit.at.column)
+		work->edit.joint = JOINT_NONE;
 	if (element && notation->polish)
 		notation->polish(&work->arena, element);
 	return element;

@@ -54,8 +54,8 @@ static json_t *describe_operand(struct painter *painter, const struct element *e
 	const struct tag *named = tags_find(sheet_tags(painter->sheet), text);
 	const struct tag *tag = named ? named : tags_at(sheet_tags(painter->sheet), &address);
 	json_t *operand =
-		json_pack("{s:s, s:o*, s:o*}", "text", address_format(family, &address).text, "tag",
-			  tag ? json_prose(tag->name) : NULL, "comment", tag ? json_prose(tag->comment) : NULL);
+		json_pack("{s:o, s:o*, s:o*}", "text", json_prose(named ? address_format(family, &address).text : text),
+			  "tag", tag ? json_prose(tag->name) : NULL, "comment", tag ? json_prose(tag->comment) : NULL);
 
 	/* Where it is no contact, a timer or counter shows how far it has got. */
 	if (field->kind != 'b')

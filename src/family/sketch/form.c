@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "family/sketch/notation.h"
+#include "family/sketch/list_notation.h"
 #include "logic/instructions.h"
 #include "util/checksum.h"
 #include "util/nearest.h"
@@ -314,6 +314,15 @@ static struct element *read_words(struct arena *arena, const struct palette *pal
 	return element;
 }
 
+static bool is_list_word(const struct list_notation *list, const char *text)
+{
+	for (enum list_word word = LIST_SERIES; list && word < LIST_RAIL; word++) {
+		if (list->words[word] && strcasecmp(text, list->words[word]) == 0)
+			return true;
+	}
+	return false;
+}
+
 struct element *element_parse(struct arena *arena, const struct palette *palette, const struct tags *tags,
 			      const char *text, enum joint *joint, struct error *error)
 {
@@ -329,6 +338,8 @@ struct element *element_parse(struct arena *arena, const struct palette *palette
 	text_sanitize(line);
 	if (words_cut_comment(line, COMMENTS_SEMICOLON) || strchr(line, '"'))
 		error_set(error, "an instruction holds neither a comment nor quotes here; edit the rung as text");
+	else if (is_list_word(palette->notation->list, line))
+		error_set(error, "%s is never typed here; draw the branch, and the text gets it", line);
 	else if (!words_split(line, words, error) || words->count == 0)
 		error_set(error, "type an instruction and its operands");
 	else
