@@ -17,7 +17,7 @@ COMMON = ["LD start", "i", "OR motor", "o", "ANI stop", "i", "OUT motor"]
 # A single letter answers what a new name is. Each circuit lights the lamp after the timer, and is full at two starts.
 TYPED = {
     "xc": "LD motor|OUT delay K3|t|LD delay|OUT lamp|o|LD motor|OUT starts K2|c|LD starts|OUT full|o",
-    "idec": "LOD motor|TIM delay 3|OUT lamp|o|LOD clear|i|CNT starts 2|LOD motor|OUT full|o",
+    "idec": "LOD motor|TIM delay 3|OUT lamp|o|LOD clear|i|LOD motor|CNT starts 2|OUT full|o",
     "ge": "STA motor|ONTMR delay 3|r|STA NOT motor|OUT lamp|o|STA PTRAN motor|UPCNT starts 2|r|STA clear|i|OUT full|o",
     "984": "LD motor|T0.1 3 delay|LD motor|OUT lamp|o|LD motor|UCTR 2 starts|LDI clear|i|OUT full|o",
     "tri": "LD motor|OUT delay 3|t|LD delay|OUT lamp|o|LD motor|OUT starts 2|c|LD starts|OUT full|o",
@@ -48,7 +48,13 @@ class Drawing(Page):
     def cell(self, rung, row, column, kind="cell"):
         return f'[data-rung="{rung}"] .{kind}[data-row="{row}"][data-column="{column}"]'
 
+    def press(self, selector):
+        """Once only, and not through the bar that covers the top."""
+        self.driver.execute_script("scrollTo(0, 0)")
+        self.gesture(selector).click().perform()
+
     def choose(self, *place):
+        self.driver.execute_script("scrollTo(0, 0)")
         self.click(self.cell(*place), self.cell(*place) + ".cursor")
 
     def put(self, tool, *operands, kind=None):
@@ -153,10 +159,11 @@ def test_a_circuit_is_drawn_with_the_mouse_tried_and_loaded(driver, rungd):
             page.put("Coil", coil, kind="output")
 
         page.act("trial")
-        page.click('[data-point="start"]', '[data-point="start"].on')
+        page.press('[data-point="start"]')
         page.wait('[data-point="lamp"].on')
         page.wait('[data-rung="1"] .coil.lit')
-        page.click(page.cell(0, 0, 1), '[data-point="stop"].on')
+        page.press(page.cell(0, 0, 1))
+        page.wait('[data-point="stop"].on')
         page.wait('[data-point="motor"]:not(.on)')
         assert plc.ask("upload")["source"] == "" and plc.get("X0", "Y0") == [0, 0]
 
