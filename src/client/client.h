@@ -1,4 +1,8 @@
-/* The one client of the control socket, for rungctl and the gateways. See rungd-control(7). */
+/*
+ * The one client of the control socket, for rungctl and the gateways. See rungd-control(7).
+ * One thread at a time uses a client. A request waits for its reply. If none comes the connection is closed, so a late
+ * reply is never taken for the next one; the request may have been carried out all the same.
+ */
 #ifndef RUNGD_CLIENT_CLIENT_H
 #define RUNGD_CLIENT_CLIENT_H
 

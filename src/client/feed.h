@@ -1,4 +1,8 @@
-/* The client's side of a subscription or a capture: the values as they stand, one recorded scan after another. */
+/*
+ * The client's side of a subscription or a capture: the values as they stand, one recorded scan after another.
+ * For one thread at a time. The JSON and the texts that it hands out stay its own, and last until it moves on or is
+ * closed. If feed_follow() fails the feed is closed, so no old value passes for a present one.
+ */
 #ifndef RUNGD_CLIENT_FEED_H
 #define RUNGD_CLIENT_FEED_H
 

@@ -1,4 +1,8 @@
-/* Writes the typed form. Emit plainly: the passes fold, share and drop what they can. */
+/*
+ * Writes the typed form. Emit plainly: the passes fold, share and drop what they can.
+ * Nothing here fails. Types are asserted, and the rest is left to the verifier. A value belongs to the function that
+ * it was made in.
+ */
 #ifndef RUNGD_CODE_EMIT_H
 #define RUNGD_CODE_EMIT_H
 

@@ -1,4 +1,7 @@
-/* What follows from the order of a function's steps: its loops, how long values live, and which may be used. */
+/*
+ * What follows from the order of a function's steps: its loops, how long values live, and which may be used.
+ * It only reads the function.
+ */
 #ifndef RUNGD_CODE_FLOW_H
 #define RUNGD_CODE_FLOW_H
 

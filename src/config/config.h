@@ -1,4 +1,8 @@
-/* The command line and rungd.conf(5), checked and with every default filled in. */
+/*
+ * The command line and rungd.conf(5), checked and with every default filled in.
+ * It reads files, but opens no device, port or state folder. It goes on after a mistake, so that one run reports as
+ * many as it can. Its texts last until it is closed, and those of the overrides are borrowed.
+ */
 #ifndef RUNGD_CONFIG_CONFIG_H
 #define RUNGD_CONFIG_CONFIG_H
 

@@ -1,4 +1,7 @@
-/* What the config's entries say of the program's addresses, as far as that can be told without their drivers. */
+/*
+ * What the config's entries say of the program's addresses, as far as that can be told without their drivers.
+ * It is for the offline commands, and opens nothing.
+ */
 #ifndef RUNGD_CONFIG_ENTRIES_H
 #define RUNGD_CONFIG_ENTRIES_H
 

@@ -1,4 +1,7 @@
-/* The keys `writable`, `commands` and `map` of every port, read under one program's names. */
+/*
+ * The keys `writable`, `commands` and `map` of every port, read under one program's names.
+ * They point into that program, so each change of program reads a new set beside the old one, and swaps the two.
+ */
 #ifndef RUNGD_CONFIG_EXPOSURES_H
 #define RUNGD_CONFIG_EXPOSURES_H
 

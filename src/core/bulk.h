@@ -1,4 +1,7 @@
-/* A host's writes and forces by the thousand. Each is as plc_host_store() or plc_force() for all of a sealed patch. */
+/*
+ * A host's writes and forces by the thousand. Each is as plc_host_store() or plc_force() for all of a sealed patch.
+ * They are called with the controller locked, and do not allocate.
+ */
 #ifndef RUNGD_CORE_BULK_H
 #define RUNGD_CORE_BULK_H
 

@@ -1,4 +1,8 @@
-/* What an online change does to named variables, for core/change.c. */
+/*
+ * What an online change does to named variables, for core/change.c.
+ * Planning is done beside the scan. Only handover_make_safe() is for the step between two scans. handover_adapt()
+ * overwrites the variables of both programs, so neither may be running.
+ */
 #ifndef RUNGD_CORE_HANDOVER_H
 #define RUNGD_CORE_HANDOVER_H
 

@@ -1,4 +1,8 @@
-/* Many writes to the image, gathered at leisure so that making them takes one short copy. */
+/*
+ * Many writes to the image, gathered at leisure so that making them takes one short copy.
+ * Gathering allocates, and needs no lock. Checking and applying a sealed patch do not allocate, and are done with the
+ * controller locked. All variables in one patch must be of one program.
+ */
 #ifndef RUNGD_CORE_PATCH_H
 #define RUNGD_CORE_PATCH_H
 

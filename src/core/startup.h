@@ -1,4 +1,8 @@
-/* What the image holds when a run begins. For plc.c alone. */
+/*
+ * What the image holds when a run begins. For plc.c alone.
+ * A stored value wins over a start value only where it is still retentive. From stop to run, inputs and retentive data
+ * stay as they are.
+ */
 #ifndef RUNGD_CORE_STARTUP_H
 #define RUNGD_CORE_STARTUP_H
 

@@ -1,4 +1,7 @@
-/* What a capture waits for: edges, comparisons and modes, joined by `and` and `or`. See rungctl-capture(1). */
+/*
+ * What a capture waits for: edges, comparisons and modes, joined by `and` and `or`. See rungctl-capture(1).
+ * Parsing allocates, and is done beside the scan. Testing only reads the controller.
+ */
 #ifndef RUNGD_CORE_TRIGGER_H
 #define RUNGD_CORE_TRIGGER_H
 

@@ -1,4 +1,7 @@
-/* Which places of the image a program touches, as far as its text tells. */
+/*
+ * Which places of the image a program touches, as far as its text tells.
+ * It looks at no value and changes no running program, so it needs no lock, only that the program stays alive.
+ */
 #ifndef RUNGD_CORE_USAGE_H
 #define RUNGD_CORE_USAGE_H
 

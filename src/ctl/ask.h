@@ -1,4 +1,7 @@
-/* Requests to the daemon, with rungctl's messages and exit statuses. */
+/*
+ * Requests to the daemon, with rungctl's messages and exit statuses.
+ * Failures are printed here, so callers only pass the status on. No request is sent twice.
+ */
 #ifndef RUNGD_CTL_ASK_H
 #define RUNGD_CTL_ASK_H
 

@@ -1,4 +1,8 @@
-/* What rungctl's commands share. They are listed once, in main.c. */
+/*
+ * What rungctl's commands share. They are listed once, in main.c.
+ * A command prints its own errors, and returns the exit status. complain() takes control characters out, so users'
+ * text may go in as it is.
+ */
 #ifndef RUNGD_CTL_COMMAND_H
 #define RUNGD_CTL_COMMAND_H
 

@@ -1,4 +1,7 @@
-/* A program file, perhaps under a config, as `check` and `test` take it. */
+/*
+ * A program file, perhaps under a config, as `check` and `test` take it.
+ * It needs no daemon, opens no device or port, and writes nothing.
+ */
 #ifndef RUNGD_CTL_OFFLINE_H
 #define RUNGD_CTL_OFFLINE_H
 

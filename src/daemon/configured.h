@@ -1,4 +1,7 @@
-/* The program file that the config names, which someone may edit at any time. For any thread but the scan's. */
+/*
+ * The program file that the config names, which someone may edit at any time. For any thread but the scan's.
+ * It only reads: no edit changes the running program until someone asks for a reload.
+ */
 #ifndef RUNGD_DAEMON_CONFIGURED_H
 #define RUNGD_DAEMON_CONFIGURED_H
 

@@ -1,4 +1,8 @@
-/* The running controller, as the daemon's threads share it. */
+/*
+ * The running controller, as the daemon's threads share it.
+ * Each member says which lock guards it. Of these the scan thread takes only `lock`, so nothing slow may be done under
+ * that one, while compiling and file access may go on under change_lock.
+ */
 #ifndef RUNGD_DAEMON_CONTROLLER_H
 #define RUNGD_DAEMON_CONTROLLER_H
 

@@ -1,4 +1,8 @@
-/* The daemon's parts, and the order in which they come and go. */
+/*
+ * The daemon's parts, and the order in which they come and go.
+ * For the main thread. The store and the socket are claimed before any pin is touched, so a second daemon gives up
+ * without disturbing the first, and the stored mode is known before any output is driven.
+ */
 #ifndef RUNGD_DAEMON_DAEMON_H
 #define RUNGD_DAEMON_DAEMON_H
 

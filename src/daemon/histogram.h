@@ -1,4 +1,8 @@
-/* Durations in buckets that are about 3% wide, from 0.1 us to minutes. Adding takes constant time. */
+/*
+ * Durations in buckets that are about 3% wide, from 0.1 us to minutes. Adding takes constant time.
+ * A zeroed one is empty. It never allocates, and has no lock of its own. A quantile is rounded up to its bucket's end,
+ * but never past the maximum.
+ */
 #ifndef RUNGD_DAEMON_HISTOGRAM_H
 #define RUNGD_DAEMON_HISTOGRAM_H
 

@@ -1,4 +1,8 @@
-/* The one thread that writes to the disk: the program and its retentive data, whenever they have changed. */
+/*
+ * The one thread that writes to the disk: the program and its retentive data, whenever they have changed.
+ * It copies one scan's data under the controller's lock and writes without it, so no disk holds up a scan. A write
+ * that fails or hangs never stops the controller: it shows in the status, and a failed one is tried again.
+ */
 #ifndef RUNGD_DAEMON_KEEPER_H
 #define RUNGD_DAEMON_KEEPER_H
 

@@ -1,4 +1,8 @@
-/* The rights and the locked memory that a real-time scan needs. */
+/*
+ * The rights and the locked memory that a real-time scan needs.
+ * A failure names the right that is missing, and the caller decides whether to go on. Memory is locked only where that
+ * has no limit, so locking never makes a later allocation fail.
+ */
 #ifndef RUNGD_DAEMON_REALTIME_H
 #define RUNGD_DAEMON_REALTIME_H
 

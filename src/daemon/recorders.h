@@ -1,4 +1,8 @@
-/* The controller's subscriptions and captures, as the scan, the clients and a change of program share them. */
+/*
+ * The controller's subscriptions and captures, as the scan, the clients and a change of program share them.
+ * The scan only writes into rings that were made beforehand, and never waits for a reader. All allocating and freeing
+ * is done by other threads, outside the controller's lock.
+ */
 #ifndef RUNGD_DAEMON_RECORDERS_H
 #define RUNGD_DAEMON_RECORDERS_H
 

@@ -1,4 +1,8 @@
-/* The scan thread: read inputs, solve, write outputs, sleep to an absolute deadline. */
+/*
+ * The scan thread: read inputs, solve, write outputs, sleep to an absolute deadline.
+ * It cycles in every mode, and skips a period that it has missed. It never allocates, logs or waits for a disk or a
+ * peer. It holds the controller's lock while it solves, but not while it reads or writes pins or sleeps.
+ */
 #ifndef RUNGD_DAEMON_SCAN_H
 #define RUNGD_DAEMON_SCAN_H
 

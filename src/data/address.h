@@ -1,4 +1,8 @@
-/* Addresses as users write them: a family's own spelling or a tag, then members such as .i32; or a variable's path. */
+/*
+ * Addresses as users write them: a family's own spelling or a tag, then members such as .i32; or a variable's path.
+ * An address of a variable points into its program, and is good only as long as that lives. Parsing only reads the
+ * tags, so threads may share them. Parsing and spelling may allocate, so neither is for the scan thread.
+ */
 #ifndef RUNGD_DATA_ADDRESS_H
 #define RUNGD_DATA_ADDRESS_H
 

@@ -1,4 +1,7 @@
-/* Many items of the image at once. They end as if each had been written by itself, so forces hold. */
+/*
+ * Many items of the image at once. They end as if each had been written by itself, so forces hold.
+ * Nothing here allocates, and what lies past an area's end is left out.
+ */
 #ifndef RUNGD_DATA_BLOCK_H
 #define RUNGD_DATA_BLOCK_H
 

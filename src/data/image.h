@@ -1,4 +1,8 @@
-/* The process image. Every write goes through these functions, because they honour forces. */
+/*
+ * The process image. Every write goes through these functions, because they honour forces.
+ * The cells_ functions are the exception: they are for sets and copies, and know no forces. Nothing here allocates,
+ * fails or locks, so whoever shares an image must lock it.
+ */
 #ifndef RUNGD_DATA_IMAGE_H
 #define RUNGD_DATA_IMAGE_H
 

@@ -1,4 +1,7 @@
-/* Paths to named variables, such as `main.belt[3].lane` or `status.2`: reading them, spelling them, walking them. */
+/*
+ * Paths to named variables, such as `main.belt[3].lane` or `status.2`: reading them, spelling them, walking them.
+ * Nothing here changes a variable. A pointer is followed only if its whole target lies within the segment.
+ */
 #ifndef RUNGD_DATA_PATH_H
 #define RUNGD_DATA_PATH_H
 

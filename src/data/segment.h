@@ -1,4 +1,7 @@
-/* Reads and writes in the segment of named variables. What lies past its end reads as 0. */
+/*
+ * Reads and writes in the segment of named variables. What lies past its end reads as 0.
+ * The setters leave forced bits alone; segment_copy() does not. Nothing here allocates or locks.
+ */
 #ifndef RUNGD_DATA_SEGMENT_H
 #define RUNGD_DATA_SEGMENT_H
 

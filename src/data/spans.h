@@ -1,4 +1,7 @@
-/* A set of bytes in a segment. A zeroed one is empty. */
+/*
+ * A set of bytes in a segment. A zeroed one is empty.
+ * Adding and joining allocate; the searches do not. Its owner frees `items`.
+ */
 #ifndef RUNGD_DATA_SPANS_H
 #define RUNGD_DATA_SPANS_H
 

@@ -1,4 +1,8 @@
-/* A value on its way between a user and the image. */
+/*
+ * A value on its way between a user and the image.
+ * A value holds its text itself, and can be copied; only its type is borrowed from the program. Loading and storing
+ * never allocate, and storing honours forces.
+ */
 #ifndef RUNGD_DATA_VALUE_H
 #define RUNGD_DATA_VALUE_H
 

@@ -1,4 +1,7 @@
-/* Values as the control socket and the gateways pass them. */
+/*
+ * Values as the control socket and the gateways pass them.
+ * A number is read through its spelling, so it gets the same checks as one that a user types.
+ */
 #ifndef RUNGD_DATA_VALUE_JSON_H
 #define RUNGD_DATA_VALUE_JSON_H
 

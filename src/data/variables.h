@@ -1,4 +1,8 @@
-/* A program's named variables: their symbols, the segment that holds their values, and where the text uses them. */
+/*
+ * A program's named variables: their symbols, the segment that holds their values, and where the text uses them.
+ * The segment is allocated once, with its pages present, and never moves. Symbols and addresses that come from here
+ * last as long as the program.
+ */
 #ifndef RUNGD_DATA_VARIABLES_H
 #define RUNGD_DATA_VARIABLES_H
 

@@ -1,4 +1,7 @@
-/* TAG, INIT and PERIOD, which read the same in every family. */
+/*
+ * TAG, INIT and PERIOD, which read the same in every family.
+ * Lines keep their numbers, so the front end's messages still name the right one.
+ */
 #ifndef RUNGD_FAMILY_DECLARATION_H
 #define RUNGD_FAMILY_DECLARATION_H
 

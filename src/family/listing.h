@@ -1,4 +1,7 @@
-/* Cuts an instruction listing into statements, without comments, step numbers or column heading. */
+/*
+ * Cuts an instruction listing into statements, without comments, step numbers or column heading.
+ * It knows no mnemonic. A line that cannot be cut is reported to the builder and left out.
+ */
 #ifndef RUNGD_FAMILY_LISTING_H
 #define RUNGD_FAMILY_LISTING_H
 

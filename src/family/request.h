@@ -1,4 +1,7 @@
-/* The data of a program's Modbus request, from and to the image. An address of a bit means bits, any other words. */
+/*
+ * The data of a program's Modbus request, from and to the image. An address of a bit means bits, any other words.
+ * Both are for instructions in a scan. The store honours forces, and stops at the area's end.
+ */
 #ifndef RUNGD_FAMILY_REQUEST_H
 #define RUNGD_FAMILY_REQUEST_H
 

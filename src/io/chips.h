@@ -1,4 +1,8 @@
-/* The board's GPIO chips, and finding a line among them. */
+/*
+ * The board's GPIO chips, and finding a line among them.
+ * It only looks: no line is requested. A name that fits several chips or lines is an error, never a guess. What is
+ * found points into the survey.
+ */
 #ifndef RUNGD_IO_CHIPS_H
 #define RUNGD_IO_CHIPS_H
 

@@ -1,4 +1,8 @@
-/* Devices as sysfs shows them. A failure leaves its cause in errno. */
+/*
+ * Devices as sysfs shows them. A failure leaves its cause in errno.
+ * Every call may sleep, so none is for the scan thread. Names and texts are cut at 127 bytes, and a longer path is
+ * empty.
+ */
 #ifndef RUNGD_IO_SYSFS_H
 #define RUNGD_IO_SYSFS_H
 

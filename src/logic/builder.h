@@ -1,4 +1,9 @@
-/* The rung builder: every front end makes its program through this. */
+/*
+ * The rung builder: every front end makes its program through this.
+ * A mistake goes to the report and building goes on, so a front end need not check each call; past a limit it gets a
+ * spare node that goes nowhere. The program has its own copies of name and source, and its code has passed the
+ * verifier. Compiling touches nothing that runs.
+ */
 #ifndef RUNGD_LOGIC_BUILDER_H
 #define RUNGD_LOGIC_BUILDER_H
 

@@ -1,4 +1,7 @@
-/* Probes note what a program's code has done, for coverage. Only builder_compile_probed() puts them in. */
+/*
+ * Probes note what a program's code has done, for coverage. Only builder_compile_probed() puts them in.
+ * They belong to their program, and a program without them pays nothing.
+ */
 #ifndef RUNGD_LOGIC_PROBE_H
 #define RUNGD_LOGIC_PROBE_H
 

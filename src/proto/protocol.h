@@ -1,4 +1,8 @@
-/* A protocol is a codec: bytes in, bytes out, no file descriptors and no clock. */
+/*
+ * A protocol is a codec: bytes in, bytes out, no file descriptors and no clock.
+ * Any bytes may come, in any pieces. A codec touches the controller's data only between link_lock() and link_unlock(),
+ * so each request sees one whole scan, and it sends nothing meanwhile.
+ */
 #ifndef RUNGD_PROTO_PROTOCOL_H
 #define RUNGD_PROTO_PROTOCOL_H
 

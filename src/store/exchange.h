@@ -1,4 +1,8 @@
-/* Retentive data as JSON, the way that backups and the control socket carry it. See rungd-control(7). */
+/*
+ * Retentive data as JSON, the way that backups and the control socket carry it. See rungd-control(7).
+ * What comes in is not trusted: each run must fit an area of the family. After a failure the state may be partly
+ * filled, and is good only for freeing.
+ */
 #ifndef RUNGD_STORE_EXCHANGE_H
 #define RUNGD_STORE_EXCHANGE_H
 

@@ -1,4 +1,8 @@
-/* The programs that have run. The newest entry is the one that runs, and that the stored data belongs to. */
+/*
+ * The programs that have run. The newest entry is the one that runs, and that the stored data belongs to.
+ * This is only the list in memory: it does no I/O and has no lock. Adding may move the entries, so a pointer to one
+ * lasts only until then.
+ */
 #ifndef RUNGD_STORE_HISTORY_H
 #define RUNGD_STORE_HISTORY_H
 

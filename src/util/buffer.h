@@ -1,4 +1,8 @@
-/* A growing run of bytes that is always followed by a NUL. A zeroed buffer is empty. */
+/*
+ * A growing run of bytes that is always followed by a NUL. A zeroed buffer is empty.
+ * It grows through util/alloc.h, so adding cannot fail, and is not for the scan thread. `data` may be NULL while it is
+ * empty, and moves as it grows.
+ */
 #ifndef RUNGD_UTIL_BUFFER_H
 #define RUNGD_UTIL_BUFFER_H
 

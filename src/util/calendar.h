@@ -1,4 +1,7 @@
-/* Dates as seconds since 1970 without a time zone, and without time_t, which ends in 2038 on armhf. */
+/*
+ * Dates as seconds since 1970 without a time zone, and without time_t, which ends in 2038 on armhf.
+ * It reads no clock and knows no leap seconds. Check a date with calendar_is_valid() before converting it.
+ */
 #ifndef RUNGD_UTIL_CALENDAR_H
 #define RUNGD_UTIL_CALENDAR_H
 

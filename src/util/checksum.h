@@ -1,4 +1,7 @@
-/* The checks that frames and files carry, and a hash for look-ups. */
+/*
+ * The checks that frames and files carry, and a hash for look-ups.
+ * Pure functions that keep no tables, so any thread may call them. None stands up to someone who forges data.
+ */
 #ifndef RUNGD_UTIL_CHECKSUM_H
 #define RUNGD_UTIL_CHECKSUM_H
 

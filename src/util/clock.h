@@ -1,4 +1,7 @@
-/* The system's clocks, in nanoseconds. The core never calls these: there, time is an argument. */
+/*
+ * The system's clocks, in nanoseconds. The core never calls these: there, time is an argument.
+ * clock_now_ns() and all deadlines are on the monotonic clock, which nobody can set.
+ */
 #ifndef RUNGD_UTIL_CLOCK_H
 #define RUNGD_UTIL_CLOCK_H
 

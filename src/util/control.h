@@ -1,4 +1,8 @@
-/* What both ends of the control socket share: its places, its lines, and JSON helpers. See rungd-control(7). */
+/*
+ * What both ends of the control socket share: its places, its lines, and JSON helpers. See rungd-control(7).
+ * Sending to a peer that has gone fails, and raises no SIGPIPE. control_user_socket() returns a static string, which
+ * each call writes again.
+ */
 #ifndef RUNGD_UTIL_CONTROL_H
 #define RUNGD_UTIL_CONTROL_H
 

@@ -1,4 +1,7 @@
-/* Fields of CSV files that neither a terminal nor a spreadsheet will act on. */
+/*
+ * Fields of CSV files that neither a terminal nor a spreadsheet will act on.
+ * Any bytes may go in. Text always comes out quoted, on one line, and as valid UTF-8.
+ */
 #ifndef RUNGD_UTIL_CSV_H
 #define RUNGD_UTIL_CSV_H
 

@@ -1,4 +1,8 @@
-/* Whole files and their names. */
+/*
+ * Whole files and their names.
+ * Every call that touches the disk may wait for it, so none is for the scan thread or under its lock. All reading has
+ * a limit. Two writers must not replace one file at once, since they would share its draft.
+ */
 #ifndef RUNGD_UTIL_FILE_H
 #define RUNGD_UTIL_FILE_H
 

@@ -1,4 +1,8 @@
-/* A hash table from 64-bit keys to indexes. A zeroed map is empty. */
+/*
+ * A hash table from 64-bit keys to indexes. A zeroed map is empty.
+ * Putting a key again replaces its index, and nothing is ever removed. Only keymap_put() allocates, so threads may
+ * share a map that no longer changes.
+ */
 #ifndef RUNGD_UTIL_KEYMAP_H
 #define RUNGD_UTIL_KEYMAP_H
 

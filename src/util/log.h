@@ -1,4 +1,8 @@
-/* Log lines on stderr, with priorities when that is the journal. For any thread but the scan's. */
+/*
+ * Log lines on stderr, with priorities when that is the journal. For any thread but the scan's.
+ * A line is cut at 1023 bytes and loses its control characters, so users' text may go in as it is. Writing it may wait
+ * for whoever reads stderr. Call log_open() before there are other threads.
+ */
 #ifndef RUNGD_UTIL_LOG_H
 #define RUNGD_UTIL_LOG_H
 

@@ -1,4 +1,7 @@
-/* Finds the valid name that is closest to a mistyped one. */
+/*
+ * Finds the valid name that is closest to a mistyped one.
+ * It ignores letter case, compares the first 32 bytes, and never allocates. The names are borrowed.
+ */
 #ifndef RUNGD_UTIL_NEAREST_H
 #define RUNGD_UTIL_NEAREST_H
 

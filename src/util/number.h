@@ -1,4 +1,7 @@
-/* Numbers and durations as people type them. Each parser takes the whole string or fails. */
+/*
+ * Numbers and durations as people type them. Each parser takes the whole string or fails.
+ * An overflow is a failure, never a wrap. A parser that fails may have changed its result. Nothing here allocates.
+ */
 #ifndef RUNGD_UTIL_NUMBER_H
 #define RUNGD_UTIL_NUMBER_H
 

@@ -1,4 +1,8 @@
-/* All the errors and warnings found in one file, each with its place. */
+/*
+ * All the errors and warnings found in one file, each with its place.
+ * A report copies what it is given, without control characters. Readers go on after a mistake, so callers tell failure
+ * by `errors`, which also counts the findings that were not kept.
+ */
 #ifndef RUNGD_UTIL_REPORT_H
 #define RUNGD_UTIL_REPORT_H
 

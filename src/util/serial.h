@@ -1,4 +1,8 @@
-/* Serial lines in raw mode, at any baud rate that their driver takes. */
+/*
+ * Serial lines in raw mode, at any baud rate that their driver takes.
+ * Settings are read back from the driver, and one that it has not taken is an error. A byte with a parity or framing
+ * error arrives as 0.
+ */
 #ifndef RUNGD_UTIL_SERIAL_H
 #define RUNGD_UTIL_SERIAL_H
 

@@ -1,4 +1,8 @@
-/* Configuration files: libconfig's syntax, read and checked by tables. */
+/*
+ * Configuration files: libconfig's syntax, read and checked by tables.
+ * A mistake goes to the report with its line. What libconfig would misread, or would end the process for, is refused
+ * before it sees the text. No other file is ever included.
+ */
 #ifndef RUNGD_UTIL_SETTINGS_H
 #define RUNGD_UTIL_SETTINGS_H
 

@@ -1,4 +1,8 @@
-/* The one reader for files that people save: programs, scenarios, configs, screens and recipes. */
+/*
+ * The one reader for files that people save: programs, scenarios, configs, screens and recipes.
+ * Whatever it returns as decoded is valid UTF-8 without a NUL, and within the limits below, so parsers need check
+ * neither. It keeps no state.
+ */
 #ifndef RUNGD_UTIL_TEXT_H
 #define RUNGD_UTIL_TEXT_H
 

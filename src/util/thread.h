@@ -1,4 +1,7 @@
-/* Threads as rungd wants them: named, deaf to signals, and with stacks small enough to lock. */
+/*
+ * Threads as rungd wants them: named, deaf to signals, and with stacks small enough to lock.
+ * Nothing is detached: whoever starts a thread joins it. Only SIGSEGV and SIGBUS are left unblocked in it.
+ */
 #ifndef RUNGD_UTIL_THREAD_H
 #define RUNGD_UTIL_THREAD_H
 

@@ -1,4 +1,7 @@
-/* Splits a line into words at blanks and commas, keeping quoted text whole. */
+/*
+ * Splits a line into words at blanks and commas, keeping quoted text whole.
+ * The words point into the line, which is changed in place. Nothing here allocates.
+ */
 #ifndef RUNGD_UTIL_WORDS_H
 #define RUNGD_UTIL_WORDS_H
 

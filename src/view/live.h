@@ -1,4 +1,8 @@
-/* Follows a controller: its program, compiled again here, and the power and values that a drawing shows. */
+/*
+ * Follows a controller: its program, compiled again here, and the power and values that a drawing shows.
+ * For one thread at a time, which waits for the daemon. It never changes the controller. A refresh may free the
+ * program and its ladder, so no pointer into them outlasts it. Power is kept only if it is of that very program.
+ */
 #ifndef RUNGD_VIEW_LIVE_H
 #define RUNGD_VIEW_LIVE_H
 

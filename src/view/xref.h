@@ -1,4 +1,8 @@
-/* The lines on which a program reads or writes an address, or has a constant or an instruction. */
+/*
+ * The lines on which a program reads or writes an address, or has a constant or an instruction.
+ * It goes by the compiled program alone, and asks no daemon, so it cannot follow a pointer or an offset. The ladder
+ * must outlive it.
+ */
 #ifndef RUNGD_VIEW_XREF_H
 #define RUNGD_VIEW_XREF_H
 

@@ -1,4 +1,8 @@
-/* Runs the typed form as the processor's own instructions. translate.c tells how they are made. */
+/*
+ * Runs the typed form as the processor's own instructions. translate.c tells how they are made.
+ * Code is mapped through util/executable.h, so it is never writable. It checks no address by itself, so only a
+ * verified unit may be prepared.
+ */
 #ifndef RUNGD_CODE_NATIVE_NATIVE_H
 #define RUNGD_CODE_NATIVE_NATIVE_H
 

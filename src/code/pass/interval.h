@@ -1,4 +1,8 @@
-/* The least and the most that an integer can be, read as signed. */
+/*
+ * The least and the most that an integer can be, read as signed.
+ * An interval may be wider than needed, but never too narrow: where a result could wrap, it is that of the whole type.
+ * Passes drop checks on the strength of that.
+ */
 #ifndef RUNGD_CODE_PASS_INTERVAL_H
 #define RUNGD_CODE_PASS_INTERVAL_H
 

@@ -1,4 +1,7 @@
-/* A Modbus map that the config gives, under one program's names. See rungd-modbus(7). */
+/*
+ * A Modbus map that the config gives, under one program's names. See rungd-modbus(7).
+ * It never changes once it is sealed, and a change of program makes a new one. Finding a value does not allocate.
+ */
 #ifndef RUNGD_CORE_HOST_MAP_H
 #define RUNGD_CORE_HOST_MAP_H
 

@@ -1,4 +1,7 @@
-/* A write list under one program's names: which bits hosts may change, and the limits of the values that they make. */
+/*
+ * A write list under one program's names: which bits hosts may change, and the limits of the values that they make.
+ * It only answers questions: proto/writing.h does the refusing. Where rules overlap, all their limits hold.
+ */
 #ifndef RUNGD_CORE_HOST_PERMIT_H
 #define RUNGD_CORE_HOST_PERMIT_H
 

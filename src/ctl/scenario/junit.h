@@ -1,4 +1,7 @@
-/* Results in the XML that CI servers read: one test case for each scenario. */
+/*
+ * Results in the XML that CI servers read: one test case for each scenario.
+ * Any text may go in: what XML cannot hold becomes '?'. Nothing is written until junit_save().
+ */
 #ifndef RUNGD_CTL_SCENARIO_JUNIT_H
 #define RUNGD_CTL_SCENARIO_JUNIT_H
 

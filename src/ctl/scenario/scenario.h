@@ -1,4 +1,8 @@
-/* Runs a scenario on the daemon's own engine, in virtual time. See rungd-scenario(5). */
+/*
+ * Runs a scenario on the daemon's own engine, in virtual time. See rungd-scenario(5).
+ * Each run has a new controller with no devices and no store, and never sleeps. One that fails may be run a second
+ * time, to note the changes of the values that it names.
+ */
 #ifndef RUNGD_CTL_SCENARIO_SCENARIO_H
 #define RUNGD_CTL_SCENARIO_SCENARIO_H
 

@@ -1,4 +1,8 @@
-/* The files that tools write: whole ones, and logs that grow. */
+/*
+ * The files that tools write: whole ones, and logs that grow.
+ * A full disk leaves a replaced file as it was, and a log with whole lines or an error that says otherwise. Both
+ * ignore SIGXFSZ for the process, so that a limit on size is one more error.
+ */
 #ifndef RUNGD_CTL_TOOLS_OUTPUT_H
 #define RUNGD_CTL_TOOLS_OUTPUT_H
 

@@ -1,4 +1,8 @@
-/* Lists of addresses in the running controller, and their values. */
+/*
+ * Lists of addresses in the running controller, and their values.
+ * They are read by name, so a list outlasts a change of program as far as its names do. The addresses are still those
+ * of the program that it was made with.
+ */
 #ifndef RUNGD_CTL_TOOLS_POINTS_H
 #define RUNGD_CTL_TOOLS_POINTS_H
 

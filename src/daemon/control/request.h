@@ -1,4 +1,8 @@
-/* One request on the control socket, and the commands that answer it. See rungd-control(7). */
+/*
+ * One request on the control socket, and the commands that answer it. See rungd-control(7).
+ * It runs on its client's thread, which may wait and allocate. Every line gets a reply, however malformed, and the
+ * caller frees that. A command that replies "invalid" or "refused" has changed nothing.
+ */
 #ifndef RUNGD_DAEMON_CONTROL_REQUEST_H
 #define RUNGD_DAEMON_CONTROL_REQUEST_H
 

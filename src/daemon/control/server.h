@@ -1,4 +1,8 @@
-/* The control socket: a thread for each client, so that none can hold up another. */
+/*
+ * The control socket: a thread for each client, so that none can hold up another.
+ * Clients, lines and long lines under way are all limited, which bounds its memory. When the slots are full the idlest
+ * client makes way. It replaces a socket that nobody answers at, but no other file.
+ */
 #ifndef RUNGD_DAEMON_CONTROL_SERVER_H
 #define RUNGD_DAEMON_CONTROL_SERVER_H
 

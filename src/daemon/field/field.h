@@ -1,4 +1,9 @@
-/* The field: every configured input and output, bound to its address and its driver. */
+/*
+ * The field: every configured input and output, bound to its address and its driver.
+ * The scan thread itself serves only devices that answer at once. Slow ones have threads of their own, which exchange
+ * the newest values with it. Outputs that do not hold get their safe values when the field opens, and when it is
+ * destroyed.
+ */
 #ifndef RUNGD_DAEMON_FIELD_FIELD_H
 #define RUNGD_DAEMON_FIELD_FIELD_H
 

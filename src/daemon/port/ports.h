@@ -1,4 +1,8 @@
-/* The configured serial and TCP ports, each with its thread. */
+/*
+ * The configured serial and TCP ports, each with its thread.
+ * The scan never waits for a line or a peer: it only rings the bell of a port that has work. Status and traces are
+ * copied under the port's own lock, and spelt without it.
+ */
 #ifndef RUNGD_DAEMON_PORT_PORTS_H
 #define RUNGD_DAEMON_PORT_PORTS_H
 

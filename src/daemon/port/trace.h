@@ -1,4 +1,7 @@
-/* A port's most recent traffic, kept at all times so that a fault can be looked at after the event. */
+/*
+ * A port's most recent traffic, kept at all times so that a fault can be looked at after the event.
+ * It is a ring of a fixed size, so adding never allocates, and the oldest record makes way.
+ */
 #ifndef RUNGD_DAEMON_PORT_TRACE_H
 #define RUNGD_DAEMON_PORT_TRACE_H
 

@@ -1,3 +1,4 @@
+/* Listings of the keys that were pressed on the hand-held programmer. See rungd-ge(7). */
 #ifndef RUNGD_FAMILY_GE_KEYS_H
 #define RUNGD_FAMILY_GE_KEYS_H
 

@@ -1,4 +1,8 @@
-/* Cuts Structured Text into tokens, one at a time. Comments and pragmas end here. */
+/*
+ * Cuts Structured Text into tokens, one at a time. Comments and pragmas end here.
+ * Any text may come. A mistake is reported here, and lexing goes on behind it. A token's text points into the source,
+ * or into its arena.
+ */
 #ifndef RUNGD_FAMILY_IEC_LEXER_H
 #define RUNGD_FAMILY_IEC_LEXER_H
 

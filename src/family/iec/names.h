@@ -1,4 +1,7 @@
-/* Names are interned, so that two spellings of one name are one pointer, and keywords are names with a mark. */
+/*
+ * Names are interned, so that two spellings of one name are one pointer, and keywords are names with a mark.
+ * Each compilation has its own table. Names lie in its arena and never move, so they outlast st_names_free().
+ */
 #ifndef RUNGD_FAMILY_IEC_NAMES_H
 #define RUNGD_FAMILY_IEC_NAMES_H
 

@@ -1,4 +1,7 @@
-/* The keys that say how to reach an MQTT broker. See rungd-mqtt(8). */
+/*
+ * The keys that say how to reach an MQTT broker. See rungd-mqtt(8).
+ * Settling reads the password and checks the other files, but connects to nothing.
+ */
 #ifndef RUNGD_GATEWAY_BROKER_OPTIONS_H
 #define RUNGD_GATEWAY_BROKER_OPTIONS_H
 

@@ -1,4 +1,7 @@
-/* X.509 certificates as files and as bytes, and the making of the gateway's own. */
+/*
+ * X.509 certificates as files and as bytes, and the making of the gateway's own.
+ * Any bytes may be given for parsing. Nothing here decides whom to trust: that is trust.h.
+ */
 #ifndef RUNGD_GATEWAY_OPCUA_CERTIFICATE_H
 #define RUNGD_GATEWAY_OPCUA_CERTIFICATE_H
 

@@ -1,4 +1,7 @@
-/* Which clients are trusted: two folders of certificates in the state folder, which are read anew for each client. */
+/*
+ * Which clients are trusted: two folders of certificates in the state folder, which are read anew for each client.
+ * So a change takes effect without a restart. An empty folder, or one that cannot be read, trusts nobody.
+ */
 #ifndef RUNGD_GATEWAY_OPCUA_TRUST_H
 #define RUNGD_GATEWAY_OPCUA_TRUST_H
 

@@ -1,4 +1,8 @@
-/* A gateway's command "user": lists, adds, changes and removes named users. */
+/*
+ * A gateway's command "user": lists, adds, changes and removes named users.
+ * It replaces the file in one step, under a lock on its folder, so a running gateway never reads half of one and two
+ * commands lose nothing. A file with a mistake is left as it is.
+ */
 #ifndef RUNGD_GATEWAY_USERS_USER_COMMAND_H
 #define RUNGD_GATEWAY_USERS_USER_COMMAND_H
 

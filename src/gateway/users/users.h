@@ -1,4 +1,8 @@
-/* Named users: a file with a name, a role and a hashed password on each line. */
+/*
+ * Named users: a file with a name, a role and a hashed password on each line.
+ * It only reads the file; users_format() gives the text to write. It has no lock, and keeps no password in the clear.
+ * Removing a user moves the accounts after it.
+ */
 #ifndef RUNGD_GATEWAY_USERS_USERS_H
 #define RUNGD_GATEWAY_USERS_USERS_H
 

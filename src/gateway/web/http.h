@@ -1,4 +1,8 @@
-/* What the parts of the HTTP server share. Each connection has a thread of its own. */
+/*
+ * What the parts of the HTTP server share. Each connection has a thread of its own.
+ * A handler runs on that thread, so it may wait for the daemon. All connections share the server, so whatever changes
+ * in it needs a lock or an atomic.
+ */
 #ifndef RUNGD_GATEWAY_WEB_HTTP_H
 #define RUNGD_GATEWAY_WEB_HTTP_H
 

@@ -1,4 +1,8 @@
-/* Who a request comes from: a named user, or whoever has the shared password. Any thread may ask. */
+/*
+ * Who a request comes from: a named user, or whoever has the shared password. Any thread may ask.
+ * While the users' file has a mistake, no named user gets in. An unknown name takes as long as a wrong password, and
+ * tries are limited by address. Passwords that were right stay in memory until the file changes.
+ */
 #ifndef RUNGD_GATEWAY_WEB_LOGIN_H
 #define RUNGD_GATEWAY_WEB_LOGIN_H
 

@@ -1,4 +1,8 @@
-/* rungd-web's settings, from its file and its command line. */
+/*
+ * rungd-web's settings, from its file and its command line.
+ * The password, certificate and key are read here, once. The texts last until it is freed, and those of the command
+ * line are borrowed.
+ */
 #ifndef RUNGD_GATEWAY_WEB_OPTIONS_H
 #define RUNGD_GATEWAY_WEB_OPTIONS_H
 

@@ -1,4 +1,7 @@
-/* Tells a write that has arrived before. A browser sends one again by itself when its connection breaks. */
+/*
+ * Tells a write that has arrived before. A browser sends one again by itself when its connection breaks.
+ * For any thread. It remembers hashes of the last REPEATS_KEPT names, and nothing over a restart.
+ */
 #ifndef RUNGD_GATEWAY_WEB_REPEATS_H
 #define RUNGD_GATEWAY_WEB_REPEATS_H
 

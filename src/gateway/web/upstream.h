@@ -1,4 +1,8 @@
-/* The way to the daemon, shared by all connections. It connects when needed, so it outlives a restart. */
+/*
+ * The way to the daemon, shared by all connections. It connects when needed, so it outlives a restart.
+ * Readers take turns on one connection, and those who queue share one refresh. Writes do not queue behind them. When
+ * the daemon does not answer, a reader gets an error, never old values.
+ */
 #ifndef RUNGD_GATEWAY_WEB_UPSTREAM_H
 #define RUNGD_GATEWAY_WEB_UPSTREAM_H
 

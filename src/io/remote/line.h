@@ -1,4 +1,8 @@
-/* A serial line or a TCP connection to remote stations: the descriptor and the waiting that a master lacks. */
+/*
+ * A serial line or a TCP connection to remote stations: the descriptor and the waiting that a master lacks.
+ * For the thread of its bus, on which it blocks. A line that breaks is closed, and opened again by a later request.
+ * Its waits for a turn and for a reply give way to safe values.
+ */
 #ifndef RUNGD_IO_REMOTE_LINE_H
 #define RUNGD_IO_REMOTE_LINE_H
 

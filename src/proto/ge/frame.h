@@ -1,4 +1,8 @@
-/* The Micro PLC protocol's framing, for both ends: DLE STX, data with each DLE doubled, DLE ETX, checksum. */
+/*
+ * The Micro PLC protocol's framing, for both ends: DLE STX, data with each DLE doubled, DLE ETX, checksum.
+ * The decoder takes any bytes in fixed memory, and starts afresh at each DLE STX, so a broken frame does not cost the
+ * next one.
+ */
 #ifndef RUNGD_PROTO_GE_FRAME_H
 #define RUNGD_PROTO_GE_FRAME_H
 

@@ -1,4 +1,7 @@
-/* The computer link's messages, for both ends: start character, device number, body, BCC, CR. */
+/*
+ * The computer link's messages, for both ends: start character, device number, body, BCC, CR.
+ * It keeps no state: collecting the bytes up to a CR is the caller's work.
+ */
 #ifndef RUNGD_PROTO_IDEC_FRAME_H
 #define RUNGD_PROTO_IDEC_FRAME_H
 

@@ -1,4 +1,7 @@
-/* The image as Modbus tables, by the family's map or the port's own. Data is packed as in a message. */
+/*
+ * The image as Modbus tables, by the family's map or the port's own. Data is packed as in a message.
+ * A write is staged and judged by proto/writing.h before any of it is stored.
+ */
 #ifndef RUNGD_PROTO_MODBUS_DATA_H
 #define RUNGD_PROTO_MODBUS_DATA_H
 

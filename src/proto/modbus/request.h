@@ -1,4 +1,8 @@
-/* A master's request as a message, and a message as its reply. */
+/*
+ * A master's request as a message, and a message as its reply.
+ * Pure functions, without framing, time or allocation. A reply's data is taken only after modbus_request_judge() has
+ * passed it.
+ */
 #ifndef RUNGD_PROTO_MODBUS_REQUEST_H
 #define RUNGD_PROTO_MODBUS_REQUEST_H
 

@@ -1,4 +1,7 @@
-/* The frames that both host links share, for both ends: @, the ID in hex, a body, FCS, an asterisk and CR. */
+/*
+ * The frames that both host links share, for both ends: @, the ID in hex, a body, FCS, an asterisk and CR.
+ * A parsed frame points into the text that it came from. A line has a fixed size, and drops what does not fit.
+ */
 #ifndef RUNGD_PROTO_TRI_FRAME_H
 #define RUNGD_PROTO_TRI_FRAME_H
 

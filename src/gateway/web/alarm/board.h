@@ -1,4 +1,8 @@
-/* The alarms as threads share them. Each change goes on to the history, the state files and the MQTT broker. */
+/*
+ * The alarms as threads share them. Each change goes on to the history, the state files and the MQTT broker.
+ * A thread of its own does the saving, so whoever raises an alarm never waits for the disk; only board_save() does. A
+ * failure to save is an alarm itself.
+ */
 #ifndef RUNGD_GATEWAY_WEB_ALARM_BOARD_H
 #define RUNGD_GATEWAY_WEB_ALARM_BOARD_H
 

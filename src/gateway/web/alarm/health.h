@@ -1,4 +1,7 @@
-/* What the controller's status means for the built-in alarms and the history. */
+/*
+ * What the controller's status means for the built-in alarms and the history.
+ * It keeps no state and asks no daemon. It enters the board itself, so the caller must not have done so.
+ */
 #ifndef RUNGD_GATEWAY_WEB_ALARM_HEALTH_H
 #define RUNGD_GATEWAY_WEB_ALARM_HEALTH_H
 

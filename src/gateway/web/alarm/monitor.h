@@ -1,4 +1,8 @@
-/* All that rungd-web does with no browser open: the alarms, the history, and the folder that they share. */
+/*
+ * All that rungd-web does with no browser open: the alarms, the history, and the folder that they share.
+ * It owns their threads, and stops them so that the last readings and events still reach the history. The config and
+ * the panels must outlive it.
+ */
 #ifndef RUNGD_GATEWAY_WEB_ALARM_MONITOR_H
 #define RUNGD_GATEWAY_WEB_ALARM_MONITOR_H
 

@@ -1,4 +1,8 @@
-/* The thread that feeds the alarms with every scan that matters to them, whether or not a browser is open. */
+/*
+ * The thread that feeds the alarms with every scan that matters to them, whether or not a browser is open.
+ * It has its own connection, and never writes to the controller. No scan falls between two panels. Scans that it has
+ * missed, and a daemon that stays away, are alarms themselves.
+ */
 #ifndef RUNGD_GATEWAY_WEB_ALARM_WATCH_H
 #define RUNGD_GATEWAY_WEB_ALARM_WATCH_H
 

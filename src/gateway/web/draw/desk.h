@@ -1,4 +1,8 @@
-/* What rungd-web keeps for those who draw: a few drafts that it has read, and the trials that are under way. */
+/*
+ * What rungd-web keeps for those who draw: a few drafts that it has read, and the trials that are under way.
+ * All of it is in memory, and may go to make room: a sheet that was found lasts only until the desk is changed. The
+ * functions do not lock; their caller holds `lock`.
+ */
 #ifndef RUNGD_GATEWAY_WEB_DRAW_DESK_H
 #define RUNGD_GATEWAY_WEB_DRAW_DESK_H
 

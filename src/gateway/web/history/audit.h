@@ -1,4 +1,8 @@
-/* Records who changed what through rungd-web. */
+/*
+ * Records who changed what through rungd-web.
+ * Both run on the request's thread. The old value is read just before the write, not in the same scan. Nothing here
+ * can keep a command from being sent.
+ */
 #ifndef RUNGD_GATEWAY_WEB_HISTORY_AUDIT_H
 #define RUNGD_GATEWAY_WEB_HISTORY_AUDIT_H
 

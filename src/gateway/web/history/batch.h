@@ -1,4 +1,7 @@
-/* The slices of several values over one stretch of time, as they wait in memory to be written. */
+/*
+ * The slices of several values over one stretch of time, as they wait in memory to be written.
+ * It copies what it is given, and has no lock.
+ */
 #ifndef RUNGD_GATEWAY_WEB_HISTORY_BATCH_H
 #define RUNGD_GATEWAY_WEB_HISTORY_BATCH_H
 

@@ -1,4 +1,8 @@
-/* The thread that reads the values which the panel file names for the history. */
+/*
+ * The thread that reads the values which the panel file names for the history.
+ * It has its own connection, and never writes to the controller. Time for which it has no reading is left as a gap,
+ * and a step of the wall clock is recorded as an event.
+ */
 #ifndef RUNGD_GATEWAY_WEB_HISTORY_SAMPLER_H
 #define RUNGD_GATEWAY_WEB_HISTORY_SAMPLER_H
 

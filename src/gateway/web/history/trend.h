@@ -1,4 +1,8 @@
-/* A value over some time, as a row of equal columns that each tell its mean and its extremes. */
+/*
+ * A value over some time, as a row of equal columns that each tell its mean and its extremes.
+ * The caller brings the columns, zeroed. What lies outside their time is passed over, and a column that nothing covers
+ * has no value, not 0.
+ */
 #ifndef RUNGD_GATEWAY_WEB_HISTORY_TREND_H
 #define RUNGD_GATEWAY_WEB_HISTORY_TREND_H
 

@@ -1,4 +1,8 @@
-/* A panel's names in one program, and the values that its controls write there. No I/O. */
+/*
+ * A panel's names in one program, and the values that its controls write there. No I/O.
+ * This is where an operator's write is held to what the panel offers: a value outside a control's range or choices is
+ * refused here, whatever the page has sent. Panel and program are borrowed.
+ */
 #ifndef RUNGD_GATEWAY_WEB_PANEL_BINDING_H
 #define RUNGD_GATEWAY_WEB_PANEL_BINDING_H
 

@@ -1,4 +1,8 @@
-/* The panel file on disk, with the files that it names, and the last good panel that they gave. */
+/*
+ * The panel file on disk, with the files that it names, and the last good panel that they gave.
+ * It has no thread: whoever takes the panel looks at the files, if that is due. A panel that has been taken stays as
+ * it is through any reload, and a file with mistakes never replaces a good one.
+ */
 #ifndef RUNGD_GATEWAY_WEB_PANEL_SOURCE_H
 #define RUNGD_GATEWAY_WEB_PANEL_SOURCE_H
 
