@@ -26,6 +26,10 @@ const covered = document.getElementById("seek").getBoundingClientRect().bottom;
 const row = [...document.querySelectorAll(".long-list > [data-line]")].find(row =>
     row.getBoundingClientRect().bottom > covered + 1);
 return row ? [Number(row.dataset.line), Math.round(covered - row.getBoundingClientRect().top)] : null;"""
+IS_FILLED = """
+const {firstElementChild: first, lastElementChild: last} = document.getElementById("rungs");
+return Boolean(first) && first.getBoundingClientRect().top < -100 &&
+    last.getBoundingClientRect().bottom >= innerHeight + 300;"""
 IN_SIGHT = """
 const box = document.querySelector(arguments[0])?.getBoundingClientRect();
 return Boolean(box) && box.top >= document.getElementById("seek").getBoundingClientRect().bottom - 1 &&
@@ -40,7 +44,11 @@ class Finding(Page):
         wait_until(lambda: self.run(IN_SIGHT, selector), f"{selector} to be in sight")
 
     def stands_at(self, place):
-        wait_until(lambda: self.run(TOP) == place, f"the list to stand at {place}")
+        def is_there():
+            top = self.run(TOP)
+            return top and top[0] == place[0] and abs(top[1] - place[1]) <= 3  # browsers round what they scroll
+
+        wait_until(is_there, f"the list to stand at {place}")
 
     def search(self, text, title):
         self.run('document.getElementById("seek-text").value = ""')
@@ -48,7 +56,7 @@ class Finding(Page):
         self.wait("#found-title", title)
 
     def press(self, *keys):
-        self.driver.switch_to.active_element.send_keys(*keys)
+        self.run("return document.activeElement").send_keys(*keys)
 
     def ask(self, symbol, action):
         """Firefox's driver will not click an SVG group by itself, so the pointer is moved there."""
@@ -95,8 +103,9 @@ def test_from_a_contact_to_its_coil_and_the_reason_and_back(any_driver, rungd):
     with opened(any_driver, plc) as page:
         contact = '#rungs .contact[data-operand="Y1"]'
         page.ask(contact, "Where used")
-        page.click('#found [data-kind="write"]', f"{PUMP}.marked")
-        page.sees(PUMP)
+        # Only once, as a second click would be another step for Back.
+        page.find('#found [data-kind="write"]').send_keys(KEYS.ENTER)
+        page.sees(f"{PUMP}.marked")
         page.ask(PUMP, "Why?")
         page.wait("#found-title", "Why is pump off?")
         page.wait("#found .telling", "BLOCKS")
@@ -133,14 +142,16 @@ def test_one_list_keeps_its_place(any_driver, rungd):
         assert len(page.texts(".rung")) < 60
 
         # Rungs come and go at both ends meanwhile, and none of that may move what is in sight.
+        wait_until(lambda: page.run(IS_FILLED), "the rungs around the window")
+        page.run("scrollBy(0, 30 - arguments[0])", page.run(TOP)[1])
         start = page.run(TOP)
-        for step in [700] * 4 + [-700] * 4:
-            before = page.run(TOP)
+        for step in [500] * 5 + [-500] * 5:
             page.run("scrollBy(0, arguments[0])", step)
-            wait_until(lambda: page.run(TOP) != before and page.texts('#rungs[aria-busy="false"]'), "the next rungs")
+            wait_until(lambda: page.run(IS_FILLED), "the next rungs")
         page.stands_at(start)
 
-        wait_until(lambda: f"top={start[0]}&y={start[1]}" in any_driver.current_url, "the place in the URL")
+        places = tuple(f"top={start[0]}&y={start[1] + rounding}" for rounding in range(-2, 3))
+        wait_until(lambda: any_driver.current_url.endswith(places), "the place in the URL")
         any_driver.refresh()
         page.stands_at(start)
         page.open_tab("editor")
