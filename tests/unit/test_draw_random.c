@@ -90,7 +90,7 @@ static json_t *random_edit(struct walk *walk)
 	static const char *const actions[] = { "erase",	     "erase",	      "move",	      "move",
 					       "line",	     "line",	      "line",	      "insert_row",
 					       "delete_row", "insert_column", "delete_column" };
-	static const char *const puts[] = { "", "/", "AND ", "ANI ", "OR ", "OR ", "ORI ", "OUT ", "OUT " };
+	static const char *const puts[] = { "", "LD ", "/", "AND ", "ANI ", "OR ", "OR ", "ORI ", "OUT ", "OUT " };
 	uint64_t *random = &walk->random;
 	const json_t *picture = json_object_get(walk->last, "picture");
 	const uint32_t rows = (uint32_t)MAX_OF(number_of(picture, "rows"), 1) + 1;
