@@ -6,6 +6,7 @@ import socket
 import pytest
 from browser import IN_BROWSER, Page
 from harness import wait_until
+from monitored import OWN_PASSWORD, add_user
 from panels import save, serve_panel
 
 pytestmark = IN_BROWSER
@@ -88,6 +89,37 @@ def test_values_look_as_they_are(driver, plc):
         page.wait(at(2) + '[data-kind="broken"]', "gone")
         plc.stop()
         page.wait("#panel.stale")
+
+
+def tap(page, dialog, text):
+    """Types with the keys on the screen alone."""
+    script = "return [...document.querySelectorAll(arguments[0])].find(key => key.textContent === arguments[1])"
+    page.wait(f"{dialog}[open]:not(.calm)")
+
+    def key(label):
+        return page.driver.execute_script(script, f"{dialog} .keyboard button", label)
+
+    for label in ("Space" if letter == " " else letter for letter in text):
+        if not key(label):
+            key("Shift").click()
+        key(label).click()
+
+
+def test_a_kiosk_needs_no_keyboard(driver, rungd):
+    plc = rungd("PROGRAM main VAR batch : STRING := 'old'; END_VAR END_PROGRAM", extension="st")
+    with open_panel(driver, plc, 'entry batch "Batch"\n', query="?kiosk") as page:
+        add_user(plc, "otto", "operator")
+        page.click(at(1, "button"), "#login[open] #user:not([hidden])")
+        page.find("#user").click()
+        tap(page, "#login", "ottx⌫o")
+        page.find("#password").click()
+        tap(page, "#login", OWN_PASSWORD)
+        page.click("#login .primary", "#entry[open]")
+        kept = "return [document.getElementById('password').value, JSON.stringify([localStorage, sessionStorage])]"
+        assert not any(OWN_PASSWORD in text for text in driver.execute_script(kept))
+        tap(page, "#entry", "Aa_7")
+        page.click("#entry .primary", "#entry:not([open])")
+        plc.wait_for("batch", "Aa_7")
 
 
 def test_controls(driver, plc):

@@ -1,8 +1,10 @@
 // @ts-check
 // What the panel's controls do when they are pressed, whether they are widgets or parts of a picture.
 import {Dialog, cancelButton, confirmThat} from "./dialogs.js";
-import {button, html, setText, toast} from "./dom.js";
-import {formatNumber, isOn, numberOf, setAttribute, spell, unitOf, withUnit, wordsFor} from "./panel-value.js";
+import {html, setText, toast} from "./dom.js";
+import {keyboardFor, keypadFor} from "./keyboard.js";
+import {formatNumber, isOn, numberOf, qualityOf, setAttribute, spell, unitOf, withUnit, wordsFor}
+	from "./panel-value.js";
 import {logIn, may} from "./session.js";
 import {isKiosk} from "./shell.js";
 import {momentary, write} from "./write.js";
@@ -12,29 +14,16 @@ import {momentary, write} from "./write.js";
  * @typedef {import("./api.js").Readings} Readings
  */
 
-const PATH = "panel/write", KEYS = "7 8 9 4 5 6 1 2 3 ± 0 .".split(" ");
+const PATH = "panel/write";
 
 const title = html("h3", {id: "entry-title"}), advice = html("p", {class: "note"}), unit = html("span");
 const field = html("input", {id: "entry-value", "aria-labelledby": "entry-title", autocomplete: "off", autofocus: ""});
 const mistake = html("p", {id: "entry-error", class: "error", role: "alert"});
-const keypad = html("div", {class: "keypad"},
-	...[...KEYS, "⌫"].map(key => button(key, () => press(key), {type: "button"})));
+const keypad = keypadFor(field), keyboard = keyboardFor(field);
 const [less, more] = [["−", "Less"], ["+", "More"]].map(([sign, name]) =>
 	html("button", {type: "button", "aria-label": name}, sign));
 const dialog = new Dialog("entry", title, advice, html("div", {class: "entry-line"}, less, field, unit, more), keypad,
-	mistake, html("footer", {}, cancelButton(), html("button", {class: "primary"}, "Set")));
-/** The first key replaces the old value. */
-let isUntouched = true;
-
-/** @param {string} key */
-function press(key) {
-	const text = field.value;
-	if (key === "±")
-		field.value = text.startsWith("-") ? text.slice(1) : `-${text}`;
-	else
-		field.value = key === "⌫" ? text.slice(0, -1) : (isUntouched ? "" : text) + key;
-	isUntouched = false;
-}
+	keyboard, mistake, html("footer", {}, cancelButton(), html("button", {class: "primary"}, "Set")));
 
 /** @param {Widget} widget */
 const describeRange = widget => withUnit(widget, `${widget.range[0]} to ${widget.range[1]}`);
@@ -181,6 +170,7 @@ export class Control {
 		const {widget} = this, [low, high] = widget.range, typed = Number(field.value);
 		const next = Math.min(Math.max((Number.isFinite(typed) ? typed : low) + steps * widget.step, low), high);
 		field.value = String(Number(next.toPrecision(12)));
+		field.select();
 	}
 
 	/** @returns {{value: number | string, words: string} | null} null after saying what is wrong */
@@ -211,13 +201,15 @@ export class Control {
 			(isNumber ? ` · ${describeRange(widget)}` : ""));
 		setText(unit, unitOf(widget));
 		setText(mistake, "");
-		field.value = !isNumber ? spell(widget, reading) : Number.isFinite(now) ? formatNumber(widget, now) : "";
-		field.inputMode = hasKeypad ? "none" : "text";
+		field.value = isNumber ? (Number.isFinite(now) ? formatNumber(widget, now) : "")
+			: qualityOf(reading) === "lost" ? "" : spell(widget, reading);
+		field.inputMode = hasKeypad || isKiosk ? "none" : "text";
 		keypad.hidden = !hasKeypad;
+		keyboard.hidden = isNumber || !isKiosk;
+		dialog.element.classList.toggle("wide", !keyboard.hidden);
 		less.hidden = more.hidden = !widget.step;
 		less.onclick = () => this.step(-1);
 		more.onclick = () => this.step(1);
-		isUntouched = true;
 		const closed = dialog.show(async () => (given = this.readField()) !== null);
 		field.select();
 		if (await closed && given) {
@@ -226,5 +218,3 @@ export class Control {
 		}
 	}
 }
-
-field.oninput = () => { isUntouched = false; };

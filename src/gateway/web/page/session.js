@@ -3,7 +3,8 @@
 import {get, post} from "./api.js";
 import {Dialog, cancelButton} from "./dialogs.js";
 import {byId, html, setText, toast} from "./dom.js";
-import {onFrame, onLoss} from "./shell.js";
+import {keyboardFor} from "./keyboard.js";
+import {isKiosk, onFrame, onLoss} from "./shell.js";
 
 /**
  * @typedef {"viewer" | "operator" | "engineer"} Role
@@ -19,14 +20,18 @@ let access = {writable: true, named_users: false};
 /** A server that has been away may come back with other settings. */
 let isAccessKnown = false;
 
+/** A kiosk is shared and has no keyboard, so it brings its own, and its browser is asked to remember nothing. */
+const onKiosk = isKiosk ? {autocomplete: "off", inputmode: "none"} : undefined;
 const name = html("input", {id: "user", placeholder: "User name", "aria-label": "User name", autocomplete: "username",
-	autocapitalize: "off"});
+	autocapitalize: "off", ...onKiosk});
 const password = html("input", {id: "password", type: "password", placeholder: "Password", "aria-label": "Password",
-	autocomplete: "current-password", required: ""});
+	autocomplete: "current-password", required: "", ...onKiosk});
 const mistake = html("p", {id: "login-error", class: "error", role: "alert"});
 const dialog = new Dialog("login", html("h3", {id: "login-title"}, "Log in"),
-	html("p", {class: "note"}, "The password is kept until you log out or leave this page."), name, password, mistake,
+	html("p", {class: "note"}, "The password is kept until you log out or leave this page."),
+	html("div", {class: "credentials"}, name, password), ...isKiosk ? [keyboardFor(name, password)] : [], mistake,
 	html("footer", {}, cancelButton(), html("button", {class: "primary"}, "Log in")));
+dialog.element.classList.toggle("wide", isKiosk);
 
 export const currentUser = () => user && {name: user.name, role: user.role};
 export const credentials = () => user || {name: "", password: ""};

@@ -23,6 +23,7 @@ rungd_web_SOURCES += \
 	src/gateway/web/panel/source.c \
 	src/gateway/web/panel/source.h
 web_page += \
+	src/gateway/web/page/keyboard.js \
 	src/gateway/web/page/panel-actions.js \
 	src/gateway/web/page/panel-picture.js \
 	src/gateway/web/page/panel-screen.js \
