@@ -1,9 +1,11 @@
 """What rungd-web serves of a panel, and what it lets an operator write through one."""
 
 import base64
+import contextlib
 import json
 
 import pytest
+from devices import Device, io
 from harness import BUILD, wait_until
 from panels import post_as, save, serve_panel, use, widgets_of
 
@@ -81,6 +83,28 @@ def test_an_operator_writes_only_what_the_panel_offers(rungd):
         for label in "Jog", "Halt":
             use(web, label, lease=label, phase="up")
         wait_until(lambda: plc.get("jog", "M3") == [0, 1], "both buttons to be let go")
+
+
+def test_a_control_is_enabled_neither_by_a_lost_device_nor_by_another_control(rungd):
+    panel = 'toggle M0 "Feed" enable X0\nbutton M1 "Jog" enable M3\nbutton M2 "Horn"\n'
+    with contextlib.ExitStack() as stack, contextlib.ExitStack() as cable:
+        device = cable.enter_context(Device())
+        device.coils[0] = 1
+        plc = rungd("", io(device.keys, 'address = "X0"; table = "inputs"; on_loss = "hold";'))
+        web = stack.enter_context(serve_panel(plc, panel))
+        plc.wait_for("X0", 1)
+        wait_until(lambda: plc.status()["io"][0]["healthy"])
+        use(web, "Feed", value=1)
+        cable.close()
+        wait_until(lambda: not plc.status()["io"][0]["healthy"])
+        assert "its device is lost" in use(web, "Feed", 409, value=0)["error"]
+        assert plc.get("X0", "M0") == [1, 1]
+
+        plc.set("M3", 1)
+        use(web, "Jog", lease="a", phase="down")
+        plc.set("M3", 0)
+        use(web, "Jog", 409, lease="a", phase="hold")
+        assert "has ended" in use(web, "Horn", 409, lease="a", phase="hold")["error"]
 
 
 TYPED = """TYPE modes : (idle, busy, spare); END_TYPE

@@ -16,7 +16,7 @@ PROGRAM = """TYPE modes : (idle, busy); END_TYPE
 PROGRAM main
   VAR start : BOOL; level : REAL; count : INT; mode : modes; batch : STRING[4];
     cells : ARRAY[1..2, 1..2] OF INT; END_VAR
-  VAR CONSTANT most : INT := 5; END_VAR
+  VAR CONSTANT most : INT := 5; sure : BOOL := TRUE; END_VAR
   start := start AND level > 0.0 AND count < most AND mode = idle AND batch = '' AND cells[1, 1] = 0;
 END_PROGRAM
 """
@@ -114,6 +114,7 @@ def test_names_are_checked_against_a_program(folder):
             ('recipe "A" count = 1.5', "whole numbers only"),
             ('alarm nothing "A"', "nothing"),
             ('alarm level > 1 "A" ack count', "this needs a bit"),
+            ('alarm level > 2 "A" ack sure', "constant"),
             ("history gone", "gone"),
             ("value cells[1, 2]", ""),
         ],

@@ -246,8 +246,18 @@ static void check_point(const struct maker *maker, uint32_t line, uint32_t point
 	struct address address;
 	struct error error;
 
-	if (point != PANEL_NONE && !binding_find(maker->binding, point, sorts, &address, &error))
+	if (!binding_find(maker->binding, point, sorts, &address, &error))
 		report_error(maker->report, line, "%s", error.text);
+}
+
+static void check_ack(const struct maker *maker, const struct panel_alarm *alarm)
+{
+	struct address address;
+	struct error error;
+
+	if (alarm->ack != PANEL_NONE && !(binding_find(maker->binding, alarm->ack, SORT_BIT, &address, &error) &&
+					  address_check_writable(maker->binding->program->family, &address, &error)))
+		report_error(maker->report, alarm->line, "%s", error.text);
 }
 
 static bool has_widget_at(const struct panel *panel, uint32_t line)
@@ -267,7 +277,7 @@ static void check_alarms_and_history(const struct maker *maker)
 		const struct panel_alarm *alarm = &panel->alarms[i];
 
 		check_point(maker, alarm->line, alarm->point, SORTS_OF_STATE | SORTS_OF_NUMBER);
-		check_point(maker, alarm->line, alarm->ack, SORT_BIT);
+		check_ack(maker, alarm);
 	}
 	for (uint32_t i = 0; i < panel->record_count; i++) {
 		if (!has_widget_at(panel, panel->records[i].line))

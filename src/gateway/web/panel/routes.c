@@ -139,6 +139,20 @@ static const struct panel_item *find_control(const struct panel *panel, const js
 	return NULL;
 }
 
+/* Only a subscription tells that a bit's device is lost, which may have left it on. */
+static json_t *sample_bit(const struct visit *visit, const char *name, struct error *error)
+{
+	struct client client = { .socket = visit->server->upstream.reader.socket };
+	json_t *accepted = client_ask(
+		&client, json_pack("{s:s, s:[s], s:b}", "command", "subscribe", "addresses", name, "sampled", true),
+		error);
+	json_t *sample = accepted ? client_ask(&client, client_request("changes"), error) : NULL;
+
+	json_decref(accepted);
+	client_close(&client);
+	return sample;
+}
+
 static bool is_enabled(const struct visit *visit, const struct panel_item *item, struct refusal *refusal)
 {
 	struct address address;
@@ -147,13 +161,15 @@ static bool is_enabled(const struct visit *visit, const struct panel_item *item,
 		return true;
 
 	const char *name = visit->binding.panel->points[item->enable].address;
-	json_t *values = json_pack("{s:n}", name);
-	const bool is_read = binding_find(&visit->binding, item->enable, SORT_BIT, &address, &refusal->error) &&
-			     live_read(visit->live, values, &refusal->error);
-	const bool is_on = json_integer_value(json_object_get(json_object_get(values, name), "value"));
-	json_decref(values);
+	json_t *sample = binding_find(&visit->binding, item->enable, SORT_BIT, &address, &refusal->error)
+				 ? sample_bit(visit, name, &refusal->error)
+				 : NULL;
+	const bool is_read = sample, is_lost = strcmp(json_get_text(sample, "qualities"), "l") == 0;
+	const bool is_on = !is_lost && json_integer_value(json_array_get(json_object_get(sample, "items"), 0));
+	json_decref(sample);
 	refusal->status = MHD_HTTP_CONFLICT;
-	return is_read && (is_on || FAIL(&refusal->error, "this works only while %s is on", name));
+	return is_read && (is_on || FAIL(&refusal->error, "this works only while %s is on%s", name,
+					 is_lost ? ", and its device is lost" : ""));
 }
 
 static bool may_use(const struct request *request, const struct visit *visit, const struct panel_item *item,
@@ -180,11 +196,14 @@ static json_t *make_command(const struct panel_item *item, json_t *writes, const
 				 item->kind != PANEL_BUTTON && json_array_size(writes) <= MOST_VERIFIED, "writes",
 				 writes);
 
+	/* Each button has leases of its own, or one that is enabled could keep another held that no longer is. */
+	const char *given = json_get_text(body, "lease");
+	json_t *lease = *given ? json_sprintf("%u/%s", item->line, given) : NULL;
 	const json_t *write = json_array_get(writes, 0);
-	json_t *press = json_pack("{s:s, s:O, s:O, s:O*, s:O*}", "command", "press", "address",
+	json_t *press = json_pack("{s:s, s:O, s:O, s:o*, s:O*}", "command", "press", "address",
 				  json_object_get(write, "address"), "value",
-				  json_array_get(json_object_get(write, "values"), 0), "lease",
-				  json_object_get(body, "lease"), "phase", json_object_get(body, "phase"));
+				  json_array_get(json_object_get(write, "values"), 0), "lease", lease, "phase",
+				  json_object_get(body, "phase"));
 	json_decref(writes);
 	return press;
 }
