@@ -1,12 +1,14 @@
 """The history of rungd-web: values, who changed what, and disks and clocks that misbehave."""
 
 import contextlib
+import functools
 import os
 import resource
 import sqlite3
 import time
 
 import pytest
+from devices import Device, io
 from harness import BUILD, wait_until
 from monitored import NEEDS_WEB, add_user, crashing, monitor
 from web import serve
@@ -54,6 +56,34 @@ def test_values_spikes_and_gaps_outlast_restarts(rungd):
         assert (level["known"], unknown["known"]) == (True, False)
         assert "f" in level["marks"] and level["marks"].strip("g").count("g") >= 2
         assert set(unknown["mean"]) == {None}
+
+
+def test_a_long_period_keeps_a_spike_at_the_end(rungd):
+    plc = rungd(PROGRAM)
+    with monitor(plc, "history pulse every 1h\nhistory trip every 100ms") as web:
+        web.wait_recorded("pulse", "0")
+        plc.set("trip", 1)
+        web.wait_recorded("trip", "1")
+    with monitor(plc) as web:
+        assert 1 in web.trend("pulse")["series"][0]["high"]
+
+
+def test_a_device_that_is_lost_for_a_moment_leaves_no_spike(rungd):
+    silences = []
+
+    def answer_unless_silent(device, request):
+        return silences.pop() if silences else device.answer(request)
+
+    with Device(habit=answer_unless_silent) as device:
+        device.coils[0] = 1
+        plc = rungd("", io(device.keys, 'address = "X0"; table = "inputs";'))
+        with monitor(plc, "history X0") as web:
+            web.wait_recorded("X0", "1")
+            began = {"from": web.trend("X0")["now_ms"]}
+            silences.append(None)
+            rows = functools.partial(web.export, "trend", series="X0", **began)
+            wait_until(lambda: any(row[-1] or not row[2] for row in rows()[1:-1]), "a gap or a note")
+            assert 0 not in web.trend("X0", **began)["series"][0]["low"]
 
 
 def test_who_changed_what(rungd):

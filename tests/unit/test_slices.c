@@ -91,6 +91,7 @@ TEST(a_track_keeps_spikes_and_gaps_whatever_its_period_and_deadband)
 	expect_track((struct track){ .every_ms = 1000, .deadband = 0.5 }, readings, COUNT_OF(readings),
 		     "0-1 1^1;1-2 1^9;2-3 1^1;3-4 5^5;6-7 6^6;");
 	expect_track((struct track){ .every_ms = 4000 }, readings, COUNT_OF(readings), "0-3 1^1;3-4 1^9;6-7 6^6;");
+	expect_track((struct track){ .every_ms = 60000 }, readings, COUNT_OF(readings), "0-4 1^1;4-4 1^9;6-7 6^6;");
 }
 
 TEST(numbers_are_spelt_with_the_digits_that_they_have)

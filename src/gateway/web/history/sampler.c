@@ -114,30 +114,36 @@ static double narrowed(const struct feed *feed, size_t index, double number)
 	return strcmp(feed_view(feed, index), "f32") == 0 ? (float)number : number;
 }
 
+/* The inputs of a device that is lost for a moment go to 0, which is no spike. */
 static struct reading reading_of(const struct feed *feed, size_t index)
 {
-	const json_t *low = feed->values[index].low, *high = feed->values[index].high;
+	const struct feed_value *value = &feed->values[index];
+	const json_t *low = value->was_lost ? NULL : value->low, *high = value->was_lost ? NULL : value->high;
 
 	return (struct reading){ .value = narrowed(feed, index, feed_real(feed, index)),
 				 .low = low ? narrowed(feed, index, json_number_value(low)) : NAN,
 				 .high = high ? narrowed(feed, index, json_number_value(high)) : NAN,
 				 .is_forced = strcmp(feed_quality(feed, index), "forced") == 0,
-				 .is_incomplete = feed->lost > 0 };
+				 .is_incomplete = feed->lost > 0 || value->was_lost };
 }
 
-static void sample(struct sampler *sampler)
+static bool read_values(struct sampler *sampler)
+{
+	return sampler->panel->record_count &&
+	       feed_follow(&sampler->feed, &sampler->client, json_incref(sampler->addresses), NULL) &&
+	       sampler->feed.count == sampler->panel->record_count;
+}
+
+static void sample(struct sampler *sampler, bool is_read)
 {
 	const struct panel *panel = sampler->panel;
-	const bool is_read = panel->record_count &&
-			     feed_follow(&sampler->feed, &sampler->client, json_incref(sampler->addresses), NULL) &&
-			     sampler->feed.count == panel->record_count;
 	const int64_t now_ms = clock_now_ns() / NS_PER_MS;
 	const int64_t from_ms = (now_ms - sampler->read_ms > STALL_MS ? now_ms : sampler->read_ms) + sampler->offset_ms;
 	size_t count = 0;
 
 	for (uint32_t i = 0; i < panel->record_count; i++) {
-		const struct reading reading =
-			is_read ? reading_of(&sampler->feed, i) : (struct reading){ .value = NAN };
+		const struct reading reading = is_read ? reading_of(&sampler->feed, i)
+						       : (struct reading){ .value = NAN, .low = NAN, .high = NAN };
 
 		sampler->samples[count].address = address_of(panel, i);
 		count += track_take(&sampler->tracks[i], &reading, MAX_OF(from_ms, 0), now_ms + sampler->offset_ms,
@@ -156,7 +162,7 @@ static void *keep_sampling(void *context)
 	sampler->offset_ms = clock_offset_ms();
 	do {
 		follow_panel(sampler);
-		sample(sampler);
+		sample(sampler, read_values(sampler));
 		follow_clock(sampler);
 
 		/* On the beat of the wall clock, so that exported times are round. */
@@ -167,8 +173,10 @@ static void *keep_sampling(void *context)
 
 	/* A slice is made by the reading at its end, so the last value that was read needs one more. */
 	clock_sleep_until(clock_now_ns() + NS_PER_MS);
-	if (sampler->client.is_up)
-		sample(sampler);
+	sample(sampler, sampler->client.is_up && read_values(sampler));
+	/* The gap that follows brings out the extremes that a long period still holds back. */
+	clock_sleep_until(clock_now_ns() + NS_PER_MS);
+	sample(sampler, false);
 	return NULL;
 }
 

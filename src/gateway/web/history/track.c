@@ -21,27 +21,29 @@ static void take_sample(struct track *track, double value, struct slice *slice)
 
 bool track_take(struct track *track, const struct reading *reading, int64_t from_ms, int64_t to_ms, struct slice *out)
 {
-	const bool has_slice = track->is_holding && isfinite(reading->value) && from_ms < to_ms;
+	const bool is_known = isfinite(reading->value);
+	bool has_slice = track->is_holding && from_ms < to_ms;
 
 	if (has_slice) {
 		*out = (struct slice){ .start_ms = from_ms,
-				       .end_ms = to_ms,
+				       .end_ms = is_known ? to_ms : from_ms + 1,
 				       .value = track->held,
 				       .low = track->held,
 				       .high = track->held,
 				       .flags = (track->is_forced ? SLICE_FORCED : 0) |
-						(reading->is_incomplete ? SLICE_BROKEN : 0) };
-		track->low = fmin(track->low, fmin(reading->low, reading->value));
-		track->high = fmax(track->high, fmax(reading->high, reading->value));
+						(reading->is_incomplete || !is_known ? SLICE_BROKEN : 0) };
+		track->low = fmin(track->low, fmin(reading->low, is_known ? reading->value : NAN));
+		track->high = fmax(track->high, fmax(reading->high, is_known ? reading->value : NAN));
 		track->waited_ms += to_ms - from_ms;
 		/* Readings come a little early or late; the nearest counts. */
-		if (track->waited_ms + (to_ms - from_ms) / 2 >= track->every_ms ||
+		if (!is_known || track->waited_ms + (to_ms - from_ms) / 2 >= track->every_ms ||
 		    reading->is_forced != track->is_forced)
-			take_sample(track, reading->value, out);
+			take_sample(track, is_known ? reading->value : track->held, out);
+		has_slice = is_known || out->low < out->high;
 	} else {
 		hold(track, reading->value, reading->value);
 	}
-	track->is_holding = isfinite(reading->value);
+	track->is_holding = is_known;
 	track->is_forced = reading->is_forced;
 	return has_slice;
 }

@@ -8,7 +8,7 @@
 struct reading {
 	double value, low, high;
 	bool is_forced;
-	bool is_incomplete; /* some scans since the last reading are lost */
+	bool is_incomplete; /* some scans since the last reading are lost, or its device was */
 };
 
 /* Start one with the first two members set. */
@@ -23,7 +23,7 @@ struct track {
 
 /*
  * Takes the reading made at `to_ms`, after one at `from_ms`. Returns true with the slice between them, unless the
- * value was not known throughout.
+ * value was not known throughout. Extremes that a gap would swallow come as a slice of its first millisecond.
  */
 bool track_take(struct track *track, const struct reading *reading, int64_t from_ms, int64_t to_ms, struct slice *out);
 

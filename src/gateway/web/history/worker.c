@@ -25,21 +25,15 @@ void worker_start(struct worker *worker, const char *name, void *(*run)(void *),
 
 bool worker_sleep_until(struct worker *worker, int64_t deadline_ns)
 {
-	if (!worker->is_stopping &&
-	    poll(&(struct pollfd){ .fd = worker->bell, .events = POLLIN }, 1, clock_timeout_ms(deadline_ns)) > 0)
-		thread_silence_bell(worker->bell);
+	if (!worker->is_stopping)
+		poll(&(struct pollfd){ .fd = worker->bell, .events = POLLIN }, 1, clock_timeout_ms(deadline_ns));
 	return !worker->is_stopping;
-}
-
-void worker_wake(struct worker *worker)
-{
-	thread_ring_bell(worker->bell);
 }
 
 void worker_stop(struct worker *worker)
 {
 	worker->is_stopping = true;
-	worker_wake(worker);
+	thread_ring_bell(worker->bell);
 	pthread_join(worker->thread, NULL);
 	close(worker->bell);
 }

@@ -17,7 +17,6 @@ struct worker {
 void worker_start(struct worker *worker, const char *name, void *(*run)(void *), void *argument);
 /* Returns at the deadline or when woken. False tells the thread to end. */
 bool worker_sleep_until(struct worker *worker, int64_t deadline_ns);
-void worker_wake(struct worker *worker);
 /* Waits for the thread's end. */
 void worker_stop(struct worker *worker);
 
