@@ -4,6 +4,7 @@
 #include "config/entries.h"
 #include "daemon/field/parts.h"
 #include "data/address.h"
+#include "data/extent.h"
 
 struct reader {
 	struct field *field;
@@ -159,42 +160,16 @@ static bool read_safe(struct settings *settings, const config_setting_t *safe, s
 	return true;
 }
 
-/* A run of bits, counted through all bit cells, all word cells or the segment. */
-struct footprint {
-	enum { IN_BITS, IN_WORDS, IN_SEGMENT } space;
-	uint32_t first, end;
-};
-
-static struct footprint extent_of(const struct address *address, uint32_t count)
+/* Either address may be none. */
+static bool overlap(const struct address *a, uint32_t a_count, const struct address *b, uint32_t b_count)
 {
-	if (!address->area)
-		return (struct footprint){ 0 };
-
-	if (address_is_variable(address)) {
-		const uint32_t first = 8 * address->offset + address->bit;
-
-		return (struct footprint){
-			IN_SEGMENT, first,
-			first + (address->flags & ADDRESS_PART ? 1 : 8 * count * address_bytes(address))
-		};
-	}
-
-	const bool in_words = !area_holds_bits(address->area), is_bit = address->view == VIEW_BIT;
-	const uint32_t cell_bits = in_words ? 16 : 1;
-	const uint32_t first = address_cell(address) * cell_bits + (in_words && is_bit ? address->bit : 0);
-	return (struct footprint){ in_words ? IN_WORDS : IN_BITS, first,
-				   first + count * (is_bit ? 1 : address_width(address) * cell_bits) };
-}
-
-static bool overlap(struct footprint a, struct footprint b)
-{
-	return a.space == b.space && a.first < b.end && b.first < a.end;
+	return a->area && b->area && extents_overlap(address_extent(a, a_count), address_extent(b, b_count));
 }
 
 static bool health_hides_input(const struct binding *with_health, const struct binding *input)
 {
 	return input->point.direction == IO_INPUT &&
-	       overlap(extent_of(&with_health->health, 1), extent_of(&input->address, input->point.count));
+	       overlap(&with_health->health, 1, &input->address, input->point.count);
 }
 
 static bool is_alone(struct reader *reader, const config_setting_t *group, const struct binding *binding)
@@ -209,7 +184,7 @@ static bool is_alone(struct reader *reader, const config_setting_t *group, const
 		const struct binding *other = binding_of(reader->field->points[i]);
 		const bool is_same_driver = other->point.driver == point->driver;
 
-		if (overlap(extent_of(&binding->address, point->count), extent_of(&other->address, other->point.count)))
+		if (overlap(&binding->address, point->count, &other->address, other->point.count))
 			return SETTINGS_FAIL(reader->settings, group, "address",
 					     "%s overlaps %s, which line %u already binds", point->label,
 					     other->point.label, other->line);
