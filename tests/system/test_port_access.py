@@ -206,6 +206,16 @@ def test_word_order_conversions_arrays_and_gaps(serve):
     assert plc.get("big", "r", "t", "lamps", "w") == [-5, 7, "T#500us", 1, 1, 0, 32768]
 
 
+def test_conversions_use_all_64_bits(serve):
+    source = program("big : LREAL := 1.0E17; huge : LREAL := -1.0E30; top : ULINT := 18446744073709551615; stamp : DT;")
+    whole = 'type = "i64";'
+    entries = (0, "big", whole), (4, "huge", whole), (8, "top", whole), (12, "stamp", 'type = "f64";')
+    plc, host = serve(source, holding(*entries))
+    assert host.read(0, 12) == struct.pack(">3q", 10**17, -(2**63), 2**63 - 1)
+    assert [host.write(12, "d", 1800000000), host.write(12, "d", 1e10)] == [None, VALUE]
+    assert plc.get("stamp") == ["DT#2027-01-15-08:00:00"]
+
+
 def test_half_a_value_and_a_constant_are_not_written(serve):
     source = program("n : INT; total : DINT := 7; text : STRING[8] := 'previous'; END_VAR VAR CONSTANT k : INT := 3;")
     plc, host = serve(source, holding((0, "n"), (1, "total"), (3, "k"), (4, "text")))

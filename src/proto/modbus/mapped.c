@@ -30,24 +30,38 @@ bool mapped_block_exists(const struct map *map, struct modbus_block block, bool 
 	return reached >= block.start + block.count;
 }
 
+static bool stop_at_end(enum view view, bool is_low, int64_t *result)
+{
+	const bool is_signed = view != VIEW_U64 && view_wrap(view, -1) < 0;
+	const uint64_t highest = UINT64_MAX >> (64 - view_bits(view) + is_signed);
+
+	*result = (int64_t)(!is_low ? highest : is_signed ? ~highest : 0);
+	return false;
+}
+
 /* Between the ways to hold a number. One that does not fit stops at the end of its view, and yields false. */
 static bool convert(enum view from, int64_t item, enum view to, int64_t *result)
 {
-	if (view_is_real(from) || view_is_real(to)) {
+	if (view_is_real(to)) {
 		const double number = view_to_number(from, item);
 
 		*result = from == to ? item : view_from_number(to, number);
-		if (view_is_real(to))
-			return fabs(number) <= (to == VIEW_F32 ? FLT_MAX : DBL_MAX);
-		return view_to_number(to, *result) == round(number);
+		return fabs(number) <= (to == VIEW_F32 ? FLT_MAX : DBL_MAX);
+	}
+	if (view_is_real(from)) {
+		const double whole = round(view_to_number(from, item));
+
+		*result = 0;
+		if (!(whole >= -0x1p63 && whole < 0x1p64))
+			return !isnan(whole) && stop_at_end(to, whole < 0, result);
+		from = whole < 0 ? VIEW_I64 : VIEW_U64;
+		item = whole < 0 ? (int64_t)whole : (int64_t)(uint64_t)whole;
 	}
 
 	const bool is_negative = item < 0 && from != VIEW_U64;
 	*result = view_wrap(to, item);
-	if (*result == item && is_negative == (*result < 0 && to != VIEW_U64))
-		return true;
-	*result = view_from_number(to, is_negative ? -INFINITY : INFINITY);
-	return false;
+	return (*result == item && is_negative == (*result < 0 && to != VIEW_U64)) ||
+	       stop_at_end(to, is_negative, result);
 }
 
 static unsigned word_shift(const struct mapped_value *value, uint32_t n)
