@@ -429,6 +429,21 @@ bool address_expand(const struct family *family, const struct tags *tags, const 
 	return true;
 }
 
+bool address_expand_as_declared(const struct family *family, const struct tags *tags, const char *text,
+				struct address_sink *sink, struct error *error)
+{
+	const uint32_t first = sink->count;
+
+	if (!address_expand(family, tags, text, sink, error))
+		return false;
+	for (uint32_t i = first; tags && *text == '%' && i < sink->count; i++) {
+		const struct tag *tag = sink->items[i].type ? tags_at(tags, &sink->items[i]) : NULL;
+
+		sink->items[i] = tag ? tag->address : sink->items[i];
+	}
+	return true;
+}
+
 bool address_check_writable(const struct family *family, const struct address *address, struct error *error)
 {
 	return !(address->flags & ADDRESS_READ_ONLY) ||

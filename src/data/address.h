@@ -51,6 +51,9 @@ struct address_sink {
 /* Adds every value that the text names: as above, or all that users see of a struct, an instance or any array. */
 bool address_expand(const struct family *family, const struct tags *tags, const char *text, struct address_sink *sink,
 		    struct error *error);
+/* The same, but each location of a range has the type of the variable that is declared there, as a single one has. */
+bool address_expand_as_declared(const struct family *family, const struct tags *tags, const char *text,
+				struct address_sink *sink, struct error *error);
 bool address_check_writable(const struct family *family, const struct address *address, struct error *error);
 /* The area-name-and-number spelling alone, for use in a family's parse_address. */
 enum address_match address_parse_plain(const struct family *family, const char *text, struct address *address,

@@ -245,6 +245,18 @@ def test_a_list_holds_for_mapped_variables(serve):
     )
 
 
+def test_a_range_of_locations_has_the_types_of_its_variables(serve):
+    source = program("trim AT %MW1 : INT := -5; speed AT %MW2 : INT := 9; level AT %MD0 : REAL := 1.5;")
+    keys = 'writable = [ { address = "%MW2..%MW3"; min = 1; }, { address = "%MD0..%MD1"; max = 100; } ];'
+    plc, host = serve(source, keys)
+    assert [host.write(1026, "h", -1), host.write(1027, "h", -1)] == [VALUE, None]
+    assert plc.get("speed", "%MW3") == [9, 65535]
+    plc, host = serve(source, keys + holding((0, "%MW0..%MW2", 'type = "i16";'), (3, "%MD0..%MD1", 'type = "f32";')))
+    assert host.read(0, 5) == struct.pack(">3hf", 0, -5, 9, 1.5)
+    assert [host.write(3, "f", 100.5), host.write(3, "f", 99.5)] == [VALUE, None]
+    assert plc.get("level") == [99.5]
+
+
 @pytest.mark.parametrize(
     "extension, word, bit",
     [

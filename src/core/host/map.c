@@ -106,7 +106,7 @@ static bool lay_range(struct layer *layer, const struct family *family, const st
 {
 	const char *text = layer->entry->address;
 	struct address_sink values = { .limit = MAP_MAX_VALUES };
-	bool good = address_expand(family, tags, text, &values, layer->error);
+	bool good = address_expand_as_declared(family, tags, text, &values, layer->error);
 
 	for (uint32_t i = 0; good && i < values.count; i++) {
 		const struct address *address = &values.items[i];

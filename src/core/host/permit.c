@@ -23,7 +23,7 @@ bool permit_add(struct permit *permit, const struct family *family, const struct
 {
 	const uint32_t before = permit->listed_count;
 	struct address_sink values = { .limit = PERMIT_MAX_VALUES };
-	bool good = address_expand(family, tags, rule->address, &values, error) &&
+	bool good = address_expand_as_declared(family, tags, rule->address, &values, error) &&
 		    (values.count <= PERMIT_MAX_VALUES - before ||
 		     FAIL(error, "more values than the limit of %d", PERMIT_MAX_VALUES));
 

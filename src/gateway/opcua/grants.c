@@ -33,19 +33,6 @@ static uint64_t unit_key(const struct address *address, uint32_t unit)
 	return (uint64_t)(address_cell(address) + unit) << 2 | area_holds_bits(address->area);
 }
 
-bool grants_expand(const struct program *program, const char *text, struct address_sink *sink, struct error *error)
-{
-	if (!address_expand(program->family, &program->tags, text, sink, error))
-		return false;
-	/* A range of locations has none of the types of the variables there. */
-	for (uint32_t i = 0; *text == '%' && i < sink->count; i++) {
-		const struct tag *tag = sink->items[i].type ? tags_at(&program->tags, &sink->items[i]) : NULL;
-
-		sink->items[i] = tag ? tag->address : sink->items[i];
-	}
-	return true;
-}
-
 static void add_grant(struct grants *grants, const struct address *address, const struct write_rule *rule)
 {
 	uint32_t index = grants->count;
@@ -108,7 +95,7 @@ void grants_open(struct grants *grants, const struct program *program, const str
 		struct address_sink found = { .limit = MOST_GRANTS - grants->count };
 		struct error error;
 
-		if (!grants_expand(program, rule->address, &found, &error)) {
+		if (!address_expand_as_declared(program->family, &program->tags, rule->address, &found, &error)) {
 			report_warning(report, rule->line, "'%.60s' is not writable: %s", rule->address, error.text);
 			found.count = 0;
 		}

@@ -13,8 +13,6 @@ struct grants {
 	struct keymap limited; /* from each cell or byte of a value with limits to its grant */
 };
 
-/* The values that an entry of the config stands for, typed as the daemon finds them by name. Free the sink's items. */
-bool grants_expand(const struct program *program, const char *text, struct address_sink *sink, struct error *error);
 /* An entry that the program lacks gets a warning. */
 void grants_open(struct grants *grants, const struct program *program, const struct write_list *list,
 		 struct report *report);

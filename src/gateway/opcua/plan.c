@@ -282,7 +282,7 @@ static bool add_addresses(struct planner *planner, const char *text, struct erro
 	const struct program *program = planner->program;
 	const bool is_name = program->tags.variables ? *text != '%' : tags_find(&program->tags, text) != NULL;
 	struct address_sink found = { .limit = PLAN_MAX_VALUES };
-	const bool is_known = grants_expand(program, text, &found, error);
+	const bool is_known = address_expand_as_declared(program->family, &program->tags, text, &found, error);
 
 	for (uint32_t i = 0; is_known && i < found.count; i++) {
 		const struct address *address = &found.items[i];
