@@ -197,12 +197,14 @@ def test_a_phone_has_targets_for_fingers(driver, rungd):
 
 
 def test_text_is_one_list_too(driver, rungd):
-    plc = rungd(TANKS.replace("left();", "// filler\n" * 900 + "left();"), extension="st", scan=SCAN)
+    wrapping = "left.low := right.low OR left.fill OR right.fill; // its values go on a line below, and push on\n"
+    plc = rungd(TANKS.replace("left();", "// filler\n" * 880 + wrapping * 20 + "left();"), extension="st", scan=SCAN)
     with opened(driver, plc) as page:
         page.search("FALSE", "FALSE: 1 place")
         page.click('#found [data-line]', '#lines .marked[data-line="906"]')
-        page.sees("#lines .marked")
-        page.search("t.fill", "names only")
+        page.wait('#lines [data-line="905"] button')
+        page.sees("#lines .marked code")
+        page.search("n.right.f", "names only")
         page.click('#found [href$="right.fill"]', '#found [data-kind="write"]')
         page.click('#found [data-kind="write"]', '#lines .marked [title="main.right.fill"]')
         page.ask('#lines .marked [title="main.right.fill"]', "Why?")

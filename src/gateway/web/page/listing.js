@@ -182,7 +182,12 @@ export class ListingView {
 		if (query.instance !== this.instance)
 			return;
 		this.live = {first, end: first + Number(query.lines), lines: new Map(lines.map(line => [line.line, line]))};
+		// Lines grow when their first values come, which must not push the marked one out of the window.
+		const marked = this.lines.querySelector(".marked"), bottom = marked ? marked.getBoundingClientRect().bottom : 0;
 		this.list.steadily(() => this.list.rows.forEach((row, index) => this.paintRow(row, this.firstLine + index)));
+		if (marked && bottom > this.host.covered() && bottom <= innerHeight + 1 &&
+			marked.getBoundingClientRect().bottom > bottom + 1)
+			marked.scrollIntoView({block: "nearest"});
 		this.diagrams.paint(frame);
 	}
 }
