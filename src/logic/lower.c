@@ -328,7 +328,7 @@ static void stamp_node(struct walk *walk, struct program *program, uint32_t at, 
 	const uint32_t wire = stamping == STAMP_WHEN_POWERED ? program->nodes[at].inputs[0] : WIRE_RAIL;
 	struct stamp *stamp = wire == WIRE_RAIL ? &walk->rail_stamp : &walk->wire_stamp;
 
-	if (stamping == STAMP_NEVER)
+	if (stamping == STAMP_NEVER || walk->lowering.function->step_count > MOST_STEPS_INLINE)
 		return;
 	if (!stamp->offset || (wire != WIRE_RAIL && wire != walk->stamped_wire)) {
 		stamp->offset = program->own_size;

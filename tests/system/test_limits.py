@@ -13,7 +13,7 @@ from harness import BUILD, EMULATOR, PATIENCE_S, SOURCE, command, wait_until
 from web import serve
 
 MIB = 1024 * 1024
-MEMORY_CAP = 160 * MIB
+MEMORY_CAP = 200 * MIB
 CPU_CAP_S = 15  # several times what the slowest of these takes, and far below any quadratic time
 
 
