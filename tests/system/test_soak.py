@@ -219,6 +219,7 @@ def come_and_go(plc, web, tally, ending):
                 assert json.loads(line[len("data:") :])["values"]["ticks"]["value"] > 0
                 tally["changes told"] += len(connection.changes())
                 tally["frames"] += 1
+        ending.wait(0.6)  # so that some samples of the memory are without their rings
 
 
 def operate(plc, web, tally):
@@ -234,7 +235,7 @@ def operate(plc, web, tally):
     wait_until(lambda: "target > 50" not in monitored.alarms(), "the alarm to clear")
     post_as(web, "enzo", "load", name="main.st", source=MACHINE.format(last=1 + number % 7 * 30))
     post_as(web, "enzo", "load", 400, name="main.st", source=MACHINE)
-    monitored.trend("wave", "presses", span=600000)
+    monitored.trend("wave", "presses", span=30000)
     assert monitored.export("journal", span=10000)
     tally["rounds"] += 1
     assert plc.get("presses", "target") == [number + 1, number % 50]
