@@ -1,5 +1,6 @@
 /* rungd-web: a browser's view of a controller. See rungd-web(8). */
 #include <getopt.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -110,6 +111,8 @@ static int serve(const struct web_config *config)
 	pthread_sigmask(SIG_BLOCK, &endings, NULL);
 	signal(SIGPIPE, SIG_IGN);
 	json_object_seed(0);
+	/* With a heap for each connection's thread, each would grow to the largest reply in its turn. */
+	mallopt(M_ARENA_MAX, 1);
 
 	const int listener = net_listen(&config->endpoint, &error);
 	if (listener < 0) {
