@@ -91,6 +91,11 @@ uint8_t *program_data(const struct program *program, uint32_t *size)
 	return variables ? variables->segment.bytes : program->wires;
 }
 
+static bool is_call(const struct node *node)
+{
+	return node->instruction->flags & COMES_BACK;
+}
+
 void program_place_marks(struct program *program)
 {
 	enum { ALIGNMENT = sizeof(stamp_time) };
@@ -100,8 +105,15 @@ void program_place_marks(struct program *program)
 	for (uint32_t i = 0; i < program->routine_count; i++)
 		begins[program_first_node(program, program->routines[i].rung)] = true;
 	for (uint32_t i = 0; i < program->node_count; i++) {
-		if (program->nodes[i].instruction->flags & JUMPS)
-			begins[i + 1] = begins[program_first_node(program, program->nodes[i].target)] = true;
+		const struct node *node = &program->nodes[i];
+
+		if (!(node->instruction->flags & JUMPS))
+			continue;
+		begins[program_first_node(program, node->target)] = true;
+		/* A subroutine may end the scan, but one mark after a row of calls tells that well enough. */
+		begins[i + 1] |= !is_call(node) || i + 1 == program->node_count || !is_call(node + 1);
+		if (is_call(node) && node->target < program->rung_count)
+			program->rungs[node->target].is_called = true;
 	}
 	for (const struct rung *rung = program->rungs; rung < END_OF(program->rungs, program->rung_count); rung++) {
 		begins[rung->first_node] |= rung->is_entry;

@@ -124,6 +124,7 @@ struct rung {
 	const struct rung_row *rows; /* NULL unless its nodes are placed */
 	uint8_t row_count;
 	bool is_code; /* lowered from statements rather than ladder, so not drawn */
+	bool is_called; /* a subroutine begins here; known once the marks are placed */
 	bool is_entry; /* solving may begin here, though it is neither a routine nor a node's target */
 };
 

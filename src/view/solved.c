@@ -34,11 +34,8 @@ static bool has_routine_between(const struct program *program, uint32_t after, u
 		if (program->routines[i].rung > after && program->routines[i].rung <= last)
 			return true;
 	}
-	/* A call ends its stretch. */
-	for (uint32_t i = 1; i < program->mark_count; i++) {
-		const struct node *node = &program->nodes[program->marks[i] - 1];
-
-		if (node->instruction->flags & COMES_BACK && node->target > after && node->target <= last)
+	for (uint32_t rung = after + 1; rung <= last; rung++) {
+		if (program->rungs[rung].is_called)
 			return true;
 	}
 	return false;

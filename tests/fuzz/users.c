@@ -19,8 +19,13 @@ void fuzz_users(struct reader *input, const char *variant)
 				   sample_file(&(struct reader){ .at = (const uint8_t *)text.data, .left = text.size }),
 				   &second));
 		REQUIRE(again.count == users.count);
-		for (size_t i = 0; i < users.count; i++)
-			REQUIRE(memcmp(&users.accounts[i], &again.accounts[i], sizeof(*users.accounts)) == 0);
+		for (size_t i = 0; i < users.count; i++) {
+			const struct account *first = &users.accounts[i], *second_time = &again.accounts[i];
+
+			REQUIRE(first->user.role == second_time->user.role &&
+				strcmp(first->hash, second_time->hash) == 0);
+			REQUIRE(strcmp(first->user.name, second_time->user.name) == 0);
+		}
 		users_free(&again);
 		report_free(&second);
 		buffer_free(&text);

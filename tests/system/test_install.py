@@ -25,7 +25,7 @@ def test_config_is_valid(folder, name):
 
 
 def test_default_config_is_valid_with_its_settings_uncommented(folder):
-    config = re.sub(r"^#(?=[a-z)]|  \{)", "", (SOURCE / "etc/rungd.conf").read_text(), flags=re.M)
+    config = re.sub(r"^#(?=[a-z)]|  \{|    [a-z])", "", (SOURCE / "etc/rungd.conf").read_text(), flags=re.M)
     assert "\nports = (\n  {" in config
     check(folder, config)
 
