@@ -239,12 +239,19 @@ static bool run(struct job *job, struct work *work)
 	if (!open_work(job, work) || !(kind == EDIT_KINDS ? set_title(job, work->sketch)
 							  : edit_apply(work->sketch, &work->edit, &cursor, job->error)))
 		return false;
+
+	const uint32_t first = job->sheet->outline.pieces[job->rung].first;
 	job_advance(job, rewrite_rung(job->sheet, job->rung, work->sketch, &work->origin, &problem));
 	if (job->rung >= job->sheet->outline.piece_count)
 		return FAIL(job->error, "no rung can stand here");
 	json_object_update_new(job->reply,
 			       json_pack("{s:i, s:i, s:o}", "row", (int)cursor.row, "column", (int)cursor.column,
 					 "picture", picture_of_sketch(job->sheet, job->rung, work->sketch, &problem)));
+	/* Comments and declarations that have moved above a rung of one line must not be written into it again. */
+	if (job->sheet->outline.pieces[job->rung].first != first) {
+		free(work->origin.lines);
+		work->origin = origin_of(job->sheet, job->rung, work->sketch);
+	}
 	json_object_set_new(job->reply, "held", give_held(work));
 	return true;
 }

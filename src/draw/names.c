@@ -174,6 +174,12 @@ void names_list_free(const struct sheet *sheet, uint16_t wanted, uint32_t cells,
 		if (sheet->outline.pieces[i].kind == PIECE_UNFINISHED)
 			mark_drawn(sheet, i, &usage->used);
 	}
+	for (uint32_t i = 0; i < sheet->report.count; i++) {
+		const uint32_t index = sheet_piece_at(sheet, sheet->report.findings[i].line);
+
+		if (!sheet->report.findings[i].is_warning && index < sheet->outline.piece_count)
+			mark_drawn(sheet, index, &usage->used);
+	}
 	for (enum home home = HOME_INPUT; home < HOME_COUNT; home++) {
 		if (wanted >> home & 1 && notation->homes[home] &&
 		    address_parse(notation->family, NULL, notation->homes[home], &address, NULL) &&

@@ -87,6 +87,17 @@ struct sheet *rungs_move(const struct sheet *sheet, uint32_t index, uint32_t to,
 	return next;
 }
 
+/* One with a title or a comment is not. */
+static bool is_empty(const struct sheet *sheet, const struct piece *piece)
+{
+	if (piece->kind != PIECE_UNFINISHED || piece->head < piece->last)
+		return false;
+
+	const char *heading = strstr(sheet->outline.lines[piece->first].text, SKETCH_HEADING);
+	const char *rest = heading ? after_word(heading, SKETCH_HEADING) : NULL;
+	return rest && !*rest;
+}
+
 struct sheet *rungs_drop_empty(const struct sheet *sheet)
 {
 	struct buffer text = { 0 };
@@ -95,7 +106,7 @@ struct sheet *rungs_drop_empty(const struct sheet *sheet)
 	for (uint32_t i = 0; i < sheet->outline.piece_count; i++) {
 		const struct piece *piece = &sheet->outline.pieces[i];
 
-		if (piece->kind != PIECE_UNFINISHED || piece->head < piece->last)
+		if (!is_empty(sheet, piece))
 			continue;
 		sheet_copy(sheet, line, piece->first - is_blank(sheet, piece->first - 1), &text);
 		line = piece->last + 1;

@@ -126,6 +126,11 @@ TEST(edits_give_these_texts)
 		{ "xc", "LD X0\nOUT Y0\n\nLD X1\nOUT Y1\n",
 		  "{'action':'delete_rung'}|{'action':'comment','text':'one\\ntwo'}", "; one\n; two\nLD X1\nOUT Y1\n" },
 		{ "xc", "LD X0\nOUT Y0\n", "{'action':'insert_rung','rung':1}|{'action':'finish'}", "LD X0\nOUT Y0\n" },
+		{ "modicon", "NETWORK Pumps\n", "{'action':'title','text':'Fans'}|{'action':'finish'}",
+		  "UNFINISHED Fans\n" },
+		{ "xc", "LD X0 ; a\nTAG t M0\nOUT Y0 ; b\n",
+		  AT("erase", 0, 5) "}|" AT("erase", 0, 0) "}|" PUT(0, 0, "LD X1") "|OUT Y1",
+		  "; a\nTAG t M0\n; b\nLD X1\nOUT Y1\n" },
 		{ "xc", "LD X0\nFOO\n", "{'action':'text','text':'LD X0\\r\\nOUT Y0'}", "LD X0\nOUT Y0\n" },
 
 		{ "xc", "TAG set X0 \"set\"\nTAG n D0\nLD SET ; set\nSET Y0\nMOV D1[n] n\n",
@@ -147,6 +152,8 @@ TEST(edits_give_these_texts)
 		  "INIT D0 1\nINIT D2 9 ; table\n" },
 		{ "xc", "TAG a X0\nLD X1\nDMOV D0 D3\n", "{'action':'put','row':1,'text':'LD b'}|DINC c",
 		  "TAG a X0\nTAG b X2\nTAG c D5\nLD X1\nDMOV D0 D3\n\nLD b\nDINC c\n" },
+		{ "xc", "LD X0\nMOV D0 typo\n", "{'action':'put','rung':1,'text':'LD X1'}|INC c",
+		  "TAG c D1\n\nLD X0\nMOV D0 typo\n\nLD X1\nINC c\n" },
 		{ "tri",
 		  "TRiLOGI Ver 5.0\n0,Out2\n~\n0,Clear\n~\n~\n0,T1 "
 		  "20\n~\n~\n%CClear,T1=Out2\n%LGo=T1\n%KFn_#2=T1\n~END_CIRCUIT~\n\u00C8\nFn#0,9\n"
