@@ -11,7 +11,7 @@ struct sheet *rungs_insert(const struct sheet *sheet, uint32_t index, const char
 /* Declarations within it stay. */
 struct sheet *rungs_delete(const struct sheet *sheet, uint32_t index, struct error *error);
 struct sheet *rungs_move(const struct sheet *sheet, uint32_t index, uint32_t to, struct error *error);
-/* Removes the unfinished rungs in which nothing is drawn. */
+/* Removes the unfinished rungs in which nothing is drawn or written. */
 struct sheet *rungs_drop_empty(const struct sheet *sheet);
 struct sheet *rungs_set_comment(const struct sheet *sheet, uint32_t index, const char *comment);
 

@@ -217,6 +217,19 @@ def test_an_edit_marks_its_rung_leaves_the_others_live_and_can_be_undone(driver,
         assert len(page.texts("#draw-paper .rung")) == 2
 
 
+def test_a_double_click_removes_one_start_value(driver, rungd):
+    with drawing(driver, start(rungd, "INIT D0 1\nINIT D1 2\n")) as page:
+        page.act("names")
+        page.wait("#draw-names[open]:not(.calm) tbody button")
+        click = "arguments[0].dispatchEvent(new MouseEvent('click', {detail: arguments[1]}))"
+        for count in 1, 2:
+            driver.execute_script(click, page.find("#draw-names tbody button"), count)
+            wait_until(lambda: len(page.texts("#draw-names tbody tr")) < 2, "the row to go")
+        page.find("#draw-new-name").send_keys("last\n")
+        page.wait('[data-name="last"]')
+        assert "INIT D0" not in page.text() and "INIT D1 2" in page.text()
+
+
 def test_a_finger_moves_an_element_and_draws_a_wire(driver, rungd):
     def swipe(*selectors):
         script = "const b = arguments[0].getBoundingClientRect(); return [b.x + b.width / 2, b.y + b.height / 2]"

@@ -1,7 +1,7 @@
 // @ts-check
 // The table of tags and start values. Each field is written to the draft when it is left.
 import {Dialog, cancelButton} from "./dialogs.js";
-import {button, html} from "./dom.js";
+import {html} from "./dom.js";
 import {reasonOf} from "./draw-sheet.js";
 
 /** @typedef {import("./draw-sheet.js").Name} Name */
@@ -89,9 +89,11 @@ class NameTable {
 			};
 			return input;
 		});
-		const remove = button("Remove", () => this.change(() => row.name ? {action: "drop_tag", name: row.name}
-			: {action: "start_value", address: row.place, value: ""}, () => this.showRows()),
-		{type: "button", class: "quiet", title: "Its uses get the address in its place"});
+		const remove = html("button", {type: "button", class: "quiet", title: "Its uses get the address in its place"},
+			"Remove");
+		// By the second half of a double click, the next row has moved up under the pointer.
+		remove.onclick = ({detail}) => detail > 1 || this.change(() => row.name ? {action: "drop_tag", name: row.name}
+			: {action: "start_value", address: row.place, value: ""}, () => this.showRows());
 		return html("tr", {"data-name": row.name}, ...[...inputs, remove].map(part => html("td", {}, part)));
 	}
 
