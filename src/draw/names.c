@@ -145,17 +145,24 @@ static void mark_drawn(const struct sheet *sheet, uint32_t index, struct image *
 	sketch_destroy(sketch);
 }
 
-static bool find_free(const struct sheet *sheet, const struct image *used, uint32_t cells, struct address *address)
+/* A timer or counter may be in use through its value alone. */
+static bool is_taken(const struct sheet *sheet, const struct image *used, const struct address *address)
 {
 	const struct family *family = sheet_notation(sheet)->family;
+	const struct program *program = sheet->outline.program;
+	struct address value = *address;
+
+	return image_get(used, address) || (address_to_value(family, &value) && image_get(used, &value)) ||
+	       (area_holds_bits(address->area) && family->sets_relay && program->family_data &&
+		family->sets_relay(program, address));
+}
+
+static bool find_free(const struct sheet *sheet, const struct image *used, uint32_t cells, struct address *address)
+{
 	uint32_t run = 0;
 
 	for (struct address tried = *address; run < cells && address_room(&tried); tried = address_plus(tried, 1)) {
-		const bool is_taken = image_get(used, &tried) || (area_holds_bits(tried.area) && family->sets_relay &&
-								  sheet->outline.program->family_data &&
-								  family->sets_relay(sheet->outline.program, &tried));
-
-		run = is_taken ? 0 : run + 1;
+		run = is_taken(sheet, used, &tried) ? 0 : run + 1;
 		*address = run == 1 ? tried : *address;
 	}
 	return run == cells;

@@ -152,6 +152,8 @@ TEST(edits_give_these_texts)
 		  "INIT D0 1\nINIT D2 9 ; table\n" },
 		{ "xc", "TAG a X0\nLD X1\nDMOV D0 D3\n", "{'action':'put','row':1,'text':'LD b'}|DINC c",
 		  "TAG a X0\nTAG b X2\nTAG c D5\nLD X1\nDMOV D0 D3\n\nLD b\nDINC c\n" },
+		{ "xc", "LD X0\nMOV TD0 D0\n", "{'action':'put','rung':1,'text':'LD X1'}|OUT t K5",
+		  "TAG t T1\n\nLD X0\nMOV TD0 D0\n\nLD X1\nOUT t K5\n" },
 		{ "xc", "LD X0\nMOV D0 typo\n", "{'action':'put','rung':1,'text':'LD X1'}|INC c",
 		  "TAG c D1\n\nLD X0\nMOV D0 typo\n\nLD X1\nINC c\n" },
 		{ "tri",

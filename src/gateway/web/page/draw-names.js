@@ -19,7 +19,8 @@ const dialog = new Dialog("draw-names", html("h3", {id: "draw-names-title"}, "Ta
 	html("div", {class: "adding"}, newName, newKind, newAddress, html("button", {}, "Add")), problem, search,
 	html("div", {class: "names"}, html("table", {},
 		html("thead", {}, html("tr", {}, ...COLUMNS.map(([, title]) => html("th", {}, title)), html("th"))), rows)),
-	more, html("footer", {}, html("span", {class: "note"}, "A new name changes every use."), cancelButton("Close")));
+	more, html("footer", {}, html("span", {class: "note"}, "A new name changes every use in the program."),
+		cancelButton("Close")));
 dialog.element.classList.add("wide");
 
 class NameTable {
