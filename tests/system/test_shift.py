@@ -61,7 +61,7 @@ def test_a_shift_outlives_a_restart_of_everything(driver, rungd):
         assert sum("raised" in entry and TOO_MUCH.lower() in entry for entry in entries) == 1, entries
 
         (targets,) = web.get("/api/trend?series=target&span=3600000")["series"]
-        assert {500, 800} <= set(targets["low"] + targets["high"])
+        assert {500, 800} <= set(targets["low"] + targets["high"]) and targets["latest"] == 800
         page.open_tab("panel")
         page.wait('[data-kind="trend"] .chart-legend', "800 g")
         driver.get("about:blank")

@@ -169,7 +169,8 @@ static enum MHD_Result send_trends(struct request *request, const struct panel *
 	reader->to_ms = from_ms + count * step_ms;
 	reader->step_ms = step_ms;
 	for (size_t i = 0; i < reader->count; i++)
-		trends[i] = (struct trend){ from_ms, step_ms, count, alloc_zeroed(count, sizeof(struct trend_column)) };
+		trends[i] = (struct trend){ from_ms, step_ms, count,
+					    .columns = alloc_zeroed(count, sizeof(struct trend_column)) };
 	history_reader_open(reader);
 	while (history_reader_next(reader)) {
 		for (size_t i = 0; i < reader->count; i++)

@@ -21,6 +21,10 @@ void trend_add(struct trend *trend, const struct slices *slices)
 	for (const struct slice *slice = slices->items; slice < END_OF(slices->items, slices->count); slice++) {
 		const int64_t end_ms = MIN_OF(slice->end_ms - trend->from_ms, trend->count * trend->step_ms);
 
+		if (end_ms > MAX_OF(trend->latest_ms, slice->start_ms - trend->from_ms)) {
+			trend->latest_ms = end_ms;
+			trend->latest = slice->value;
+		}
 		for (int64_t at_ms = MAX_OF(slice->start_ms - trend->from_ms, 0); at_ms < end_ms;) {
 			const int64_t index = at_ms / trend->step_ms,
 				      next_ms = MIN_OF((index + 1) * trend->step_ms, end_ms);
@@ -70,6 +74,7 @@ void trend_format(const struct trend *trend, const struct panel_point *point, in
 		if (trend->columns[i].covered_ms)
 			now_ms = MAX_OF(now_ms, trend->from_ms + i * trend->step_ms);
 	}
+	buffer_format(out, "\"latest\":%s,", trend->latest_ms ? spell_scaled(point, trend->latest).text : "null");
 	buffer_add_text(out, "\"marks\":\"");
 	for (uint32_t i = 0; i < trend->count; i++)
 		buffer_add_char(out, mark_of(trend, i, now_ms));

@@ -19,11 +19,13 @@ struct trend {
 	int64_t from_ms, step_ms;
 	uint32_t count;
 	struct trend_column *columns;
+	int64_t latest_ms; /* from `from_ms` to the end of the latest value, or 0 */
+	double latest;
 };
 
 /* Slices may come in any order, and overlap. */
 void trend_add(struct trend *trend, const struct slices *slices);
-/* Adds the JSON members `mean`, `low`, `high` and `marks`. What is yet to come after `now_ms` is no gap. */
+/* Adds the JSON members `mean`, `low`, `high`, `latest` and `marks`. What is yet to come after `now_ms` is no gap. */
 void trend_format(const struct trend *trend, const struct panel_point *point, int64_t now_ms, struct buffer *out);
 
 #endif

@@ -6,7 +6,8 @@ import {button, html, setText} from "./dom.js";
 
 /**
  * @typedef {{address: string, label?: string | null, unit?: string | null, decimals?: number | null}} Series
- * @typedef {{known: boolean, mean: (number | null)[], low: number[], high: number[], marks: string}} Columns
+ * @typedef {{known: boolean, mean: (number | null)[], low: number[], high: number[], latest: number | null,
+ *     marks: string}} Columns
  * @typedef {{from_ms: number, step_ms: number, now_ms: number, series: Columns[], trouble?: string}} Trend
  *
  * @typedef {object} Options
@@ -30,23 +31,38 @@ function formatSpan(ms) {
 }
 
 /**
- * Four points for each column: both extremes, so that a spike shows however far one zooms out; its mean; and a break
- * if some of its time has no value.
+ * Where a column's line ends. A mean there would show a step or a ramp as turning back, so it is as near to the next
+ * column as the value has been.
  * @param {Columns} columns
  * @param {number} i
  */
-function pointsOf({mean, low, high, marks}, i) {
-	const middle = mean[i], end = marks[i] === "g" ? NaN : null;
+function lastOf({mean, low, high, latest}, i) {
+	const isLatest = typeof mean[i + 1] !== "number" && mean.every((value, k) => k <= i || value === null);
+	const aim = Number([isLatest ? latest : mean[i + 1], mean[i]].find(value => value !== null));
+	const last = Math.min(Math.max(aim, low[i]), high[i]);
+	return !isLatest && Number.isInteger(low[i]) && Number.isInteger(high[i]) ? Math.round(last) : last;
+}
+
+/**
+ * Four points for each column: both extremes, so that a spike shows however far one zooms out; where it ends; and a
+ * break if some of its time has no value.
+ * @param {Columns} columns
+ * @param {number} i
+ */
+function pointsOf(columns, i) {
+	const {mean, low, high, marks} = columns, middle = mean[i], end = marks[i] === "g" ? NaN : null;
 	if (middle === null)
 		return [end, null, null, null];
 	const extremes = i && Number(mean[i - 1]) > middle ? [high[i], low[i]] : [low[i], high[i]];
-	return [...extremes, Number.isInteger(low[i]) && Number.isInteger(high[i]) ? Math.round(middle) : middle, end];
+	return [...extremes, lastOf(columns, i), end];
 }
 
-/** @type {(trend: Trend, shown: Columns[]) => import("./chart.js").Row[]} */
-const rowsOf = ({from_ms: from, step_ms: step}, shown) => shown[0].mean.flatMap((_, i) => {
+/** @type {(trend: Trend, shown: Columns[], end: number) => import("./chart.js").Row[]} */
+const rowsOf = ({from_ms: from, step_ms: step}, shown, end) => shown[0].mean.flatMap((_, i) => {
 	const points = shown.map(columns => pointsOf(columns, i));
-	return [0, 0.2, 0.4, 0.99].map((part, k) => [from + (i + part) * step, ...points.map(four => four[k])])
+	// The last column is cut to what is shown, so that the legend reads its end.
+	const start = from + i * step, width = Math.min(step, Math.max(end - start, 1));
+	return [0, 0.2, 0.4, 0.99].map((part, k) => [start + part * width, ...points.map(four => four[k])])
 		.filter(row => row.slice(1).some(value => value !== null));
 });
 
@@ -190,7 +206,7 @@ class HistoryTrend {
 				chart.setSeries(indexes.map(i => this.describe(i, areBits)));
 			chart.element.classList.toggle("bits", areBits && this.lanes.length > 1);
 			Object.assign(chart, {window: [end - this.spanMs, end], marks: marksOf(trend, shown)});
-			chart.setData(rowsOf(trend, shown));
+			chart.setData(rowsOf(trend, shown, end));
 		}
 		const isEmpty = trend.series.every(({mean}) => mean.every(value => value === null));
 		setText(this.note, trend.trouble ? `Part of the history cannot be read: ${trend.trouble}`
