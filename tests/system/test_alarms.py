@@ -153,6 +153,7 @@ def test_a_fault_and_a_dead_daemon_are_alarms(rungd):
     with monitor(plc, 'alarm X0 "Started"') as web:
         plc.set("X0", 1)
         assert "line 5: watchdog" in web.wait_alarm("rungd:fault", active=True, priority="critical")["text"]
+        web.wait_alarm("X0", active=True)
         plc.kill()
         web.wait_alarm("X0", active=True, blind=True)
         web.acknowledge(web.wait_alarm("rungd:link", active=True))
