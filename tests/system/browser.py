@@ -26,6 +26,11 @@ MISSES = (
     errors.ElementClickInterceptedException,
     errors.ElementNotInteractableException,
 )
+FORGET_OUTCOME = """
+document.getElementById("outcome").className = document.getElementById("toast").textContent = "";"""
+IS_TURNED_DOWN = """
+return document.getElementById("outcome").matches(".refused, .warning") ||
+    /nothing was pressed|not known just now/.test(document.getElementById("toast").textContent);"""
 
 
 class Page:
@@ -53,6 +58,17 @@ class Page:
             return self.texts(outcome)
 
         wait_until(has_worked, f"a click on {selector} to bring {outcome}")
+
+    def insist(self, gesture, has_worked):
+        """For what must not act twice. It is repeated only if the page says that it came too late or was cut short."""
+
+        def attempt():
+            self.driver.execute_script(FORGET_OUTCOME)
+            gesture().perform()
+            wait_until(lambda: has_worked() or self.driver.execute_script(IS_TURNED_DOWN), "the gesture's outcome")
+            return has_worked()
+
+        wait_until(attempt, "the gesture to be accepted")
 
     def is_shown(self, selector):
         return self.driver.execute_script("return arguments[0].getClientRects().length > 0", self.find(selector))

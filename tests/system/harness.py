@@ -1,8 +1,11 @@
 """Runs the built programs the way users do."""
 
+import contextlib
+import itertools
 import json
 import os
 import pathlib
+import random
 import shlex
 import signal
 import socket
@@ -13,6 +16,8 @@ SOURCE = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("RUNGD_BUILD", SOURCE))
 EMULATOR = shlex.split(os.environ.get("RUNGD_EMULATOR", ""))
 PATIENCE_S = 60  # only a hang takes this long
+# Below those that the kernel hands out, so that no other socket takes one before its server has started.
+PORTS = itertools.cycle(random.Random().sample(range(20000, 32000), 12000))
 
 
 def command(program, *arguments):
@@ -39,9 +44,12 @@ def wait_until(condition, what="the condition"):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A new one each time, since the shared browser keeps drafts and watch lists by port."""
+    for port in itertools.islice(PORTS, 1000):
+        with socket.socket() as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("no port is free")
 
 
 def probe_environment(folder):

@@ -4,13 +4,15 @@ import contextlib
 import socket
 import threading
 
+from harness import free_port
+
 
 class Link:
     """Requests that start with `stalling` are held until it changes, and the replies to those with `muting` are."""
 
     def __init__(self, port):
         self.target = ("127.0.0.1", port)
-        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.listener = socket.create_server(("127.0.0.1", free_port()))
         self.url = f"http://127.0.0.1:{self.listener.getsockname()[1]}/"
         self.stalling = self.muting = None
         self.change = threading.Condition()

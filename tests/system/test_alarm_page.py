@@ -33,7 +33,9 @@ def test_an_operator_handles_alarms_with_or_without_the_controller(rungd, page):
         assert page.texts("#alarm-banner b") == ["<img src=x>"]
 
         page.wait("#alarm-banner button:not(.unsettled)")
-        page.gesture("#alarm-banner button").double_click().perform()
+        page.insist(
+            lambda: page.gesture("#alarm-banner button").double_click(), lambda: web.alarms()["M0"]["acknowledged"]
+        )
         page.wait("#alarm-banner.unacknowledged", "Filter")
         page.click(".alarm-row.low .shelve", "#shelf[open]")
         page.click("#shelf-yes", "#shelf:not([open])")
@@ -63,7 +65,7 @@ def test_the_history_zooms_and_keeps_its_place(rungd, page):
         assert "&to=" in link and web.web.request("GET", "/" + link.removeprefix(web.web.url)).status == 200
         page.driver.refresh()
         page.wait("#events footer", " from ")
-        assert page.find("#trends .trend-csv").get_attribute("href") == link
+        wait_until(lambda: page.find("#trends .trend-csv").get_attribute("href") == link, "the same stretch of time")
         page.click(".trend-now", ".trend-now:not(.primary)")
     page.wait(".history-trend.unknown", "not up to date")
     page.wait("#events footer", "not up to date")

@@ -123,7 +123,7 @@ def test_states_outlast_a_crash_a_torn_file_and_a_damaged_history(rungd):
         path.write_bytes(b"rubbish" * 1000)
     with monitor(plc) as web:
         assert "history.db.damaged" in web.wait_alarm("rungd:lost-history")["text"]
-        assert before.items() <= web.alarms().items()
+        wait_until(lambda: before.items() <= web.alarms().items(), before)
         assert actions(web, HIGH) == []
         plc.set("level", 340)
         wait_until(lambda: actions(web, HIGH) == ["cleared"])
@@ -149,7 +149,7 @@ def test_the_sample_of_version_1_opens(rungd):
 
 
 def test_a_fault_and_a_dead_daemon_are_alarms(rungd):
-    plc = rungd(ENDLESS, scan='watchdog = "20ms";')
+    plc = rungd(ENDLESS, scan='watchdog = "500ms";')
     with monitor(plc, 'alarm X0 "Started"') as web:
         plc.set("X0", 1)
         assert "line 5: watchdog" in web.wait_alarm("rungd:fault", active=True, priority="critical")["text"]
@@ -163,7 +163,7 @@ def test_a_fault_and_a_dead_daemon_are_alarms(rungd):
 
 
 def test_a_fault_that_nobody_saw_is_an_alarm(rungd):
-    plc = rungd(ENDLESS, scan='watchdog = "20ms";')
+    plc = rungd(ENDLESS, scan='watchdog = "500ms";')
     with monitor(plc, "history X0") as web:
         web.process.send_signal(signal.SIGSTOP)
         plc.set("X0", 1)
@@ -245,6 +245,7 @@ def test_alarms_wait_for_the_broker(rungd, folder):
             wait_until(lambda: any("Tripped" in text for text in plant.heard("alarms/list")))
             web.acknowledge(alarm)
             plant.expect("alarms/list", "[]")
+            wait_until(lambda: len(plant.heard("alarms/event")) >= 3, "the last event")
             events = [json.loads(text) for text in plant.heard("alarms/event")]
             assert [event["action"] for event in events] == ["raised", "cleared", "acknowledged"]
             assert events[0]["time_ms"] == alarm["raised_ms"]

@@ -152,6 +152,7 @@ def test_a_crash_keeps_what_was_flushed(rungd):
 def test_a_full_disk_delays_the_history_and_spares_the_alarms(rungd):
     plc = rungd(PROGRAM)
     with monitor(plc, PANEL, FLUSH) as web:
+        web.wait_recorded("水位", "0")
         web.journal()
         resource.prlimit(web.process.pid, resource.RLIMIT_FSIZE, (4096, resource.RLIM_INFINITY))
         web.wait_alarm("rungd:history", active=True)

@@ -438,7 +438,7 @@ def test_home_assistant_is_told_what_is_there_and_what_is_gone(plant, rungd, ver
     plant.start_gateway(daemon, f'{common} home_assistant = true; tags = ( {{ address = "pump"; writable = true; }} );')
     discovery.expect(*stay)
     plant.expect("available/lamp", "(null)")
-    assert plant.heard("value/lamp")[-1] == "(null)"
+    plant.expect("value/lamp", "(null)")
     plant.stop_gateway()
     plant.expect("available/pump", "offline")
     plant.start_gateway(daemon, f"{common} home_assistant = false;")

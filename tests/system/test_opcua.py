@@ -34,6 +34,7 @@ n := n + 1; twin := n;
 END_PROGRAM
 """
 UTC = datetime.UTC
+STOPPABLE = 'period = "2ms"; watchdog = "10s";'  # SIGSTOP can come in the middle of a scan
 
 
 def program(declarations, types=""):
@@ -214,7 +215,7 @@ def test_monitored_items_outlast_program_changes(rungd, gateway):
 
 
 def test_an_absent_daemon(rungd, gateway):
-    plc = rungd("TAG n D0\n")
+    plc = rungd("TAG n D0\n", scan=STOPPABLE)
     running = gateway(plc, OPEN + 'writable = [ "n" ];')
     session = running.connect()
     monitor = session.monitor("n", "Controller.Connected", "Controller.Mode")
@@ -241,7 +242,7 @@ def test_an_absent_daemon(rungd, gateway):
 
 
 def test_a_write_to_a_daemon_that_hangs_is_not_carried_out_later(rungd, gateway):
-    plc = rungd("TAG n D0\n")
+    plc = rungd("TAG n D0\n", scan=STOPPABLE)
     session = gateway(plc, OPEN + 'writable = [ "n" ];').connect()
     plc.process.send_signal(signal.SIGSTOP)
     try:

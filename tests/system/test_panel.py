@@ -187,7 +187,8 @@ def test_the_panel_follows_its_files_and_outlives_mistakes(rungd):
         for text, mistake in ("setpoint secret range 0..9\nlmap x\n", "main.panel:2: "), ("", "no statement"):
             save(plc, {"main.panel": text})
             wait_for_mistakes(mistake)
-            assert web.get("/api/panel")["version"] == first and mistake in web.log()
+            assert web.get("/api/panel")["version"] == first
+            wait_until(lambda: mistake in web.log(), "the mistake to be logged")
         (plc.folder / "main.panel").unlink()
         wait_for_mistakes("No such file")
         use(web, "Count", value=3)

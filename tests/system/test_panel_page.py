@@ -139,7 +139,7 @@ def test_controls(driver, plc):
         page.wait(at(10, '[aria-disabled="true"]'))
         page.wait(at(12, '[aria-disabled="true"]'))
         page.wait("#outcome.done")
-        page.gesture(at(9, "button")).pause(0.6).double_click().perform()
+        page.insist(lambda: page.gesture(at(9, "button")).pause(0.6).double_click(), lambda: plc.get("auto") == [1])
         page.wait(at(9, '[aria-checked="true"]'))
         page.click(at(10, 'button[aria-disabled="false"]:last-child'), at(10, '[aria-checked="true"]:last-child'))
         assert plc.get("auto", "mode") == [1, 1]
@@ -150,8 +150,10 @@ def test_controls(driver, plc):
         page.wait(at(11), "Loaded")
         assert plc.get("wanted", "mode") == [600, 0]
 
-        page.gesture(at(7, "button")).pause(0.6).click_and_hold().perform()
-        plc.wait_for("presses", 1)
+        page.insist(
+            lambda: page.gesture(at(7, "button")).release().pause(0.6).click_and_hold(),
+            lambda: plc.get("presses") == [1],
+        )
         page.gesture().release().perform()
         plc.wait_for("jog", 0)
         page.confirm(at(8, "button"))
@@ -195,8 +197,9 @@ def test_a_picture_follows_its_values(any_driver, plc):
         assert (look["text"], look["leak"]) == ("21.5 C", "none") and look["cut"].startswith("inset(75%")
         page.log_in(name="olga")
         x, y = any_driver.execute_script(FROM_MIDDLE_TO_PUMP)
-        page.gesture(".drawing").move_by_offset(x, y).pause(0.6).click().perform()
-        plc.wait_for("auto", 1)
+        page.insist(
+            lambda: page.gesture(".drawing").move_by_offset(x, y).pause(0.6).click(), lambda: plc.get("auto") == [1]
+        )
         plc.set("mode", 2)
         plc.ctl("force", "auto", 1)
         page.wait(".remarks", "auto: forced")

@@ -6,7 +6,7 @@ import struct
 import threading
 
 import pytest
-from harness import free_port, run, rungctl
+from harness import free_port, run, rungctl, wait_until
 from wires import connect, mbap, port_status
 
 ADDRESS, VALUE = 2, 3
@@ -82,6 +82,7 @@ def test_the_set_point_is_written_and_the_run_hours_are_not(serve):
     assert host.write(200, "6h", 1, 2, 0, 4, 5, 6) is None
     assert plc.get("D100..D101") == [60, 999]
     assert (port_status(plc)["writes"], port_status(plc)["denied"]) == (2, 2)
+    wait_until(lambda: "and 1 more\n" in plc.log(), "the last write to be logged")
     lines = [line.split(": ", 3)[-1] for line in plc.log().splitlines() if "port hmi, peer 127.0.0.1:" in line]
     assert lines[0] == "refused a write to hours (D101): it is not listed as writable"
     assert lines[1] == "refused a write to setpoint (D100): -1 is not a value from 20 to 250"
@@ -108,7 +109,7 @@ def test_commands_are_refused_unless_listed(rungd):
     plc = rungd("", f'ports = ( {{ protocol = "ge"; listen = "{place}"; {keys} }} );', "ge")
     done = [rungctl("host", "-p", "ge", "-c", place, "-t", "30s", action).returncode for action in ("stop", "run")]
     assert (done, plc.status()["mode"]) == ([0, 1], "stop")
-    assert ": the command to stop\n" in plc.log() and "refused the command to run: " in plc.log()
+    wait_until(lambda: ": the command to stop\n" in plc.log() and "refused the command to run: " in plc.log())
     assert "no port serves Modbus" in plc.ctl("map", status=2)
 
 
@@ -223,8 +224,8 @@ def test_half_a_value_and_a_constant_are_not_written(serve):
     assert halves + [host.write(3, "h", 3), host.write(5, "2s", b"xy"), host.read(7, 2)] == [ADDRESS] * 6
     assert host.read(2, 6) == b"\x00\x07\x00\x03previous" and plc.get("n") == [0]
     assert host.write(4, "4s", b"new") is None and host.read(4, 4) == b"new\0\0\0\0\0"
+    wait_until(lambda: ": set text to another text\n" in plc.log(), "the last write to be logged")
     assert "refused a write to total: a value of the map must be written whole" in plc.log()
-    assert ": set text to another text\n" in plc.log()
 
 
 def test_a_list_holds_for_mapped_variables(serve):

@@ -117,7 +117,7 @@ def test_each_language_has_colours_and_completion(driver, rungd, extension, sour
         page = Editor(driver)
         page.open(web.url)
         page.wait(".cm-comment", " x")
-        assert {style: page.texts(f".cm-{style}") for style in colours} == colours
+        wait_until(lambda: {style: page.texts(f".cm-{style}") for style in colours} == colours, colours)
         page.type(typed)
         page.gesture().key_down(Keys.CONTROL).send_keys(" ").key_up(Keys.CONTROL).perform()
         page.wait(".CodeMirror-hint")

@@ -74,6 +74,8 @@ class Finding(Page):
 
 @contextlib.contextmanager
 def opened(driver, plc, place=""):
+    if driver.name == "chrome":
+        driver.get_log("browser")  # drops what earlier tests have left there
     with serve(plc) as web:
         driver.get(web.url + place)
         page = Finding(driver)

@@ -16,6 +16,7 @@ def plc(rungd):
 
 
 def cursor_row(page, name):
+    page.wait("#cursors tbody :is(th, td)", name)
     cells = page.texts("#cursors tbody :is(th, td)")
     return cells[cells.index(name) + 1:][:3]
 

@@ -152,24 +152,25 @@ def test_a_held_button_lets_go_with_the_finger_and_with_the_link(any_page, plc):
     page.log_in()
     watch(page, "jog")
     open_point(page, reading("jog"))
-    page.gesture("#point-hold").click().perform()
+    page.insist(lambda: page.gesture("#point-hold:enabled").click(), lambda: plc.get("D10") != [0])
     page.wait("#point-outcome.done", "let go")
     assert plc.get("D10", "M0") == [1, 0]
+    before = {}
 
-    page.gesture("#point-hold").click_and_hold().perform()
+    def hold():
+        before.update(posts=len(posts(page)), edges=plc.get("D10")[0])
+        return page.gesture("#point-hold:enabled").release().click_and_hold()
+
     try:
-        wait_until(lambda: len(posts(page)) >= 5, "the press to be renewed")
-        assert plc.get("M0") == [1]
+        page.insist(hold, lambda: len(posts(page)) >= before["posts"] + 3 and plc.get("M0") == [1])
         page.link.spoil(stalling="")
         plc.wait_for("M0", 0)
         page.link.spoil()
         page.wait("#point-outcome.warning", "lets go by itself")
-        assert plc.get("D10", "M0") == [2, 0]
-        page.gesture().release().perform()
+        assert plc.get("D10", "M0") == [before["edges"] + 1, 0]
 
         # With the stream lost the button is disabled, and so hears nothing of the finger.
-        page.gesture("#point-hold:enabled").click_and_hold().perform()
-        plc.wait_for("M0", 1)
+        page.insist(hold, lambda: plc.get("M0") == [1])
         page.link.spoil(muting="GET /api/events")
         plc.wait_for("M0", 0)
     finally:
