@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 
 import pytest
@@ -31,6 +32,12 @@ document.getElementById("outcome").className = document.getElementById("toast").
 IS_TURNED_DOWN = """
 return document.getElementById("outcome").matches(".refused, .warning") ||
     /nothing was pressed|not known just now/.test(document.getElementById("toast").textContent);"""
+
+
+def complaints(driver):
+    """The console since it was last read. Debian 13's dygraphs remarks on the points beside a window that is zoomed."""
+    entries = [entry for entry in driver.get_log("browser") if entry["source"] != "network"]
+    return [entry for entry in entries if not re.search(r"/lib/dygraphs.js .* points out of", entry["message"])]
 
 
 class Page:

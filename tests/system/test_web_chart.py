@@ -1,7 +1,7 @@
 """The distribution's JavaScript libraries, and the chart that is built on one of them."""
 
 import pytest
-from browser import IN_BROWSER, Page, webdriver
+from browser import IN_BROWSER, Page, complaints, webdriver
 from harness import wait_until
 from web import serve
 
@@ -51,7 +51,7 @@ def chart(driver, rungd):
         page.click(".chart-notice button", ".dygraph-axis-label")
         yield page
         driver.get("about:blank")
-        assert [entry for entry in driver.get_log("browser") if entry["source"] != "network"] == []
+        assert complaints(driver) == []
 
 
 def test_a_chart_keeps_text_as_text_and_zooms_by_mouse_key_and_touch(chart, driver):

@@ -3,7 +3,7 @@
 import contextlib
 
 import pytest
-from browser import IN_BROWSER, Page, webdriver
+from browser import IN_BROWSER, Page, complaints, webdriver
 from harness import wait_until
 from web import serve
 
@@ -102,7 +102,7 @@ def drawing(driver, plc):
             yield page
         finally:
             driver.get("about:blank")
-    assert [entry for entry in driver.get_log("browser") if entry["source"] != "network"] == []
+    assert complaints(driver) == []
 
 
 def start(rungd, source, extension="xc"):

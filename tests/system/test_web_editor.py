@@ -7,7 +7,7 @@ import resource
 
 import diagrams
 import pytest
-from browser import IN_BROWSER, Page, webdriver
+from browser import IN_BROWSER, Page, complaints, webdriver
 from harness import wait_until
 from link import Link
 from web import serve
@@ -67,7 +67,7 @@ def page(driver, plc):
     driver.get_log("browser")
     with editing(driver, plc) as page:
         yield page
-    assert [entry for entry in driver.get_log("browser") if entry["source"] != "network"] == []
+    assert complaints(driver) == []
 
 
 def running(plc):

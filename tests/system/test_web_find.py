@@ -3,7 +3,7 @@
 import contextlib
 
 import diagrams
-from browser import IN_BROWSER, MISSES, Page, webdriver
+from browser import IN_BROWSER, MISSES, Page, complaints, webdriver
 from harness import wait_until
 from test_find import TANKS
 from web import serve
@@ -85,7 +85,7 @@ def opened(driver, plc, place=""):
         finally:
             driver.get("about:blank")
         if driver.name == "chrome":
-            assert [entry for entry in driver.get_log("browser") if entry["source"] != "network"] == []
+            assert complaints(driver) == []
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 """The page, in headless Chromium."""
 
 import pytest
-from browser import IN_BROWSER, Page
+from browser import IN_BROWSER, Page, complaints
 from harness import wait_until
 from web import serve
 
@@ -20,13 +20,14 @@ def plc(rungd):
 @pytest.fixture
 def page(driver, plc):
     with serve(plc) as web:
+        complaints(driver)  # those of earlier tests
         driver.get(web.url)
         page = Page(driver)
         page.server = web.process
         page.wait(COIL)
         yield page
         driver.get("about:blank")
-        assert [entry for entry in driver.get_log("browser") if entry["source"] != "network"] == []
+        assert complaints(driver) == []
 
 
 def test_a_rung_lights_up_and_the_page_outlives_the_daemon(page, plc):
