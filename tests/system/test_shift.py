@@ -30,13 +30,14 @@ def test_a_shift_outlives_a_restart_of_everything(driver, rungd):
 
         page.click(widget("button", "start") + " button", widget("lamp", "running") + ' [data-on="true"]')
         wait_until(lambda: plc.get("start") == [0] and plc.get("bottles") > [0], "the first bottle")
+        # A line that ran on would overfill a bottle, and that alarm would take the banner.
+        page.click(widget("button", "halt") + " button", widget("lamp", "running") + ' [data-on="false"]')
 
         page.click(widget("setpoint", "target") + " button", "#entry[open]")
         page.find("#entry-value").send_keys("800\n")
         page.wait(widget("setpoint", "target") + '[data-severity="warning"]', "800 g")
         page.wait("#alarm-banner.unacknowledged", TOO_MUCH)
         page.click("#alarm-banner button", "#alarm-banner.acknowledged")
-        page.click(widget("button", "halt") + " button", widget("lamp", "running") + ' [data-on="false"]')
         driver.get("about:blank")
     plc.stop()
 
@@ -52,9 +53,9 @@ def test_a_shift_outlives_a_restart_of_everything(driver, rungd):
         entries = [entry.lower() for entry in reversed(page.texts("#journal li"))]
         story = [
             ("press", "start", "olga"),
+            ("press", "halt", "olga"),
             ("500 g → 800 g", "olga"),
             ("acknowledged", TOO_MUCH.lower(), "olga"),
-            ("press", "halt", "olga"),
         ]
         places = [[i for i, entry in enumerate(entries) if all(word in entry for word in words)] for words in story]
         assert all(places) and places == sorted(places), entries
