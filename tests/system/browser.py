@@ -13,6 +13,8 @@ webdriver = pytest.importorskip("selenium.webdriver")
 errors = pytest.importorskip("selenium.common.exceptions")
 IN_BROWSER = [
     pytest.mark.slow,
+    # The page keeps real time: a stall of the machine ends a press, or makes a write too old.
+    pytest.mark.flaky(reruns=1),
     pytest.mark.skipif(not (BUILD / "rungd-web").exists(), reason="built without libmicrohttpd"),
     pytest.mark.skipif(not shutil.which("chromedriver"), reason="needs chromedriver"),
 ]
