@@ -70,6 +70,7 @@ def test_a_long_capture_comes_whole_and_a_value_that_has_gone_is_no_zero(driver,
     plc.wait_for("scans", 2000)
     assert plc.ask("load", source="TAG scans D0\nLD X0\nINC scans\n")["ok"]
     plc.ask("step", scans=2000)
+    plc.wait_for("scans", 4000)
     with serve(plc) as web:
         driver.get(f"{web.url}#scope?name=long")
         page = Page(driver)
